@@ -1,7 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# The variables reach the build backend too, under old and new versions of pip.
+INSTALL := PIP_CONSTRAINT=constraints.txt PIP_BUILD_CONSTRAINT=constraints.txt $(BIN)/pip install --quiet
 
-.PHONY: run test benchmarks
+.PHONY: run test benchmarks pins test-lowest
 
 run: .venv/run-ready
 	$(BIN)/striation serve --demo --database sqlite:///demo.db
@@ -16,13 +18,31 @@ test: .venv/test-ready
 benchmarks: .venv/test-ready
 	$(BIN)/python -m benchmarks
 
+# The newest versions that serve every supported Python, and that mirrors have had time to fetch.
+# As constraints they need no markers.
+pins: $(BIN)/uv
+	$(BIN)/uv pip compile pyproject.toml --extra dev --group build --universal --exclude-newer "3 days" \
+		--python-version 3.11 --fork-strategy fewest --no-header --no-annotate > .venv/pins
+	sed 's/ *;.*//' .venv/pins > constraints.txt
+
+# The tests on the lower bounds in pyproject.toml.
+test-lowest: $(BIN)/uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/lowest
+	$(BIN)/uv pip install --quiet --python .venv/lowest --resolution lowest-direct --editable .
+	$(BIN)/uv pip freeze --quiet --python .venv/lowest --exclude-editable > .venv/lowest/held
+	$(BIN)/uv pip install --quiet --python .venv/lowest -c .venv/lowest/held --editable '.[dev]'
+	.venv/lowest/bin/pytest -n auto --dist loadfile
+
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
-.venv/run-ready: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable .
+$(BIN)/uv: | $(BIN)/pip
+	$(BIN)/pip install --quiet uv
+
+.venv/run-ready: pyproject.toml constraints.txt | $(BIN)/pip
+	$(INSTALL) --editable .
 	touch $@
 
-.venv/test-ready: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable '.[dev]'
+.venv/test-ready: pyproject.toml constraints.txt | $(BIN)/pip
+	$(INSTALL) --editable '.[dev]'
 	touch $@ .venv/run-ready

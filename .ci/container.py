@@ -38,7 +38,7 @@ for line in filter(None, text.splitlines()):
             )
     elif word == "RUN" and not rest.startswith("useradd"):
         command = [sys.executable if each == "python" else each for each in shlex.split(rest)]
-        subprocess.run(command, cwd=folder, check=True, stdout=subprocess.DEVNULL)
+        subprocess.run(command, cwd=folder, env=environment, check=True, stdout=subprocess.DEVNULL)
     elif word == "ENV":
         environment |= dict(pair.split("=") for pair in os.path.expandvars(rest).split())
 

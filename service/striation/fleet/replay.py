@@ -72,7 +72,7 @@ def replay(
         stored, ((each.event.cycle, each) for each in late), key=lambda pair: pair[0]
     ):
         arriving = isinstance(item, Delivery)
-        event = item.event if arriving else EVENT.validate_json(item.document)
+        event = item.event if isinstance(item, Delivery) else EVENT.validate_json(item.document)
         state = result.newest.state
         if (
             splitting
@@ -85,7 +85,7 @@ def replay(
         *earlier, event = spans.applied(event, state.cycle)
         for usage in earlier:
             state = engine.advance(state, usage).state
-        if not arriving:
+        if not isinstance(item, Delivery):
             result.newest, sequence = _again(engine, result, state, event), item.sequence
         else:
             try:
