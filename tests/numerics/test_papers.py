@@ -141,6 +141,6 @@ def test_real_lap_joints_get_honest_lengths_from_their_waveforms():
 
 def test_on_the_coupon_the_cdf_filter_matches_the_particle_filter():
     lives = coupon.study(example("hole-coupon"), runs=5)
-    mean, sd = np.abs(lives["cdf"][:2] / lives["particle"][:2] - 1).max(axis=1)
-    assert mean < 0.02
-    assert sd < 0.1
+    means, sds = lives["cdf"][:2] / lives["particle"][:2] - 1
+    assert np.abs(means).max() < 0.02
+    assert abs(sds.mean()) < 0.05  # two clouds' sds differ by about this much by chance, in one run

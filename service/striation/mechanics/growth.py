@@ -9,9 +9,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from striation.compiled import compiled
 from striation.documents import Array
+from striation.mechanics.quadrature import MIDDLE_SPAN, NODES, SHORT_SPAN, WEIGHTS
 
 LOG_A, LEVEL, SLOPE, SCATTER = range(4)
 CRACK_STATES = 4
@@ -21,10 +23,7 @@ CRACK_STATES = 4
 DEPTH, CELLS = 14.0, 600
 GRID = -DEPTH * np.linspace(1, 0, CELLS + 1) ** 2
 
-# Gauss-Legendre rules end to end: 3 points for a short span, 6 for a longer one, 12 for the rest.
-_RULES = np.hstack([np.polynomial.legendre.leggauss(order) for order in (3, 6, 12)])
-NODES, WEIGHTS = (_RULES[0] + 1) / 2, _RULES[1] / 2
-SHORT_SPAN, MIDDLE_SPAN, TINY_SPAN = 0.2, 0.8, 1e-100
+TINY_SPAN = 1e-100
 
 Crack = tuple[float, float, float, float]
 
@@ -33,10 +32,15 @@ class Growth(NamedTuple):
     """All that the integrals need of a model under one loading."""
 
     log_critical: float
-    log_rate: Array
-    """ln da/dN in mm per cycle, on `GRID`. Beyond either end it stays level."""
-    lever: Array
-    """ln ΔK less the pivot, on `GRID`."""
+    curve: Array
+    """Rows of place, ln da/dN in mm per cycle, ln ΔK less the pivot, and the slopes of those two.
+
+    The places are those of `GRID`, and more where it is rough. Beyond either end it stays level.
+    """
+    grid_rows: NDArray[np.uintp]
+    """The row of each place of `GRID`."""
+    cuts: Array
+    """The values of ln a that no quadrature rule may cross, then infinity."""
     scatter_sd: float
     scatter_length: float
     cycle_variance: float
@@ -92,12 +96,15 @@ def mean_curve(growth: Growth, log_a: float) -> tuple[float, float]:
     """ln da/dN, and ln ΔK less the pivot."""
     place = min(max(log_a - growth.log_critical, -DEPTH), 0.0)
     # The clamp also keeps a NaN from indexing outside the table.
-    cell = max(min(int(CELLS * (1 - math.sqrt(-place / DEPTH))), CELLS - 1), 0)
-    part = (place - GRID[cell]) / (GRID[cell + 1] - GRID[cell])
-    return (
-        growth.log_rate[cell] + part * (growth.log_rate[cell + 1] - growth.log_rate[cell]),
-        growth.lever[cell] + part * (growth.lever[cell + 1] - growth.lever[cell]),
-    )
+    cell = np.uintp(max(min(int(CELLS * (1 - math.sqrt(place * (-1 / DEPTH)))), CELLS - 1), 0))
+    # Unsigned indices spare the compiler its checks for negative ones.
+    curve, row, one = growth.curve, growth.grid_rows[cell], np.uintp(1)
+    beyond = growth.grid_rows[cell + one]
+    while beyond - row > one:
+        middle = (row + beyond) >> one
+        row, beyond = (middle, beyond) if curve[middle, 0] <= place else (row, middle)
+    ahead = place - curve[row, 0]
+    return curve[row, 1] + ahead * curve[row, 3], curve[row, 2] + ahead * curve[row, 4]
 
 
 @compiled
@@ -107,19 +114,30 @@ def _span_after(growth: Growth, crack: Crack, cycles: float, luck: float, kick: 
     span = min(cycles / _pace(growth, crack, 0.0), room)
     if growth.scatter_sd:  # a better first guess spares a whole crossing
         span = min(span * math.exp(_sd_of_mean_scatter(growth, span) * luck), room)
-    short, long = 0.0, math.inf
-    for attempts_left in range(60, -1, -1):
+    short, long, last_miss, step = 0.0, math.inf, math.inf, 0.0
+    for _attempt in range(120):
         taken, stretch, blur, _ = _cross(growth, crack, span, luck)
         pace = stretch * _pace(growth, crack, span)
-        miss = math.log(cycles / taken)
-        if abs(miss) < 1e-3 or (span == room and miss > 0) or not attempts_left:
+        miss, left = math.log(cycles / taken), (cycles - taken) / pace
+        close = abs(miss) < 1e-3 and abs(left) < 0.01 * span
+        # The cycles left over pass at the final da/dN, which keeps a failed crack finite.
+        if (span == room and miss > 0) or (close and _uncut(growth, crack[LOG_A] + span, left)):
+            step = left
             break
         short, long = (span, long) if miss > 0 else (short, span)
         guess = min(span * _exp(miss * taken / (span * pace)), room)
-        span = guess if short < guess < long else min((short + long) / 2, room)
-    # The cycles left over pass at the final da/dN, which keeps a failed crack finite.
-    extra = max((cycles - taken) / pace, math.expm1(-span)) + kick * math.sqrt(blur * taken) / pace
+        gaining = short < guess < long and abs(miss) < last_miss / 2
+        span, last_miss = guess if gaining else min((short + long) / 2, room), abs(miss)
+    extra = step + kick * math.sqrt(blur * taken) / pace
     return span + math.log1p(max(extra, -0.9))
+
+
+@compiled
+def _uncut(growth: Growth, log_a: float, step: float) -> bool:
+    crossed = 0
+    for cut in range(len(growth.cuts)):
+        crossed += (growth.cuts[cut] > log_a) != (growth.cuts[cut] > log_a + step)
+    return crossed == 0
 
 
 @compiled
@@ -132,16 +150,25 @@ def _cross(
     of single cycles; and the mean distance outside the calibrated lengths at which they are spent.
     """
     mean = square = slowness = unseen = 0.0
-    order = 3 if span < SHORT_SPAN else 6 if span < MIDDLE_SPAN else 12
-    for node in range(order - 3, 2 * order - 3):
-        log_a = crack[LOG_A] + NODES[node] * span
-        pace = _pace(growth, crack, NODES[node] * span)
-        mean += WEIGHTS[node] * pace
-        square += WEIGHTS[node] * pace * pace
-        if growth.additive_variance:
-            slowness += WEIGHTS[node] * pace * min(pace * _exp(-log_a), 1e30) ** 2
-        beyond = max(growth.calibrated_from - log_a, log_a - growth.calibrated_to, 0.0)
-        unseen += WEIGHTS[node] * pace * beyond
+    start = 0.0
+    for cut in range(len(growth.cuts)):
+        end = min(growth.cuts[cut] - crack[LOG_A], span)
+        if end <= start:
+            continue
+        width, share = end - start, (end - start) / span
+        order = 3 if width < SHORT_SPAN else 6 if width < MIDDLE_SPAN else 12
+        for node in range(order - 3, 2 * order - 3):
+            ahead = start + NODES[node] * width
+            log_a, pace = crack[LOG_A] + ahead, _pace(growth, crack, ahead)
+            part = WEIGHTS[node] * share * pace
+            mean += part
+            square += part * pace
+            if growth.additive_variance:
+                slowness += part * min(pace * _exp(-log_a), 1e30) ** 2
+            unseen += part * max(growth.calibrated_from - log_a, log_a - growth.calibrated_to, 0.0)
+        if end == span:
+            break
+        start = end
     stretch = 1.0
     if growth.scatter_sd:
         # Fresh scatter averages out only over the part of the span where the cycles are spent.
@@ -169,9 +196,9 @@ def _pace(growth: Growth, crack: Crack, ahead: float) -> float:
 def _sd_of_mean_scatter(growth: Growth, span: float) -> float:
     """Of an Ornstein-Uhlenbeck process over a span, given its value at the start."""
     t = span / growth.scatter_length
-    if t < 1e-4:  # the terms below would cancel
-        return growth.scatter_sd * math.sqrt(2 * t / 3)
-    faded = math.expm1(-t)
+    if t < 0.1:  # by its series, since the terms below would cancel
+        return growth.scatter_sd * math.sqrt(t * (2 / 3 - t * (1 / 2 - t * (7 / 30 - t / 12))))
+    faded = math.exp(-t) - 1
     return growth.scatter_sd * math.sqrt(2 * (t + faded) - faded * faded) / t
 
 

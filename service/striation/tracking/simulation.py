@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from striation.documents import Array
-from striation.mechanics.growth import GRID, Growth
+from striation.mechanics.growth import Growth
 from striation.tracking.model import InitialCrack, Model
 from striation.tracking.physics import Physics
 
@@ -41,10 +41,9 @@ def simulate(model: Model, initial: InitialCrack, rng: np.random.Generator) -> S
     path = []
     for kick in rng.normal(0, growth.scatter_sd * math.sqrt(1 - memory**2), STEPS).tolist():
         path.append(scatter := memory * scatter + kick)
-    mean_curve = growth.log_rate + level + slope * growth.lever
-    log_rate = (
-        np.interp((edges[1:] + edges[:-1]) / 2, growth.log_critical + GRID, mean_curve) + path
-    )
+    places, usual, lever, *_ = growth.curve.T
+    middles = (edges[1:] + edges[:-1]) / 2 - growth.log_critical
+    log_rate = np.interp(middles, places, usual + level + slope * lever) + path
     cycles = np.append(0, np.cumsum(np.diff(np.exp(edges)) * np.exp(-log_rate)))
     lengths = np.exp(edges)
     if growth.cycle_variance or growth.additive_variance:

@@ -2,10 +2,11 @@
 
 import math
 from abc import abstractmethod
+from collections.abc import Iterator
 
 import numpy as np
 
-from striation.documents import Array, Document, Length
+from striation.documents import Array, Document, Length, Notice
 
 
 class Part(Document):
@@ -24,9 +25,18 @@ class Part(Document):
         return 0.0, self.severed_mm
 
     @property
+    def knots_mm(self) -> tuple[float, ...]:
+        """The crack lengths at which `beta` may turn sharply."""
+        return ()
+
+    @property
     def area_mm2(self) -> float | None:
         """What a force is divided by to give the stress, if that is known."""
         return None
+
+    def caveats(self) -> Iterator[Notice]:
+        """Assumptions that lengthen the life."""
+        return iter(())
 
     def k_per_mpa(self, crack_mm: Array) -> Array:
         """The stress intensity in MPa√m under a stress of 1 MPa."""

@@ -48,3 +48,7 @@ class BetaTable(Part):
     @property
     def valid_mm(self) -> tuple[float, float]:
         return self.points[0].crack_mm, self.points[-1].crack_mm
+
+    @property
+    def knots_mm(self) -> tuple[float, ...]:
+        return tuple(point.crack_mm for point in self.points)
