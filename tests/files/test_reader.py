@@ -1,4 +1,6 @@
 import io
+import re
+import zipfile
 
 import openpyxl
 import pytest
@@ -239,3 +241,57 @@ def test_a_column_of_specimens_with_an_unknown_header_is_settled_by_a_flag(tmp_p
     with pytest.raises(FieldError, match="--specimen-column"):
         read_log(path)
     assert list(read_log(path, specimen_column="Path").readings) == ["1", "2"]
+
+
+def resaved(data, *edits):
+    """The workbook with its XML edited, as another program would have saved it."""
+    with (
+        zipfile.ZipFile(io.BytesIO(data)) as old,
+        zipfile.ZipFile(file := io.BytesIO(), "w") as new,
+    ):
+        for name in old.namelist():
+            text = old.read(name).decode()
+            for pattern, replacement in edits:
+                text = re.sub(pattern, replacement, text)
+            new.writestr(name, text)
+    return file.getvalue()
+
+
+LOG = [["N", "a (mm)"], [0, 9], [1500, 9.25], [12000, 10.5]]
+FORMULA = workbook(log=[*LOG[:3], [12000, "=B3+1.25"]])
+NO_VALUE, RECALCULATE = r"<v ?/>|<v></v>", r' fullCalcOnLoad="1"'
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        FORMULA,
+        resaved(FORMULA, (NO_VALUE, "<v>0</v>")),
+        workbook(log=[*LOG, ["=A4+1", "=B4+1"]]),
+        workbook(log=[LOG[0], [0, "=9"], [1500, "=9.25"]]),
+        workbook(log=[["N", "V1 (mm)", "V2 (mm)"], [0, 9, "=B2"], [1500, 9.25, "=B3"]]),
+        workbook(one=LOG, two=[LOG[0], ["=0", "=9"]]),
+    ],
+    ids=["a cell", "a placeholder", "a row", "the column", "a specimen", "a sheet"],
+)
+def test_a_formula_with_no_saved_value_is_refused(data):
+    with pytest.raises(FieldError, match=r"no saved value.*recalculate"):
+        parse(data)
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        resaved(FORMULA, (NO_VALUE, "<v>10.5</v>")),
+        resaved(
+            workbook(log=[*LOG, [13000, '=""']]),
+            (RECALCULATE, ""),
+            ('<c r="B5"', '<c r="B5" t="str"'),
+        ),
+        workbook(log=[["=TODAY()"], [*LOG[0], "Rate"], *([*row, "=1"] for row in LOG[1:])]),
+        workbook(log=[*LOG, ["Mean", "=AVERAGE(B2:B4)"]]),
+    ],
+    ids=["saved", "saved as empty text", "not needed", "a total"],
+)
+def test_other_formulas_do_no_harm(data):
+    assert parse(data).readings == ONE

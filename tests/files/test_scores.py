@@ -1,7 +1,9 @@
 """The metrics against ProgPy's and a closed form, and rainflow counting against its standard."""
 
 import numpy as np
+import openpyxl
 import pytest
+from damocles.spectrum import rainflow
 from progpy.predictors import ToEPredictionProfile
 from progpy.uncertain_data import UnweightedSamples
 from scipy.stats import norm
@@ -10,6 +12,7 @@ from striation import FieldError, count_blocks
 from striation.files.stresses import read_history
 from striation.prognosis import metrics
 from striation.prognosis.life import PERCENTILES
+from tests.support import command
 
 
 def test_alpha_lambda_and_the_horizon_are_progpys():
@@ -75,3 +78,34 @@ def test_compression_alone_is_left_out_aloud():
 def test_histories_as_they_are_saved(tmp_path, text, scale):
     (file := tmp_path / "history.csv").write_text(text)
     assert read_history(file, None, scale, None)[0] == pytest.approx([0, 10.5, 2])
+
+
+def counted(history, **options):
+    blocks = count_blocks(history, **options)[0].blocks
+    return sorted((each.stress_range_mpa, each.count) for each in blocks)
+
+
+def test_a_flight_repeats_unless_it_is_said_to_come_once(tmp_path):
+    assert counted([40, 120, 40, 0, 40]) == [(120, 1)]
+    assert counted([40, 120, 40, 0, 40], once=True) == [(40, 0.5), (80, 0.5), (120, 0.5)]
+    assert counted([0, 100], once=True) == [(100, 0.5)]
+    (file := tmp_path / "flight.csv").write_text("MPa\n40\n120\n40\n0\n40\n")
+    for flags, blocks in (([], 1), (["--once"], 3)):
+        assert command("rainflow", file, "--json", *flags).stdout.count("count") == blocks
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_one_pass_does_the_damage_that_a_peer_counts_for_one_more(seed):
+    history = np.random.default_rng(seed).integers(10, 200, 30).tolist()
+    two, three = (sum(n * size**3 for size, _, n in rainflow(k * history)) for k in (2, 3))
+    assert sum(n * size**3 for size, n in counted(history)) == pytest.approx(three - two)
+
+
+@pytest.mark.parametrize("place", [3, 5])
+def test_a_stress_from_a_formula_with_no_saved_value_is_refused(tmp_path, place):
+    book, cells = openpyxl.Workbook(), ["Stress (MPa)", 0, 100, 0, 90]
+    for cell in [*cells[:place], "=A3*3", *cells[place:]]:
+        book.active.append([cell])
+    book.save(tmp_path / "history.xlsx")
+    with pytest.raises(FieldError, match=f"row {place + 1}, column 1 .* no saved value"):
+        read_history(tmp_path / "history.xlsx", None, None, None)

@@ -15,18 +15,25 @@ from striation.reports import text
 @click.option(
     "--mpa-per-unit", type=inputs.POSITIVE, help="1 for MPa. By default, from the header."
 )
+@click.option("--once", is_flag=True, help="It does not repeat: leave open ranges as half cycles.")
 @inputs.decimal_option
 @inputs.json_option
 def rainflow(
-    file: Path, column: str | None, mpa_per_unit: float | None, decimal: str | None, as_json: bool
+    file: Path,
+    column: str | None,
+    mpa_per_unit: float | None,
+    once: bool,
+    decimal: str | None,
+    as_json: bool,
 ) -> None:
     """Count the stress history in FILE into load blocks.
 
-    The counting is that of ASTM E1049. With --json, the output is a `loading` for a test file or
+    The counting is that of ASTM E1049 for a history that repeats, such as a flight.
+    With --json, the output is a `loading` for a test file or
     a model. The order of cycles is lost: load interaction (retardation) is not modelled.
     """
     stresses, notes = read_history(file, column, mpa_per_unit, decimal)
-    loading, more = count_blocks(stresses)
+    loading, more = count_blocks(stresses, once=once)
     inputs.tell(file, [*notes, *more])
     rows = [
         (f"{block.stress_range_mpa:g}", f"{block.stress_ratio:.3f}", f"{block.count:,g}")

@@ -89,7 +89,8 @@ def parse_log(data: bytes, name: str, hints: Hints) -> CrackLog:
         place = f"sheet {sheet.name!r}: " if len(tables) > 1 else ""
         own: list[str] = []
         try:
-            found = _read(table, str(sheet.name) if place else name, hints, own)
+            with sheet.blaming_formulas():
+                found = _read(sheet, table, str(sheet.name) if place else name, hints, own)
         except FieldError as error:
             raise refusal(place + error.message + " (--sheet reads one)" * bool(place)) from None
         if shared := [each for each in found if each in readings]:
@@ -113,17 +114,19 @@ def _tables(found: list[Sheet], hints: Hints, notes: list[str]) -> list[tuple[Sh
         if hints.sheet not in names:
             raise refusal(f"has no --sheet {hints.sheet!r}; it has {some(names) or 'none'}")
         found = [sheet._replace(form="a workbook") for sheet in found if sheet.name == hints.sheet]
-    if not (found := [sheet for sheet in found if sheet.rows]):
+    if not (found := [sheet for sheet in found if sheet.rows or sheet.unsaved]):
         raise refusal("is empty")
     if len(found) == 1:
-        return [(found[0], find_table(found[0].rows))]
+        with found[0].blaming_formulas():
+            return [(found[0], find_table(found[0].rows))]
     tables = []
     for sheet in found:
         try:
             table = find_table(sheet.rows)
         except FieldError:
             table = None
-        roles = {column.role for column in table.columns} if table and table.body else set()
+        filled = table and (table.body or sheet.unsaved)
+        roles = {column.role for column in table.columns} if table and filled else set()
         if table and roles & {"cycles", "crack"} and sheet.form != "hidden":
             tables.append((sheet, table))
         else:
@@ -133,13 +136,16 @@ def _tables(found: list[Sheet], hints: Hints, notes: list[str]) -> list[tuple[Sh
     return tables
 
 
-def _read(table: Table, name: str, hints: Hints, notes: list[str]) -> dict[str, list[Reading]]:
+def _read(
+    sheet: Sheet, table: Table, name: str, hints: Hints, notes: list[str]
+) -> dict[str, list[Reading]]:
     left_out: dict[str, list[int]] = defaultdict(list)
     left_out["above the table"] = [row.line for row in table.titles]
     table = replace(table, body=list(_data(table, left_out)))
     if not table.body:
         raise refusal("has a header but no rows, so the crack column is empty")
     chosen = layout(table, hints)
+    _check_formulas(sheet, table, chosen, left_out)
     found: dict[str, list[tuple[int, Reading]]] = defaultdict(list)
     used, shared = set(), len({series.crack for series in chosen}) == 1
     for series in chosen:
@@ -172,6 +178,25 @@ def _read(table: Table, name: str, hints: Hints, notes: list[str]) -> dict[str, 
         if (lines := sorted(set(every)))
     ]
     return {specimen: _ordered(specimen, rows, notes) for specimen, rows in found.items()}
+
+
+def _check_formulas(
+    sheet: Sheet, table: Table, chosen: list[Series], left_out: dict[str, list[int]]
+) -> None:
+    """One with no value is harmless in a row that is left out, or a column that is not needed."""
+    lines = {line for each in left_out.values() for line in each} - {*left_out["of text"]}
+    used = {each.index for series in chosen for each in series if isinstance(each, Header)}
+    # Unless a header names the one crack, a column that looks empty could be another specimen.
+    named = len(chosen) == 1 and chosen[0].crack.role == "crack"
+    spare = {
+        each.index
+        for each in table.columns
+        if named and each.role not in ("cycles", "crack", "specimen", "unit")
+    } - used
+    first = table.header[0].line if table.header else 0
+    sheet.check_saved(
+        lambda line, index: line >= first and line not in lines and index not in spare
+    )
 
 
 def _data(table: Table, left_out: dict[str, list[int]]) -> Iterator[Row]:

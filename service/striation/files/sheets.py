@@ -8,9 +8,10 @@ import unicodedata
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from striation.documents import FieldError
 from striation.files import aligned, headers
@@ -32,6 +33,8 @@ TIDY = INVISIBLE | dict.fromkeys(map(ord, "\xa0\u202f\u2009"), " ") | {ord("−"
 TIDY |= {0xFEE0 + ord(narrow): narrow for narrow in "0123456789.+-"}  # full-width forms
 # "#N/A" is a spreadsheet error, and "#12" is a specimen.
 COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?]|\d+$)|//|%|!)")
+# In a workbook's XML: a formula, or a request to recalculate them all.
+MARKS = re.compile(rb"""(?<=[<:])f(?=[ />])|fullCalcOnLoad=["'](?:1|true)""")
 
 
 class Row(NamedTuple):
@@ -53,6 +56,24 @@ class Sheet(NamedTuple):
     """Without the blank ones."""
     form: str
     """How it was saved, in words."""
+    unsaved: tuple[tuple[int, int], ...] = ()
+    """The line and column index of each formula that has no saved value."""
+
+    def check_saved(self, matters: Callable[[int, int], bool] = lambda *_: True) -> None:
+        if found := [place for place in self.unsaved if matters(*place)]:
+            raise refusal(
+                f"the formula in row {found[0][0]}, column {found[0][1] + 1} of {self.name!r} has "
+                "no saved value; open the workbook in a spreadsheet, recalculate it and save it"
+            )
+
+    @contextmanager
+    def blaming_formulas(self) -> Iterator[None]:
+        """A sheet that cannot be understood may only lack its formulas' values."""
+        try:
+            yield
+        except FieldError:
+            self.check_saved()
+            raise
 
 
 def contents(path: Path) -> bytes:
@@ -184,22 +205,40 @@ def _workbook(data: bytes) -> list[Sheet]:
 
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            unpacked = sum(part.file_size for part in archive.infolist())
-        if unpacked > MAX_UNPACKED_BYTES:
-            raise refusal(f"may unpack to at most {MAX_UNPACKED_BYTES >> 20} MiB; save it as CSV")
+            if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
+                limit = MAX_UNPACKED_BYTES >> 20
+                raise refusal(f"may unpack to at most {limit} MiB; save it as CSV")
+            marks = {
+                mark for part in archive.infolist() for mark in MARKS.findall(archive.read(part))
+            }
+        stale = any(mark.startswith(b"full") for mark in marks)
         with warnings.catch_warnings(action="ignore"):  # about styles and charts
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            opened = partial(openpyxl.load_workbook, read_only=True)
+            book = opened(io.BytesIO(data), data_only=True)
+            formulas = opened(io.BytesIO(data)) if b"f" in marks else None
             sheets = []
             for sheet in book.worksheets:
                 sheet.reset_dimensions()  # some writers understate them, which would drop rows
                 values = (list(map(_cell, row)) for row in sheet.iter_rows(values_only=True))
                 form = "a workbook" if sheet.sheet_state == "visible" else "hidden"
-                sheets.append(Sheet(sheet.title, _rows(enumerate(values, 1)), form))
+                rows = _rows(enumerate(values, 1))
+                unsaved = _unsaved(sheet, formulas[sheet.title], stale) if formulas else ()
+                sheets.append(Sheet(sheet.title, rows, form, tuple(unsaved)))
         return sheets
     except FieldError:
         raise
     except Exception:  # openpyxl meets a damaged file with errors of every kind
         raise refusal("is damaged, or is not an xlsx workbook; save it as xlsx or CSV") from None
+
+
+def _unsaved(values: Any, formulas: Any, stale: bool) -> Iterator[tuple[int, int]]:
+    """Programs that write formulas leave no value, or a zero and a request to recalculate."""
+    formulas.reset_dimensions()
+    for line, (saved, written) in enumerate(zip(values.rows, formulas.rows, strict=True), 1):
+        for index, (cell, source) in enumerate(zip(saved, written, strict=True)):
+            blank = cell.value is None and cell.data_type == "n"  # and not an empty string
+            if source.data_type == "f" and (blank or (stale and cell.value in (0, None))):
+                yield line, index
 
 
 def _cell(value: object) -> Cell:

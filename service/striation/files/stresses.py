@@ -11,7 +11,7 @@ from striation.documents import Array, FieldError
 from striation.files import headers, numerals, sheets
 from striation.files.hints import refusal, some
 from striation.files.quantities import settled
-from striation.files.sheets import Row
+from striation.files.sheets import Row, Sheet
 from striation.files.tables import Table, text
 from striation.mechanics.loading import MAX_BLOCKS, BlockLoading
 from striation.validation import validated
@@ -21,18 +21,29 @@ MPA_PER |= {"ksi": 6.894757, "psi": 0.006894757}
 SMALLEST_MPA, LOWEST_RATIO, HIGHEST_RATIO = 1e-3, -10, 0.99
 
 
-def count_blocks(stresses_mpa: Iterable[float]) -> tuple[BlockLoading, list[str]]:
-    """The loading, and notes on what was changed to make it."""
+def count_blocks(
+    stresses_mpa: Iterable[float], *, once: bool = False
+) -> tuple[BlockLoading, list[str]]:
+    """The loading, and notes on what was changed to make it.
+
+    The history is taken to repeat, as a loading does. With `once` its open ranges are half cycles.
+    """
     history = np.fromiter(stresses_mpa, float)
     if not np.isfinite(history).all():
         raise FieldError("stresses_mpa", "must be finite numbers")
+    if len(history) and not once:  # from its highest peak round to the same, every cycle closes
+        top = int(history.argmax())
+        history = np.concatenate([history[top:], history[: top + 1]])
     counted = np.array([cycle[:3] for cycle in rainflow.extract_cycles(history.tolist())])
     ranges, means, counts = counted.reshape(-1, 3).T
     peaks = means + ranges / 2
     opens = (peaks >= SMALLEST_MPA) & (ranges >= SMALLEST_MPA)
     if not opens.any():
         raise FieldError("stresses_mpa", "no cycle reaches tension; check the column and its sign")
-    notes = [f"{counts.sum():,g} cycles counted. Their order, and so retardation, is not modelled."]
+    notes = [
+        f"{counts.sum():,g} cycles counted, in a history that {'comes once' if once else 'repeats'}"
+        ". Their order, and so retardation, is not modelled."
+    ]
     if idle := counts[~opens].sum():
         notes.append(
             f"Left out {idle:,g} cycle(s) with no tension or no range. One pass of the history is "
@@ -70,8 +81,11 @@ def read_history(
 ) -> tuple[list[float], list[str]]:
     """Stresses in MPa from one column of a file, and notes on how it was understood."""
     try:
-        table = _table(_rows(sheets.contents(path)))
-        chosen = table.find(column, "--column") if column else _stress_column(table)
+        sheet = _sheet(sheets.contents(path))
+        with sheet.blaming_formulas():
+            table = _table(sheet.rows)
+            chosen = table.find(column, "--column") if column else _stress_column(table)
+        sheet.check_saved(lambda _, index: index == chosen.index)
         cells = table.cells(chosen)
         units = MPA_PER.keys() & set(re.findall(r"[a-z/2²]+", chosen.text.casefold()))
         if not (scale := mpa_per_unit or (MPA_PER[units.pop()] if len(units) == 1 else None)):
@@ -90,8 +104,8 @@ def read_history(
     return stresses, [f"{len(stresses):,} stresses from {chosen}, at {scale:g} MPa a unit."]
 
 
-def _rows(data: bytes) -> list[Row]:
-    found = [sheet for sheet in sheets.load(data) if sheet.rows]
+def _sheet(data: bytes) -> Sheet:
+    found = [sheet for sheet in sheets.load(data) if sheet.rows or sheet.unsaved]
     if len(found) != 1:
         raise refusal("needs exactly one sheet of stresses")
     if found[0].name is None:
@@ -100,8 +114,8 @@ def _rows(data: bytes) -> list[Row]:
         rows = [Row(number, [line]) for number, line in enumerate(lines, 1) if line]
         words = [row for row in rows if not numerals.is_number(row.cells[0])]
         if len(words) < len(rows) / 2 and not any("," in text(row.cells[0]) for row in words[-1:]):
-            return rows
-    return found[0].rows
+            return found[0]._replace(rows=rows)
+    return found[0]
 
 
 def _table(rows: list[Row]) -> Table:
