@@ -87,17 +87,18 @@ def solve(
 def misfit(part: Hole | Lug, rings: int) -> tuple[np.ndarray, np.ndarray]:
     """The cracked shares that the mesh resolves, and the part's beta over the mesh's."""
     lug = isinstance(part, Lug)
-    lengths, betas = solve(part.width_mm, 1 if lug else part.cracks, lug, rings)
+    loose = lug and part.pin != "fitted"
+    lengths, betas = solve(part.width_mm, 1 if lug else part.cracks, lug, rings, cosine=loose)
     shares = lengths / part.severed_mm
     kept = (shares > 0.03) & (shares < 0.91)
     return shares[kept], (part.beta(lengths) / betas)[kept]
 
 
-def lug_factors() -> np.ndarray:
+def lug_factors(pin: str) -> np.ndarray:
     """The source of `LUG_FACTORS`."""
     rows = []
     for width in LUG_WIDTHS:
-        lengths, betas = solve(width, lug=True)
+        lengths, betas = solve(width, lug=True, cosine=pin == "loose")
         hole = Hole(width_mm=width, diameter_mm=1, cracks=1)
         shares, factors = lengths / hole.severed_mm, width * betas / hole.beta(lengths)
         row = CubicSpline(shares, factors)(LUG_SHARES)
@@ -112,10 +113,18 @@ def report() -> str:
     rows = []
     for width in (1.6, 2.2, 3.5, 5):  # between the rows of the lug's table
         size = {"width_mm": width, "diameter_mm": 1}
-        parts = Hole(**size, cracks=1), Hole(**size, cracks=2), Lug(**size)
+        parts = (
+            Hole(**size, cracks=1),
+            Hole(**size, cracks=2),
+            Lug(**size),
+            Lug(**size, pin="fitted"),
+        )
         errors = [100 * (misfit(part, 48)[1] - 1) for part in parts]
         rows.append((width, *(f"{each.min():+.1f} to {each.max():+.1f} %" for each in errors)))
-    return table(("Width / diameter", "`hole`, one crack", "`hole`, two cracks", "`lug`"), rows)
+    return table(
+        ("Width / diameter", "`hole`, one crack", "`hole`, two cracks", "`lug`", "`lug`, fitted"),
+        rows,
+    )
 
 
 def _energy(compliance, balance, ties, pushes) -> float:

@@ -49,11 +49,12 @@ def against_meshed_lug(width: float, rings: int = 64) -> np.ndarray:
     return against_slit(lug, rings, lug=True, cosine=True)
 
 
-def against_contact() -> np.ndarray:
-    a = np.linspace(0.1, 9, 50)
-    return (
-        feam("lug", 40, hole_diameter_mm=20).beta(a) / Lug(width_mm=40, diameter_mm=20).beta(a) - 1
+def against_lug(width: float, pin: str) -> np.ndarray:
+    a, table = (
+        np.linspace(0.01, 0.9, 50) * (width - 1) / 2,
+        Lug(width_mm=width, diameter_mm=1, pin=pin),
     )
+    return feam("lug", width, hole_diameter_mm=1).beta(a) / table.beta(a) - 1
 
 
 def against_meshed_hole(
@@ -77,7 +78,11 @@ def accuracy() -> str:
         ("Hole, W/D 6, height W / 2", meshed, partial(hole, 6, 3)),
         ("Hole, W/D 3, two cracks", meshed, partial(hole, 3, 9, cracks=2)),
         *((f"Lug, W/D {w}", meshed, partial(against_meshed_lug, w)) for w in (1.5, 2, 4)),
-        ("Lug, W/D 2", "The `lug` geometry: a rigid pin, not a cosine", against_contact),
+        *(
+            (f"Lug, W/D {w}", f"The `lug` geometry, {pin} pin", partial(against_lug, w, pin))
+            for pin in ("loose", "fitted")
+            for w in (1.5, 2)
+        ),
     ]
     rows = [(case, source, _span(misfit())) for case, source, misfit in cases]
     return table(("Case", "Reference", "FEAM less the reference"), rows)

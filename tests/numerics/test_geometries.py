@@ -2,12 +2,14 @@
 
 import numpy as np
 import pytest
+from damocles.fracture import CenterCrack
+from numpy.polynomial.polynomial import polyval
 from pydantic import TypeAdapter
 
 from benchmarks import elasticity
-from striation import CalibrationRequest, calibrate
+from striation import CalibrationRequest, Model, calibrate
 from striation.mechanics.geometry import Geometry
-from tests.support import codes, exact_model, model, paris_life, run, tracker
+from tests.support import NO_SCATTER, codes, exact_model, model, paris_life, run, tracker
 
 part = TypeAdapter(Geometry).validate_python
 
@@ -19,6 +21,7 @@ def betas(*points):
 EDGE = {"kind": "edge_crack", "width_mm": 50}
 HOLE = {"kind": "hole", "width_mm": 50, "diameter_mm": 10, "cracks": 1}
 LUG = {"kind": "lug", "width_mm": 50, "diameter_mm": 25, "thickness_mm": 5}
+FITTED = {"pin": "fitted"}
 COMPACT = {"kind": "compact_tension", "width_mm": 50, "thickness_mm": 12.5}
 TABLE = betas((2, 2), (5, 1.4), (6, 1.4), (30, 3))
 FORCE = {"kind": "force", "force_range_kn": 5, "stress_ratio": 0.1}
@@ -54,21 +57,73 @@ def test_a_hole_in_a_wide_plate_agrees_with_the_fits_to_bowie(cracks, fit):
 
 
 @pytest.mark.parametrize(
-    ("document", "most"), [(HOLE, 1.05), (HOLE | {"cracks": 2}, 1.05), (LUG, 1.025)]
+    ("document", "most"),
+    [(HOLE, 1.05), (HOLE | {"cracks": 2}, 1.05), (LUG, 1.025), (LUG | FITTED, 1.025)],
 )
 def test_holes_and_lugs_agree_with_finite_elements(document, most):
     _, ratios = elasticity.misfit(part(document | {"width_mm": 3.5, "diameter_mm": 1}), rings=24)
     assert 0.975 < ratios.min() < ratios.max() < most
 
 
-def test_the_lug_agrees_with_superposed_handbook_solutions():
+@pytest.mark.parametrize("width", [1.8, 2, 2.2, 2.7, 3.5, 4, 5, 6])
+def test_the_lug_agrees_with_the_formula_in_smiths_notes(width):
+    shares, thin = np.linspace(0.02, 0.5), 1 / width
+    c = shares * (width - 1) / 2
+    g0 = polyval(1 / (1 + 2 * c), [0.7071, 0.7548, 0.3415, 0.642, 0.9196])
+    g1 = polyval(1 / (1 + 2 * c), [0, 0.078, 0.7588, -0.4293, 0.0644, 0.651])
+    terms = [
+        [0.688, 0.772, 0.613],
+        [4.948, -17.318, 16.785],
+        [-14.297, 62.994, -69.818],
+        [12.35, -58.644, 66.387],
+    ]
+    g2 = polyval(shares, [polyval(thin, each) for each in terms])
+    secants = np.cos(np.pi / 2 * thin) * np.cos(np.pi / 2 * (1 + c) / (width - c))
+    expected = (g0 * thin / 2 + g1) * g2 / np.sqrt(secants)
+    lug = part({"kind": "lug", "width_mm": width, "diameter_mm": 1})
+    assert lug.beta(c) == pytest.approx(expected, rel=0.05)
+
+
+@pytest.mark.parametrize("method", ["hierarchical", "secant"])
+def test_a_calibrated_lug_keeps_the_pin_that_it_was_fitted_with(method):
+    specimens = [
+        {"name": str(k), "cycles": [0, 5e4 * k, 8e4 * k, 1e5 * k], "crack_mm": [2, 4, 6, 9]}
+        for k in (1, 1.1)
+    ]
+    setup = {"loading": FORCE, "failure": {"crack_mm": 9}, "method": {"kind": method}}
+    loose, fitted = (
+        calibrate(CalibrationRequest(**setup, geometry=lug, specimens=specimens)).model
+        for lug in (LUG, LUG | FITTED)
+    )
+    assert loose.geometry.pin == "loose"
+    assert Model(**loose.model_dump()) == loose
+    released = fitted.model_dump_json(exclude={"geometry": {"pin"}})
+    assert Model.model_validate_json(released) == fitted
+    assert "fitted_pin" in codes(run(tracker(fitted, mean=2), [])[1])
+
+
+@pytest.mark.parametrize("scatter", [{"kind": "additive", "sd_mm": 0.1, "cycles": 60}, NO_SCATTER])
+def test_a_lug_with_a_handbook_law_has_a_loose_pin(scatter):
+    lug = exact_model(geometry=LUG, failure={"crack_mm": 9}, scatter=scatter, m=3.1)
+    assert lug.geometry.pin == "loose"
+
+
+def test_the_centre_crack_agrees_with_a_peer():
+    lengths = np.linspace(0.5, 45)
+    ours = part({"kind": "center_crack", "width_mm": 100}).beta(lengths)
+    assert ours == pytest.approx(CenterCrack(0.1).y(lengths / 1000))
+
+
+def test_the_fitted_lug_agrees_with_superposed_handbook_solutions():
     """Half the remote load on an open hole, plus the bearing term F4, at a width of 2 D."""
     radii = np.linspace(0.02, 0.85)
     near = 1 / (1 + radii)
     remote = np.polyval([0.9196, 0.642, 0.3415, 0.7548, 0.7071], near)
     bearing = 0.958 + 0.2561 * radii - 0.00193 * radii**2.5 - 0.9804 * radii**0.5
     width = (np.cos(np.pi / 4) * np.cos(np.pi * (1 + radii / 2) / (4 - radii))) ** -0.5
-    assert part(LUG).beta(12.5 * radii) == pytest.approx((remote / 4 + bearing) * width, rel=0.05)
+    assert part(LUG | FITTED).beta(12.5 * radii) == pytest.approx(
+        (remote / 4 + bearing) * width, rel=0.05
+    )
 
 
 def test_a_force_on_a_compact_specimen_gives_the_k_of_an_older_fit():

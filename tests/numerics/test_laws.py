@@ -2,14 +2,16 @@
 
 import numpy as np
 import pytest
+from damocles.fracture import WalkerLaw
+from damocles.nasgro import NasgroLaw
 from pydantic import TypeAdapter
 from scipy.integrate import quad
 
 from benchmarks import mls, steel
 from benchmarks.tables import SHARED, example
-from striation import Model
+from striation import Model, Usage
 from striation.mechanics.laws import Law
-from tests.support import NO_SCATTER, model, needs_shared, paris, run, tracker
+from tests.support import NO_SCATTER, codes, model, needs_shared, paris, run, tracker
 
 law = TypeAdapter(Law).validate_python
 
@@ -67,6 +69,31 @@ def test_walker_follows_the_peak_and_the_range():
     expected = 1e-10 * np.array([10, 20**0.4 * 10**0.6, 5]) ** 3
     assert rate(WALKER, 10, [0, 0.5, -1]) == pytest.approx(expected)
     assert (rate(WALKER, [1.99, 2.01, 1.5, 1.53], [0, 0, 0.5, 0.5]) > 0).tolist() == [0, 1, 0, 1]
+
+
+@pytest.mark.parametrize("ratio", [-1, -0.3, 0, 0.1, 0.5, 0.8])
+def test_walker_and_nasgro_agree_with_a_peer(ratio):
+    delta_k = np.geomspace(0.5, 39, 200) * (1 - ratio)
+    walker = WalkerLaw(1e-10, 3, 0.6, 2).rate(delta_k, ratio)
+    nasgro = NasgroLaw(1e-10, 3, 0.5, 1, 2, 2, 0.1, kc=40).rate(delta_k, ratio)
+    both_ways = WALKER | {"gamma_negative": 0.6}
+    assert rate(both_ways, delta_k, ratio) == pytest.approx(walker, rel=1e-9, abs=0)
+    assert rate(NASGRO, delta_k, ratio) == pytest.approx(nasgro, rel=1e-9, abs=0)
+
+
+def test_a_law_says_what_it_ignores_of_the_stress_ratio():
+    reversing, high = ({"stress_range_mpa": 100, "stress_ratio": ratio} for ratio in (-1, 0.5))
+
+    def warnings(law, load, **changes):
+        return codes(run(tracker(model(law=law, **changes)), [Usage(cycle=1, load=load)])[1])
+
+    assert warnings(WALKER, None, loading={"kind": "constant", **reversing}) == {
+        "compression_ignored"
+    }
+    assert warnings(WALKER, reversing) == {"compression_ignored"}
+    assert not warnings(WALKER | {"gamma_negative": 0}, reversing)
+    assert warnings(paris(), high) == {"stress_ratio_ignored"}
+    assert not warnings(paris(), reversing)
 
 
 def test_c_and_m_cancel_at_the_same_effective_range_at_any_stress_ratio():

@@ -31,7 +31,7 @@ MODELS = {
     "demo-lug": {
         "description": "Simulated: a pin-loaded lug",
         "geometry": {"kind": "lug", "width_mm": 60, "diameter_mm": 25},
-        "loading": {"kind": "constant", "stress_range_mpa": 105, "stress_ratio": 0.1},
+        "loading": {"kind": "constant", "stress_range_mpa": 80, "stress_ratio": 0.1},
         "failure": {"crack_mm": 12},
         "law": LAW,
     },

@@ -14,6 +14,7 @@ from striation.mechanics.feam.table import SolvedTable
 from striation.store import board, log
 from striation.store.database import Database
 from striation.store.tables import components, models
+from striation.tracking.cautions import load_caveats
 from striation.tracking.engine import Engine
 from striation.tracking.load import Load
 from striation.tracking.model import Component, Model, repeats, solved
@@ -110,5 +111,6 @@ class Fleet:
         row = self.find(id)
         state = State.model_validate_json(row.state)
         warnings = ComponentEstimate.model_validate_json(row.estimate).warnings
+        warnings += tuple(load_caveats(self.physics(row.model), load) if load else ())
         life = self.engine(row.model, row.settings).life(state, load)
         return LifeView(component=id, cycle=state.cycle, rul_cycles=life, warnings=warnings)

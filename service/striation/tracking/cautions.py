@@ -38,6 +38,7 @@ def cautions(physics: Physics, median_mm: float, life: dict[str, Any]) -> Iterat
             detail="The law says that this crack does not grow. Its threshold is taken as exact, "
             "and short cracks do grow below the threshold of long ones, so keep measuring it.",
         )
+    yield from physics.caveats
     if median_mm <= physics.law_extrapolated_mm:
         yield Notice(
             code="outside_law_range",
@@ -57,10 +58,17 @@ def cautions(physics: Physics, median_mm: float, life: dict[str, Any]) -> Iterat
             )
 
 
+def load_caveats(physics: Physics, load: Load) -> list[Notice]:
+    """Those that the model's own loading does not have."""
+    found = physics.caveats_under(load.loading(physics.ratio))
+    return [each for each in found if each not in physics.caveats]
+
+
 def weigh_load(step: Step, load: Load) -> None:
     if step.changes["cycle"] == step.before.cycle:
         step.warn("load_unused", "No cycles have passed, so this load was not applied.")
         return
+    step.notices += load_caveats(step.physics, load)
     log_a, usual, growth = step.belief.mean()[LOG_A], step.physics.growth, step.physics.under(load)
     at_the_end = step.motion.move(step.belief.mean()[:, None], np.zeros((step.motion.noises, 1)))
     if growth.log_critical < min(at_the_end[LOG_A, 0], usual.log_critical):

@@ -1,6 +1,6 @@
 """The two documents that set a crack up: a model, shared by many, and a component."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
@@ -25,6 +25,15 @@ class Setup(Document):
     loading: Loading
     failure: Failure
 
+    @model_validator(mode="before")
+    @classmethod
+    def _names_its_pin(cls, given: Any) -> Any:
+        """Calibrations once took the pin as fitted without saying so. Their laws need that beta."""
+        part = given.get("geometry") if isinstance(given, dict) else None
+        if not isinstance(part, dict) or part.get("kind") != "lug" or part.get("pin"):
+            return given
+        return given | {"geometry": part | {"pin": "fitted" if _calibrated(given) else "loose"}}
+
     @model_validator(mode="after")
     def _can_fail(self) -> Self:
         # Neither needs beta, so validating a document never solves its geometry.
@@ -36,6 +45,16 @@ class Setup(Document):
         return self.failure.critical_mm(
             self.geometry, (loading or self.loading).spectrum(self.geometry).peak_mpa
         )
+
+
+def _calibrated(model: dict[str, Any]) -> bool:
+    """The default method writes a shape; the secant one, additive noise and an unrounded m."""
+    match model:
+        case {"shape": shape} if shape:
+            return True
+        case {"scatter": {"kind": "additive"}, "law": {"m": {"mean": float(m), "sd": 0}}}:
+            return m != round(m, 8)
+    return False
 
 
 class Model(Setup):

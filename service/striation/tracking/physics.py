@@ -5,7 +5,7 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from striation.documents import Array
+from striation.documents import Array, Notice
 from striation.filters.interface import Motion
 from striation.mechanics.curve import tabulate
 from striation.mechanics.growth import (
@@ -40,6 +40,8 @@ class Physics:
         }
         spectrum = model.loading.spectrum(model.geometry)
         self.ratio = float(spectrum.share @ spectrum.ratio)
+        self._ratios = spectrum.ratio
+        self.caveats = (*model.geometry.caveats(), *self.caveats_under(model.loading))
         middle_mm = max(self.critical_mm / 3, min(model.geometry.valid_mm[0], self.critical_mm))
         delta_k = (
             spectrum.share @ spectrum.range_mpa * model.geometry.k_per_mpa(np.array(middle_mm))
@@ -89,6 +91,10 @@ class Physics:
 
     def under(self, load: Load) -> Growth:
         return self._tables(load.loading(self.ratio))
+
+    def caveats_under(self, loading: Loading) -> list[Notice]:
+        ratios = loading.spectrum(self.model.geometry).ratio
+        return list(self.model.law.caveats(ratios, self._ratios))
 
     def oddness(self, mean: Array, lever: float) -> float:
         """How far a state's growth rate is above the model's, in the model's own sds."""

@@ -1,5 +1,6 @@
 """Through cracks at a central hole, square to the load. Lengths run from the hole's edge."""
 
+from collections.abc import Iterator
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -7,27 +8,33 @@ import scipy
 from numpy.polynomial.polynomial import polyval
 from pydantic import Field, model_validator
 
-from striation.documents import Array, Count, FieldError, Length
+from striation.documents import Array, Count, FieldError, Length, Notice
 from striation.mechanics.geometry.base import Strip
 
 # A lug's K over an open hole's under the same force, from `benchmarks.elasticity.lug_factors`.
 # There is a row for each width over diameter, and a column for each cracked share of the ligament.
 LUG_WIDTHS = (1.5, 1.75, 2, 2.5, 3, 4, 6)
 LUG_SHARES = (0, 0.05, 0.1, 0.2, 0.35, 0.5, 0.7, 0.9)
-LUG_FACTORS = (
-    (0.784, 0.798, 0.795, 0.782, 0.765, 0.751, 0.735, 0.716),
-    (0.948, 0.922, 0.902, 0.879, 0.859, 0.844, 0.827, 0.803),
-    (1.058, 1.008, 0.981, 0.954, 0.933, 0.916, 0.893, 0.86),
-    (1.219, 1.141, 1.103, 1.071, 1.043, 1.015, 0.974, 0.921),
-    (1.348, 1.251, 1.205, 1.165, 1.119, 1.075, 1.015, 0.942),
-    (1.574, 1.446, 1.383, 1.309, 1.214, 1.134, 1.041, 0.943),
-    (1.994, 1.799, 1.677, 1.494, 1.293, 1.158, 1.029, 0.906),
-)
-
-
-def _lug_factor(log_width: Array | float, share: Array) -> Array:
-    spline = scipy.interpolate.RectBivariateSpline(np.log(LUG_WIDTHS), LUG_SHARES, LUG_FACTORS)
-    return spline.ev(log_width, share)
+LUG_FACTORS = {
+    "loose": (
+        (1.456, 1.413, 1.384, 1.358, 1.344, 1.311, 1.181, 0.895),
+        (1.433, 1.393, 1.367, 1.342, 1.319, 1.278, 1.155, 0.922),
+        (1.429, 1.389, 1.363, 1.336, 1.307, 1.26, 1.144, 0.942),
+        (1.466, 1.419, 1.388, 1.352, 1.305, 1.245, 1.132, 0.961),
+        (1.537, 1.478, 1.439, 1.385, 1.314, 1.24, 1.123, 0.964),
+        (1.722, 1.63, 1.563, 1.462, 1.337, 1.231, 1.101, 0.95),
+        (2.149, 1.962, 1.815, 1.589, 1.36, 1.208, 1.058, 0.909),
+    ),
+    "fitted": (
+        (0.784, 0.798, 0.795, 0.782, 0.765, 0.751, 0.735, 0.716),
+        (0.948, 0.922, 0.902, 0.879, 0.859, 0.844, 0.827, 0.803),
+        (1.058, 1.008, 0.981, 0.954, 0.933, 0.916, 0.893, 0.86),
+        (1.219, 1.141, 1.103, 1.071, 1.043, 1.015, 0.974, 0.921),
+        (1.348, 1.251, 1.205, 1.165, 1.119, 1.075, 1.015, 0.942),
+        (1.574, 1.446, 1.383, 1.309, 1.214, 1.134, 1.041, 0.943),
+        (1.994, 1.799, 1.677, 1.494, 1.293, 1.158, 1.029, 0.906),
+    ),
+}
 
 
 class Pierced(Strip):
@@ -76,6 +83,8 @@ class Lug(Pierced):
     """A straight, round-ended lug with one crack. The stress is the bearing stress, P / (D · t)."""
 
     kind: Literal["lug"] = "lug"
+    pin: Literal["loose", "fitted"] | None = None
+    """Loose by default. A rigid pin with a perfect fit is the best case, and gives far less K."""
 
     @model_validator(mode="after")
     def _was_solved(self) -> Self:
@@ -89,8 +98,18 @@ class Lug(Pierced):
 
     def beta(self, crack_mm: Array) -> Array:
         width = self.width_mm / self.diameter_mm
-        factor = _lug_factor(np.log(width), np.minimum(self._cracked(crack_mm), LUG_SHARES[-1]))
+        factors = LUG_FACTORS[self.pin or "loose"]
+        spline = scipy.interpolate.RectBivariateSpline(np.log(LUG_WIDTHS), LUG_SHARES, factors)
+        factor = spline.ev(np.log(width), np.minimum(self._cracked(crack_mm), LUG_SHARES[-1]))
         return factor * self._open_hole(crack_mm, 1) / width
+
+    def caveats(self) -> Iterator[Notice]:
+        if self.pin == "fitted":
+            yield Notice(
+                code="fitted_pin",
+                detail="The pin is taken as a perfect fit, which is the best case. Unless this law "
+                "was calibrated on such lugs, a loose pin can end the life several times sooner.",
+            )
 
     @property
     def area_mm2(self) -> float | None:

@@ -2,12 +2,13 @@
 
 import math
 from abc import abstractmethod
+from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from striation.documents import Array, Document
+from striation.documents import Array, Document, Notice
 
 LN10 = math.log(10)
 
@@ -50,3 +51,7 @@ class GrowthLaw(Document):
     def covers(self, delta_k: Array, ratio: Array) -> NDArray[np.bool_]:
         """False where the rate is extrapolated from the law's data."""
         return np.ones(np.broadcast(delta_k, ratio).shape, bool)
+
+    def caveats(self, ratios: Array, usual: Array) -> Iterator[Notice]:
+        """What it leaves out at these stress ratios, in a model whose own are `usual`."""
+        return iter(())

@@ -1,12 +1,13 @@
 """Laws built on C · ΔK^m: Paris, Walker and NASGRO."""
 
 import math
+from collections.abc import Iterator
 from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from striation.documents import Array, Document, FieldError, Real
+from striation.documents import Array, Document, FieldError, Notice, Real
 from striation.mechanics.laws.base import LN10, GrowthLaw
 
 Intensity = Annotated[Real, Field(ge=0, le=1e6)]
@@ -59,18 +60,37 @@ class Paris(PowerLaw):
 
     kind: Literal["paris"] = "paris"
 
+    def caveats(self, ratios: Array, usual: Array) -> Iterator[Notice]:
+        # A tenth more in R is worth about a sixth more growth in aluminium.
+        if ratios.max() > usual.max() + 0.1:
+            yield Notice(
+                code="stress_ratio_ignored",
+                detail="This load has a higher stress ratio than the model's, and so grows a crack "
+                "faster than the Paris law says. Use a law that allows for it, such as walker.",
+            )
+
 
 class Walker(PowerLaw):
-    """da/dN = C · (ΔK · (1 − R)^(gamma − 1))^m. Compression counts for nothing."""
+    """da/dN = C · (ΔK · (1 − R)^(gamma − 1))^m."""
 
     kind: Literal["walker"] = "walker"
     gamma: Annotated[Real, Field(ge=0, le=1)]
     """1 if only the range matters, and 0 if only the peak does."""
+    gamma_negative: Annotated[Real, Field(ge=0, le=1)] | None = None
+    """The same below R = 0. Without it, compression counts for nothing."""
     threshold: Intensity = 0.0
     """The ΔK below which nothing grows at R = 0, in the law's units."""
 
     def _shift(self, ratio: float) -> float:
-        return ((self.gamma if ratio > 0 else 0) - 1) * math.log1p(-ratio)
+        return ((self.gamma if ratio > 0 else self.gamma_negative or 0) - 1) * math.log1p(-ratio)
+
+    def caveats(self, ratios: Array, usual: Array) -> Iterator[Notice]:
+        if self.gamma_negative is None and ratios.min() < 0:
+            yield Notice(
+                code="compression_ignored",
+                detail="The load goes into compression, which shortens real lives but counts for "
+                "nothing in this law. Give the law a gamma_negative.",
+            )
 
     def log_rate(self, delta_k: Array, ratio: Array) -> Array:
         limit = math.log(self.threshold) if self.threshold else -math.inf
