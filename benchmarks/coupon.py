@@ -10,7 +10,7 @@ import numpy as np
 from benchmarks.server import Server
 from benchmarks.tables import example, table
 from striation import Component, CrackLength, Model, Tracker
-from striation.tracking.model import InitialCrack
+from striation.tracking.events import InitialCrack
 from striation.tracking.simulation import simulate
 
 KINDS = ("ekf", "particle", "cdf")

@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks.tables import FILTERS, table
 from striation import Component, CrackLength, Model, Tracker
-from striation.prognosis.distribution import statistics
+from striation.prognosis.samples import statistics
 from striation.tracking.physics import Physics
 from striation.tracking.simulation import simulate
 

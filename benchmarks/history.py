@@ -9,9 +9,10 @@ import numpy as np
 from benchmarks.coverage import CASES
 from benchmarks.tables import table
 from striation import Component, CrackLength
-from striation.fleet.delivery import Delivery
 from striation.fleet.fleet import Fleet
-from striation.fleet.recording import record, record_all
+from striation.fleet.record.arrivals import Arrival
+from striation.fleet.record.components import add_component
+from striation.fleet.record.intake import record, record_all
 from striation.store.database import Database
 
 LENGTHS = {"short": 100, "long": 100_000}
@@ -27,12 +28,12 @@ def costs(fleet: Fleet, kind: str) -> list[str]:
 
     crack = {"mean": 0.3, "sd": 0.02}
     for name, count in LENGTHS.items():
-        fleet.add_component(
-            kind + name, Component(model="m", initial_crack_mm=crack, filter={"kind": kind})
+        add_component(
+            fleet, kind + name, Component(model="m", initial_crack_mm=crack, filter={"kind": kind})
         )
         for first in range(0, count, 1000):
             numbers = range(first, min(first + 1000, count))
-            record_all(fleet, [Delivery.of(kind + name, reading(GAP * n)) for n in numbers])
+            record_all(fleet, [Arrival.of(kind + name, reading(GAP * n)) for n in numbers])
     # The two histories take turns, so that they share the machine's moods.
     for step, late, (name, count) in itertools.product(range(48), (0, 1), LENGTHS.items()):
         event = reading(GAP * (count + step) - late * (10 * GAP - 1))

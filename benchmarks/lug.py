@@ -4,7 +4,7 @@ import numpy as np
 
 from benchmarks.tables import example, plot, table
 from striation import Component, DamageIndex, Model, Tracker
-from striation.tracking.model import InitialCrack
+from striation.tracking.events import InitialCrack
 from striation.tracking.simulation import simulate
 
 LUG = example("lug")

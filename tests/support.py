@@ -1,6 +1,9 @@
 """Documents and helpers that many tests share."""
 
 import math
+import subprocess
+import sys
+import time
 
 import pytest
 from click.testing import CliRunner
@@ -89,3 +92,17 @@ def reading(cycle, **changes):
 def command(*words):
     """Run `striation` in this process."""
     return CliRunner().invoke(main, [str(word) for word in words], catch_exceptions=False)
+
+
+def modules_after(code):
+    """What a fresh interpreter has loaded once it has run the code."""
+    script = f"{code}\nimport sys\nprint('\\n', *sys.modules)"
+    printed = subprocess.check_output([sys.executable, "-c", script], text=True)
+    return set(printed.splitlines()[-1].split())
+
+
+def eventually(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)

@@ -1,19 +1,24 @@
 """A client for gateways. It retries, and a retry can never store a measurement twice."""
 
+from __future__ import annotations
+
 import hashlib
 import random
 import time
 from collections.abc import Iterable
-from typing import Any, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 from urllib.parse import quote
 
 import httpx
 
 from striation.documents import Document
 from striation.fleet.errors import Problem
-from striation.fleet.views import BatchResult, BatchResults, ComponentEstimate, ComponentView
+from striation.fleet.replies import BatchResult, BatchResults, ComponentEstimate
 from striation.tracking.events import Measurement
-from striation.tracking.model import Component, Model
+
+if TYPE_CHECKING:  # these bring Numba and SciPy, which sending has no need of
+    from striation.fleet.board.prospects import ComponentView
+    from striation.tracking.model import Component, Model
 
 __all__ = ["Client", "Refused", "Unavailable"]
 
@@ -48,14 +53,14 @@ class Client:
 
     def put_model(self, name: str, model: Model) -> Model:
         return self._call(
-            "PUT", f"models/{quote(name, safe='')}", model.model_dump(mode="json"), Model
+            "PUT", f"models/{quote(name, safe='')}", model.model_dump(mode="json"), type(model)
         )
 
     def put_component(self, id: str, component: Component) -> ComponentView:
-        return self._call("PUT", _path(id), component.model_dump(mode="json"), ComponentView)
+        return self._view("PUT", id, component.model_dump(mode="json"))
 
     def estimate(self, id: str) -> ComponentView:
-        return self._call("GET", _path(id), None, ComponentView)
+        return self._view("GET", id, None)
 
     def send(self, id: str, measurement: Measurement) -> ComponentEstimate:
         return self._call(
@@ -86,6 +91,11 @@ class Client:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _view(self, method: str, id: str, body: Any) -> ComponentView:
+        from striation.fleet.board.prospects import ComponentView
+
+        return self._call(method, _path(id), body, ComponentView)
 
     def _call(self, method: str, path: str, body: Any, reply: type[Reply]) -> Reply:
         deadline, pause = time.monotonic() + self._retry_for, FIRST_PAUSE
@@ -122,8 +132,8 @@ def _path(id: str) -> str:
 
 def _named(measurement: Measurement) -> dict[str, Any]:
     """An id made from the content is the same even after the gateway itself restarts."""
-    content = measurement.kind + measurement.model_dump_json(exclude_defaults=True)
-    id = measurement.id or hashlib.blake2b(content.encode(), digest_size=10).hexdigest()
+    content = measurement.content().encode()
+    id = measurement.id or hashlib.blake2b(content, digest_size=10).hexdigest()
     return measurement.model_dump(mode="json", exclude_none=True) | {"id": id}
 
 

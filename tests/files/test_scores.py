@@ -11,7 +11,7 @@ from scipy.stats import norm
 from striation import FieldError, count_blocks
 from striation.files.stresses import read_history
 from striation.prognosis import metrics
-from striation.prognosis.life import PERCENTILES
+from striation.prognosis.samples import PERCENTILES
 from tests.support import command
 
 

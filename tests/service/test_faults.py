@@ -14,13 +14,13 @@ import httpx
 import psutil
 import pytest
 
+from benchmarks.postgresql import PostgreSQL
 from benchmarks.server import Server
 from striation import Component, CrackLength, Tracker
 from striation.fleet.fleet import Fleet
-from striation.fleet.history import history
+from striation.fleet.record.history import history
 from striation.store.database import Database
-from tests.service.postgresql import PostgreSQL
-from tests.support import COMPONENT, MODEL, SETUP, model, paris_length, reading, run
+from tests.support import COMPONENT, MODEL, SETUP, eventually, model, paris_length, reading, run
 
 POST = "/v1/components/a/measurements"
 COMPONENTS = {"a": COMPONENT, "b": COMPONENT | {"filter": {"kind": "particle", "particles": 100}}}
@@ -30,13 +30,6 @@ def prepare(server):
     server.http.put("/v1/models/plate", json=MODEL).raise_for_status()
     for id, settings in COMPONENTS.items():
         server.http.put(f"/v1/components/{id}", json=settings).raise_for_status()
-
-
-def eventually(condition, seconds=60):
-    deadline = time.monotonic() + seconds
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
 
 
 def survive(url, servers, victims):

@@ -1,4 +1,4 @@
-"""What a release stored opens, whole, in every later one."""
+"""What a release stored opens, whole, in every later one, and takes on its corrections."""
 
 import json
 import sqlite3
@@ -6,37 +6,125 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
+from fastapi.testclient import TestClient
+from sqlalchemy import MetaData, create_engine, select
 
-from striation import CrackLength
-from striation.fleet import keys, ranking
-from striation.fleet.corrections import Amendment
+from striation import Component, CrackLength, Tracker
+from striation.api.app import create_app
+from striation.fleet import keys
+from striation.fleet.board import prospects, ranking
 from striation.fleet.fleet import Fleet
-from striation.fleet.history import history
-from striation.fleet.recording import record
+from striation.fleet.record import rebuilding
+from striation.fleet.record.corrections import Amendment
+from striation.fleet.record.history import history
+from striation.fleet.record.intake import record
 from striation.store.database import Database
-from tests.support import codes, reading
+from tests.support import codes, eventually, on_sqlite, reading, run
+
+DUMPS = sorted(Path(__file__).with_name("stored").glob("*.sql"))
+every_release = pytest.mark.parametrize("dump", DUMPS, ids=lambda path: path.stem)
+first_release = pytest.mark.parametrize("dump", DUMPS[:1], ids=lambda path: path.stem)
+# As if the first release had stored it: a lug with no pin, whose beta was that of a fitted one.
+LUG = """UPDATE models SET document = json_set(document, '$.failure.crack_mm', 11, '$.geometry',
+         json('{"kind": "lug", "width_mm": 50, "diameter_mm": 25}')) WHERE name = 'plate'"""
 
 
-@pytest.mark.parametrize(
-    "dump", sorted(Path(__file__).with_name("stored").glob("*.sql")), ids=lambda p: p.stem
-)
-def test_a_stored_fleet_reads_and_continues(dump, tmp_path):
-    with closing(sqlite3.connect(tmp_path / "old.db")) as old:
-        old.executescript(dump.read_text())
-        rows = old.execute("SELECT id, events, estimate FROM components").fetchall()
-    fleet = Fleet(Database(str(tmp_path / "old.db")))
-    fleet.database.migrate()
+@pytest.fixture
+def old(dump, url, tmp_path):
+    """The fleet, migrated, and each component's row as it was stored."""
+    with closing(sqlite3.connect(tmp_path / "old.db")) as file:
+        file.executescript(f"{dump.read_text()}; {LUG};")
+        rows = file.execute("SELECT id, events, estimate FROM components").fetchall()
+    source, database = create_engine(f"sqlite:///{tmp_path}/old.db"), Database(url)
+    database.migrate(dump.stem)
+    with source.connect() as stored, database.writing() as db:
+        (schema := MetaData()).reflect(db)
+        for table in schema.sorted_tables:
+            found = [dict(row) for row in stored.execute(select(table)).mappings()]
+            if found and table.name != "alembic_version":
+                db.execute(table.insert(), found)
+    source.dispose()
+    database.migrate()
+    yield Fleet(database), rows
+    database.close()
 
+
+def replayed(fleet, id):
+    """The estimate of a clean run through the log, by today's numbers."""
+    entries, row = history(fleet, id, 100, None).items, fleet.find(id)
+    events = [e.event for e in entries if not e.retracted_by and not isinstance(e.event, Amendment)]
+    tracker = Tracker(fleet.model(row.model), Component.model_validate_json(row.settings))
+    return run(tracker, sorted(events, key=lambda event: event.cycle))[1]
+
+
+@every_release
+def test_a_stored_fleet_reads_and_continues(old):
+    fleet, rows = old
     for id, events, estimate in rows:
         said, entries = json.loads(estimate), history(fleet, id, 100, None).items
         assert len(entries) == events
-        assert fleet.life(id).rul_cycles.p50 == pytest.approx(said["rul_cycles"]["p50"], rel=0.01)
+        if id != "cloud":
+            life = prospects.life(fleet, id).rul_cycles
+            assert life.p50 == pytest.approx(said["rul_cycles"]["p50"], rel=0.01)
         for entry in entries:  # a retry of an old event is still known for one
             if not isinstance(entry.event, Amendment):
                 assert record(fleet, id, entry.event).measurements == said["measurements"]
     assert len(ranking.components(fleet.database, ranking.FleetQuery()).items) == 2
     assert [key.assets for key in keys.load(fleet.database).values()] == [{"X"}]
 
+    assert record(fleet, "cloud", CrackLength(cycle=300, crack_mm=5, sd_mm=0.1)).measurements == 2
     assert "unexplained_reading" in codes(record(fleet, "kalman", CrackLength(**reading(1250))))
     assert not codes(record(fleet, "kalman", CrackLength(**reading(1400))))
-    assert record(fleet, "cloud", CrackLength(cycle=300, crack_mm=5, sd_mm=0.1)).measurements == 2
+
+
+@every_release
+def test_a_state_that_differs_from_its_log_is_waiting_and_is_then_rebuilt(old):
+    """If the first part fails, the numbers have changed: add a migration that marks all waiting."""
+    fleet, rows = old
+    said = {id: history(fleet, id, 100, None) for id, *_ in rows}
+    for id in ("kalman", "coupon"):
+        view = prospects.component(fleet, id)
+        assert view.waiting == ("awaiting_rebuild" in codes(view))
+        assert view.waiting or view.rul_cycles.p50 == pytest.approx(
+            replayed(fleet, id).rul_cycles.p50, rel=1e-3
+        )
+    while rebuilding.rebuild_some(fleet):
+        pass
+    assert rebuilding.progress(fleet.database).waiting == 0
+    for id in said:
+        assert "awaiting_rebuild" not in codes(prospects.component(fleet, id))
+        assert history(fleet, id, 100, None) == said[id]
+
+
+@first_release
+def test_the_service_rebuilds_by_itself_the_most_urgent_first(old, monkeypatch):
+    (fleet, _), order, attempt = old, [], rebuilding._attempt
+    monkeypatch.setattr(rebuilding, "_attempt", lambda *at: order.append(at[1]) or attempt(*at))
+    listed = ranking.components(fleet.database, ranking.FleetQuery()).items
+    assert all(row.waiting for row in listed)
+    assert dict(rebuilding.progress(fleet.database)) == {"waiting": 3, "components": 3}
+    before = record(fleet, "cloud", CrackLength(cycle=300, crack_mm=5, sd_mm=0.1))
+    assert "awaiting_rebuild" in codes(before)
+    listed = ranking.components(fleet.database, ranking.FleetQuery()).items
+    key = {"x-api-key": keys.create(fleet.database, "test", "read")}
+    with TestClient(create_app(fleet), headers=key) as api:
+        eventually(lambda: api.get("/v1/fleet/rebuild").json()["waiting"] == 0)
+        assert order == [*(row.component for row in listed), "coupon"]
+        assert not any(row["waiting"] for row in api.get("/v1/fleet").json()["items"])
+        for id in order:
+            life = prospects.component(fleet, id).rul_cycles.p50
+            assert life == pytest.approx(replayed(fleet, id).rul_cycles.p50, rel=1e-3)
+        assert prospects.component(fleet, "cloud").critical_crack_mm == 11
+
+
+@on_sqlite
+@first_release
+def test_a_component_that_cannot_be_rebuilt_waits_on_and_holds_up_no_other(old, monkeypatch):
+    (fleet, _), attempt = old, rebuilding._attempt
+    monkeypatch.setattr(
+        rebuilding, "_attempt", lambda *at: 1 / (at[1] != "kalman") and attempt(*at)
+    )
+    while rebuilding.rebuild_some(fleet):
+        pass
+    assert rebuilding.progress(fleet.database).waiting == 1
+    assert prospects.component(fleet, "kalman").waiting

@@ -4,25 +4,25 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from importlib.metadata import version
 
-from anyio import create_task_group, sleep, to_thread
+from anyio import create_task_group, to_thread
 from fastapi import FastAPI
 from starlette.middleware import Middleware
 from starlette.middleware.cors import CORSMiddleware
 
 from striation import dashboard
-from striation.api import intake, operations, planning, problems, routes
-from striation.api.access import Access, role_for
-from striation.api.etags import ETags
-from striation.api.grouping import Recorder
-from striation.api.limits import BodyLimits
-from striation.api.offload import Workshop
-from striation.api.telemetry import Telemetry, log
+from striation.api import chores, problems
+from striation.api.middleware.access import Access, role_for
+from striation.api.middleware.etags import ETags
+from striation.api.middleware.limits import BodyLimits
+from striation.api.middleware.telemetry import Telemetry
+from striation.api.recorder import Recorder
+from striation.api.routes import components, measurements, models, operations
+from striation.api.routes import fleet as fleet_routes
+from striation.api.workshop import Workshop
 from striation.fleet.errors import Problem
 from striation.fleet.fleet import Fleet
-from striation.fleet.review import review_due
-from striation.store.database import THREADS, Unavailable
+from striation.store.database import THREADS
 
-REVIEW_EVERY_S = 10
 TAGS = ("models", "components", "measurements", "results", "corrections", "fleet", "operations")
 DESCRIPTION = """
 Post crack measurements, and get the crack length, the Paris parameters and the remaining useful
@@ -40,8 +40,9 @@ def create_app(fleet: Fleet, origins: tuple[str, ...] = (), exposed: bool = Fals
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         to_thread.current_default_thread_limiter().total_tokens = THREADS
         async with create_task_group() as tasks:
-            tasks.start_soon(_watch_the_clock, fleet)
+            chores.start(tasks, fleet)
             yield
+            fleet.closing.set()
             tasks.cancel_scope.cancel()
         fleet.database.close()
 
@@ -73,25 +74,13 @@ def create_app(fleet: Fleet, origins: tuple[str, ...] = (), exposed: bool = Fals
     app.state.fleet, app.state.workshop, app.state.ready_until = fleet, Workshop(), 0.0
     app.state.recorder = Recorder(fleet)
     problems.install(app)
-    intake.install(app.router)  # first, since routes are tried in order
-    app.include_router(routes.router, responses=problems.DOCUMENTED)
-    app.include_router(planning.router, responses=problems.DOCUMENTED)
+    measurements.install(app.router)  # first, since routes are tried in order
+    for routes in (models, components, fleet_routes):
+        app.include_router(routes.router, responses=problems.DOCUMENTED)
     dashboard.install(app)
     app.include_router(operations.router, responses={"4XX": problems.DOCUMENTED["4XX"]})
     _document_the_middleware(app)
     return app
-
-
-async def _watch_the_clock(fleet: Fleet) -> None:
-    """Silence, and days flown, change a status with no event to prompt it."""
-    while True:
-        try:
-            await to_thread.run_sync(review_due, fleet.database)
-        except Unavailable as error:
-            log.warning("statuses not reviewed: %s", error)
-        except Exception:
-            log.exception("statuses not reviewed")
-        await sleep(REVIEW_EVERY_S)
 
 
 def _document_the_middleware(app: FastAPI) -> None:

@@ -9,7 +9,7 @@ from striation.backtesting.results import BASELINE, Profile
 from striation.calibration import CalibrationRequest, Specimen, calibrate
 from striation.calibration.records import tidy
 from striation.documents import Array, FieldError, Notice
-from striation.prognosis.life import PERCENTILES
+from striation.prognosis.samples import PERCENTILES
 from striation.tracking.engine import Engine
 from striation.tracking.events import CrackLength
 from striation.tracking.model import Component

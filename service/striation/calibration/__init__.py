@@ -3,12 +3,10 @@
 from collections.abc import Iterator
 
 import numpy as np
-from pydantic import ValidationError
 
 from striation.calibration import hierarchical, secant, sensors
 from striation.calibration.request import Calibration, CalibrationRequest, Report, Secant, Specimen
-from striation.documents import FieldError, Notice
-from striation.faults import explain
+from striation.documents import FieldError, Notice, validated
 from striation.tracking.model import Model
 
 __all__ = ["Calibration", "CalibrationRequest", "Specimen", "calibrate"]
@@ -26,11 +24,11 @@ def calibrate(request: CalibrationRequest) -> Calibration:
         n: sensors.fit(n, request.specimens, request.sensor_degree) for n in names
     }
     try:
-        model = Model.model_validate(document)
-    except ValidationError as error:
+        model = validated(Model, document)
+    except FieldError as error:
         raise FieldError(
             "specimens",
-            f"they give no usable model ({explain(error.errors(), document)[0]}); check the units, "
+            f"they give no usable model ({error}); check the units, "
             "the geometry, and that all were tested under this loading",
         ) from None
     lengths = np.concatenate([specimen.crack_mm for specimen in request.specimens])

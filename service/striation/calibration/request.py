@@ -5,8 +5,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
-from striation.documents import Count, Document, FieldError, Length, Name, Notice, Real, Text
-from striation.sensing.damage_index import Index
+from striation.documents import Count, Document, FieldError, Index, Length, Name, Notice, Real, Text
 from striation.tracking.model import Model, Setup
 
 MAX_SPECIMENS, MAX_READINGS = 500, 100_000

@@ -1,54 +1,66 @@
 """The `striation` command."""
 
+from importlib import import_module
 from typing import Any
 
 import click
-from sqlalchemy.exc import DatabaseError
 
-from striation.cli.backtest import backtest
-from striation.cli.beta import beta
-from striation.cli.calibrate import calibrate
-from striation.cli.import_log import import_log
-from striation.cli.keys import keys
-from striation.cli.rainflow import rainflow
-from striation.cli.read import read
-from striation.cli.serve import serve
-from striation.cli.track import track
-from striation.cli.transfer import backup, copy
-from striation.documents import FieldError
-from striation.store.database import Unavailable
+# Each is loaded only when it runs: where it is, and what it does.
+COMMANDS = {
+    "backtest": ("backtest.backtest", "Score life predictions on specimens."),
+    "backup": ("transfer.backup", "Write a snapshot of a SQLite database."),
+    "beta": ("beta.beta", "Print a geometry's beta."),
+    "calibrate": ("calibrate.calibrate", "Fit a model to specimens."),
+    "copy": ("transfer.copy", "Copy a database into an empty one."),
+    "import": ("import_log.import_log", "Send a crack log to a server."),
+    "keys": ("keys.keys", "Create, list and revoke API keys."),
+    "rainflow": ("rainflow.rainflow", "Count a stress history into load blocks."),
+    "read": ("read.read", "Print how a crack log is understood."),
+    "serve": ("serve.serve", "Migrate the database, then serve the API."),
+    "track": ("track.track", "Run a crack log through a model, with no server."),
+}
 
 
 class Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        module, name = COMMANDS[cmd_name][0].split(".")
+        return getattr(import_module(f"{__name__}.{module}"), name)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, summary) for name, (_, summary) in COMMANDS.items()])
+
     def invoke(self, ctx: click.Context) -> Any:
         """What the user can mend is a message and exit status 1, not a traceback."""
         try:
             return super().invoke(ctx)
-        except BrokenPipeError:
+        except (BrokenPipeError, click.ClickException, click.exceptions.Exit):
             raise
-        except (FieldError, OSError) as error:
-            raise click.ClickException(str(error)) from None
-        except (Unavailable, DatabaseError) as error:
-            cause = getattr(error, "orig", error)
-            raise click.ClickException(f"the database cannot be used: {cause}") from None
+        except Exception as error:
+            raise _explained(error) from None
+
+
+def _explained(error: Exception) -> Exception:
+    from striation.documents import FieldError
+
+    if isinstance(error, FieldError | OSError):
+        return click.ClickException(str(error))
+    from sqlalchemy.exc import DatabaseError
+
+    from striation.store.database import Unavailable
+
+    if isinstance(error, Unavailable | DatabaseError):
+        return click.ClickException(f"the database cannot be used: {getattr(error, 'orig', error)}")
+    return error
 
 
 @click.group(
-    cls=Commands,
-    commands=[
-        read,
-        calibrate,
-        backtest,
-        track,
-        import_log,
-        rainflow,
-        beta,
-        serve,
-        keys,
-        backup,
-        copy,
-    ],
-    context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
+    cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "show_default": True}
 )
 @click.version_option(package_name="striation")
 def main() -> None:

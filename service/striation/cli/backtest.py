@@ -9,7 +9,10 @@ import click
 from striation import backtesting
 from striation.calibration import calibrate
 from striation.cli import inputs
+from striation.cli.calibrate import calibration_request
 from striation.reports import text
+from striation.reports.page import backtest_page
+from striation.reports.table import table
 
 MOST_WORKERS = 8
 
@@ -56,10 +59,8 @@ def backtest(
     filter: it looks up the life that the others had left at the same length. The test file is
     that of `striation calibrate`, and three specimens or more must reach its failure.
     """
-    from striation.reports.page import backtest_page  # matplotlib is slow to import
-
     inputs.check_outputs([output], [*files, test])
-    request = inputs.calibration_request(files, test, hints)
+    request = calibration_request(files, test, hints)
     with inputs.progress("Leaving each out", 100) as bar:
         result = backtesting.backtest(
             request,
@@ -70,8 +71,6 @@ def backtest(
         )
     output.write_text(backtest_page(request, calibrate(request), result), "utf-8")
     rows = [(method, *text.figures(score)) for method, score in result.scores.items()]
-    click.echo(
-        result.model_dump_json() if as_json else text.table(("Method", *text.MEANINGS), rows)
-    )
+    click.echo(result.model_dump_json() if as_json else table(("Method", *text.MEANINGS), rows))
     inputs.warn(result.warnings)
     click.echo(f"Wrote {output}, which explains each figure.", err=True)

@@ -1,15 +1,13 @@
 """`striation beta`."""
 
-import json
 import math
 from pathlib import Path
 
 import click
 import numpy as np
-from pydantic import TypeAdapter, ValidationError
 
 from striation.documents import Array, FieldError
-from striation.faults import explain
+from striation.files.documents import read_document
 from striation.mechanics.failure import LONGEST_MM
 from striation.mechanics.geometry import Geometry, Part
 
@@ -27,7 +25,7 @@ def beta(file: Path, at: str | None, plot: Path | None) -> None:
 
     The file holds a geometry of any kind, or a model. At a hole, a runs from the hole's edge.
     """
-    part = _read(file)
+    part: Part = read_document(file, Geometry, "geometry")  # type: ignore[arg-type]
     lengths = _across(part) if at is None else _lengths(at, part)
     betas, (low, high) = part.beta(lengths), part.valid_mm
     if plot:
@@ -38,21 +36,6 @@ def beta(file: Path, at: str | None, plot: Path | None) -> None:
         if not low * (1 - 1e-9) <= length <= high * (1 + 1e-9):
             span = f"the geometry's range, {low:g} to {high:g} mm"
             click.echo(f"Warning: {length:g} mm is outside {span}.", err=True)
-
-
-def _read(file: Path) -> Part:
-    try:
-        document = json.loads(file.read_bytes())
-    except (ValueError, RecursionError) as error:
-        raise FieldError(str(file), f"is not valid JSON: {error}") from None
-    if isinstance(document, dict):
-        document = document.get("geometry", document)
-    try:
-        return TypeAdapter(Geometry).validate_python(document)
-    except ValidationError as error:
-        faults = explain(error.errors(), document)
-        lines = (f"{fault.field or file}: {fault.message}" for fault in faults)
-        raise click.ClickException("\n".join(lines)) from None
 
 
 def _lengths(text: str, part: Part) -> Array:

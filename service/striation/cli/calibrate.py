@@ -1,14 +1,18 @@
 """`striation calibrate`."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import click
 
 from striation import calibration
+from striation.calibration import CalibrationRequest, Specimen
 from striation.cli import inputs
-from striation.documents import FieldError
-from striation.reports import text
+from striation.documents import FieldError, validated
+from striation.files.documents import read_document
+from striation.reports import plots, text
+from striation.tracking.model import Setup
 
 
 @click.command()
@@ -40,16 +44,30 @@ def calibrate(
         loading = {kind = "force", force_range_kn = 5, stress_ratio = 0.1}
         failure = {crack_mm = 25}
     """
-    from striation.reports import plots  # matplotlib is slow to import
-
     plot = plot or output.with_suffix(".png")
     if plot.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise FieldError("--plot", "give a name that ends in .png, .svg or .pdf")
     inputs.check_outputs([output, plot], [*files, test])
-    request = inputs.calibration_request(files, test, hints)
+    request = calibration_request(files, test, hints)
     result = calibration.calibrate(request)
     output.write_text(result.model.model_dump_json(indent=2, exclude_none=True) + "\n", "utf-8")
     plots.growth_rates(request, result).savefig(plot, dpi=150)
     click.echo(result.model_dump_json() if as_json else text.calibration(result))
     inputs.warn(result.report.warnings)
     click.echo(f"Wrote {output} and {plot}.", err=True)
+
+
+def calibration_request(
+    files: Sequence[Path], test: Path, hints: dict[str, Any]
+) -> CalibrationRequest:
+    setup = read_document(test, Setup)
+    specimens: dict[str, Specimen] = {}
+    records: dict[object, str] = {}
+    for file in files:
+        for each in inputs.read_aloud(file, hints).specimens():
+            # A copy would narrow the model, and would let a backtest see what it predicts.
+            if twin := records.get(record := (each.cycles, each.crack_mm)):
+                raise FieldError(str(file), f"{each.name} is a copy of {twin}; give it once")
+            name = f"{file}: {each.name}" if each.name in specimens else each.name
+            specimens[name], records[record] = each.model_copy(update={"name": name}), name
+    return validated(CalibrationRequest, dict(setup) | {"specimens": tuple(specimens.values())})

@@ -6,9 +6,11 @@ from pathlib import Path
 from typing import Any
 
 import click
+from httpx import InvalidURL
 
 from striation.cli import inputs
-from striation.fleet.views import BatchResult
+from striation.client import Client, Refused, Unavailable
+from striation.fleet.replies import BatchResult
 
 PART = 500
 
@@ -39,10 +41,6 @@ def import_log(
     It is safe to repeat: rows that the server has are counted as duplicates, so a log that has
     grown adds only its new rows.
     """
-    from httpx import InvalidURL  # slow to import, and only this command needs it
-
-    from striation.client import Client, Refused, Unavailable
-
     readings = inputs.read_aloud(file, hints).measurements(sd_mm)
     results: list[BatchResult] = []
     try:

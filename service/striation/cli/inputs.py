@@ -7,13 +7,9 @@ from typing import Any, TypeVar
 
 import click
 
-from striation.calibration import CalibrationRequest, Specimen
 from striation.documents import FieldError, Notice
 from striation.files.hints import MM_PER
 from striation.files.logs import CrackLog, read_log
-from striation.files.settings import read_document
-from striation.tracking.model import Setup
-from striation.validation import validated
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -93,19 +89,3 @@ def check_outputs(outputs: Sequence[Path | None], inputs: Sequence[Path]) -> Non
         if not output.parent.is_dir():
             raise FieldError(str(output), f"there is no folder {output.parent}")
         taken.add(output.resolve())
-
-
-def calibration_request(
-    files: Sequence[Path], test: Path, hints: dict[str, Any]
-) -> CalibrationRequest:
-    setup = read_document(test, Setup)
-    specimens: dict[str, Specimen] = {}
-    records: dict[object, str] = {}
-    for file in files:
-        for each in read_aloud(file, hints).specimens():
-            # A copy would narrow the model, and would let a backtest see what it predicts.
-            if twin := records.get(record := (each.cycles, each.crack_mm)):
-                raise FieldError(str(file), f"{each.name} is a copy of {twin}; give it once")
-            name = f"{file}: {each.name}" if each.name in specimens else each.name
-            specimens[name], records[record] = each.model_copy(update={"name": name}), name
-    return validated(CalibrationRequest, dict(setup) | {"specimens": tuple(specimens.values())})

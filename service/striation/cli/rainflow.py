@@ -6,7 +6,7 @@ import click
 
 from striation.cli import inputs
 from striation.files.stresses import count_blocks, read_history
-from striation.reports import text
+from striation.reports.table import table
 
 
 @click.command()
@@ -39,5 +39,5 @@ def rainflow(
         (f"{block.stress_range_mpa:g}", f"{block.stress_ratio:.3f}", f"{block.count:,g}")
         for block in loading.blocks
     ]
-    table = text.table(("Range, MPa", "Ratio", "Count"), rows)
-    click.echo(loading.model_dump_json() if as_json else table)
+    text = table(("Range, MPa", "Ratio", "Count"), rows)
+    click.echo(loading.model_dump_json() if as_json else text)

@@ -7,7 +7,10 @@ from contextlib import ExitStack
 from multiprocessing import Process
 
 import click
+import uvicorn
 
+from striation.api import worker
+from striation.api.middleware import access, telemetry
 from striation.cli.options import database_option, migrated
 from striation.documents import FieldError
 from striation.fleet import keys
@@ -52,10 +55,6 @@ def serve(
     demo: bool,
 ) -> None:
     """Migrate the database, then serve the API."""
-    import uvicorn  # the web stack is slow to import, and only this command needs it
-
-    from striation.api import access, telemetry, worker
-
     database = migrated(Database(url))
     if first_key and (secret := keys.create_first(database)):
         click.echo(f"The admin key, shown only this once: {secret}")

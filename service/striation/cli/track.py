@@ -6,12 +6,12 @@ from typing import Any
 import click
 
 from striation.cli import inputs
-from striation.files.settings import read_document
-from striation.reports import text
+from striation.documents import validated
+from striation.files.documents import read_document
+from striation.reports.table import table
 from striation.tracking.estimate import Estimate
 from striation.tracking.model import Component, Model
 from striation.tracking.tracker import Tracker
-from striation.validation import validated
 
 HEADER = ("Cycle", "Read, mm", "Crack, mm", "RUL 5 %", "RUL 50 %", "RUL 95 %", "Warnings")
 
@@ -58,9 +58,7 @@ def track(
         click.echo(f"[{','.join(lines)}]")
     else:
         pairs = zip(readings, lines, strict=True)
-        click.echo(
-            text.table(HEADER, [(f"{r.cycle:,}", f"{r.crack_mm:.3f}", *x) for r, x in pairs])
-        )
+        click.echo(table(HEADER, [(f"{r.cycle:,}", f"{r.crack_mm:.3f}", *x) for r, x in pairs]))
     inputs.warn(estimate.warnings)
 
 

@@ -7,10 +7,9 @@ from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 from os import PathLike
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from striation.calibration import Specimen
-from striation.documents import FieldError
+from striation.documents import FieldError, validated
 from striation.files import headers, sheets
 from striation.files.headers import Header
 from striation.files.hints import Hints, refusal, some
@@ -20,7 +19,9 @@ from striation.files.quantities import measure
 from striation.files.sheets import Row, Sheet
 from striation.files.tables import Table, find_table, split_unit, text
 from striation.tracking.events import CrackLength
-from striation.validation import validated
+
+if TYPE_CHECKING:
+    from striation.calibration import Specimen
 
 SUMMARY = re.compile(r"(?i)(grand |sub)?(totals?|sum|mean|average|avg|min|max|median|std|count):?")
 # Sorting rows is safe if no length then falls back by more than this share of the growth.
@@ -41,8 +42,10 @@ class CrackLog:
     notes: tuple[str, ...]
     """How the file was understood, and what was left out."""
 
-    def specimens(self) -> list[Specimen]:
+    def specimens(self) -> list["Specimen"]:
         """For `calibrate` and `backtest`."""
+        from striation.calibration import Specimen  # slow to import, and reading has no need of it
+
         found = []
         for name in self.readings:
             if len(seen := self._seen(name)) < 2:

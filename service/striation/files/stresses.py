@@ -7,14 +7,13 @@ from pathlib import Path
 import numpy as np
 import rainflow
 
-from striation.documents import Array, FieldError
+from striation.documents import Array, FieldError, validated
 from striation.files import headers, numerals, sheets
 from striation.files.hints import refusal, some
 from striation.files.quantities import settled
 from striation.files.sheets import Row, Sheet
 from striation.files.tables import Table, text
 from striation.mechanics.loading import MAX_BLOCKS, BlockLoading
-from striation.validation import validated
 
 MPA_PER = {"mpa": 1, "n/mm2": 1, "n/mm²": 1, "gpa": 1e3, "kpa": 1e-3, "pa": 1e-6}
 MPA_PER |= {"ksi": 6.894757, "psi": 0.006894757}

@@ -5,13 +5,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from striation.fleet.corrections import EVENT, Retraction
-from striation.fleet.delivery import Delivery
+from striation.fleet.board.policy import AssetSettings
+from striation.fleet.board.upkeep import configure
 from striation.fleet.fleet import Fleet
-from striation.fleet.policy import AssetSettings
-from striation.fleet.recording import amend, record_all
-from striation.fleet.review import configure
-from striation.tracking.model import Component, InitialCrack, Model
+from striation.fleet.record.arrivals import Arrival
+from striation.fleet.record.components import add_component
+from striation.fleet.record.corrections import EVENT, Retraction
+from striation.fleet.record.intake import amend, record_all
+from striation.tracking.events import InitialCrack
+from striation.tracking.model import Component, Model
 from striation.tracking.simulation import simulate
 
 LAW = {"kind": "paris", "log10_c": {"mean": -9.8, "sd": 0.1}, "m": {"mean": 3, "sd": 0.05}}
@@ -66,8 +68,8 @@ def populate(fleet: Fleet) -> None:
     for name, document in MODELS.items():
         fleet.add_model(name, Model.model_validate(document))
     for seed, (id, story) in enumerate(STORIES.items()):
-        if not fleet.add_component(
-            id, Component(model=story.model, asset=story.asset, initial_crack_mm=START)
+        if not add_component(
+            fleet, id, Component(model=story.model, asset=story.asset, initial_crack_mm=START)
         ):
             continue
         configure(
@@ -78,7 +80,7 @@ def populate(fleet: Fleet) -> None:
         for event in events:
             days = (events[-1]["cycle"] - event["cycle"]) / FLIGHTS_A_DAY[story.asset]
             event["measured_at"] = last - timedelta(days=days)
-        record_all(fleet, [Delivery.of(id, EVENT.validate_python(event)) for event in events])
+        record_all(fleet, [Arrival.of(id, EVENT.validate_python(event)) for event in events])
         if story.twist == "an old spike":
             amend(fleet, id, Retraction(sequence=6, reason="Taken on the wrong panel"))
 

@@ -4,8 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from http import HTTPStatus
 from typing import Any, Self
 
-from striation.documents import Document, FieldError
-from striation.faults import explain
+from striation.documents import Document, FieldError, explain
 
 MAX_FAULTS = 20
 

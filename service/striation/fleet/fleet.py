@@ -1,30 +1,32 @@
-"""The models and components of one database."""
+"""The models of one database, and the engines that run its components."""
 
-import time
 from functools import lru_cache
+from threading import Event
 
 from sqlalchemy import select
 
-from striation.documents import FieldError
+from striation.documents import Notice
 from striation.fleet.errors import Conflict, NotFound, no_component
-from striation.fleet.review import restate
-from striation.fleet.status import day_of, figures
-from striation.fleet.views import ComponentEstimate, ComponentView, LifeView
+from striation.fleet.replies import ComponentEstimate
 from striation.mechanics.feam.table import SolvedTable
-from striation.store import board, log
+from striation.store import log
 from striation.store.database import Database
-from striation.store.tables import components, models
-from striation.tracking.cautions import load_caveats
+from striation.store.tables import models
 from striation.tracking.engine import Engine
-from striation.tracking.load import Load
 from striation.tracking.model import Component, Model, repeats, solved
 from striation.tracking.physics import Physics
-from striation.tracking.state import State
+
+WAITING = Notice(
+    code="awaiting_rebuild",
+    detail="This estimate rests on an earlier release's numbers, which have since been corrected. "
+    "It will be rebuilt from the log in its turn, and its life may then be shorter.",
+)
 
 
 class Fleet:
     def __init__(self, database: Database) -> None:
         self.database = database
+        self.closing = Event()  # tells long replays to give up
         # Models never change, so no cache of them can go stale.
         self.physics = lru_cache(maxsize=256)(lambda name: Physics(self.model(name)))
         self.engine = lru_cache(maxsize=256)(self._engine)
@@ -59,58 +61,14 @@ class Fleet:
             raise Conflict("name", "models never change; store this one under a new name")
         return added
 
-    def add_component(self, id: str, component: Component) -> bool:
-        """True if it is new, false if the same one was there."""
-        try:
-            engine = Engine(self.physics(component.model), component)
-        except NotFound as error:
-            raise FieldError("model", error.message) from None
-        state = engine.start()
-        estimate = ComponentEstimate(component=id, **(fields := engine.summarise(state)))
-        now, names = time.time(), {"model": component.model, "asset": component.asset}
-        row = {"id": id, **names, "retired": False, "events": 0, "created_at": now}
-        documents = {"settings": component, "estimate": estimate, "state": state}
-        row |= {name: document.model_dump_json() for name, document in documents.items()}
-        # Alone, so that it cannot slip past a change of thresholds.
-        with self.database.writing(alone=True) as db:
-            if added := self.database.add_if_absent(db, components, row):
-                times = {"as_of": now, "read_at": now}
-                restate(
-                    db, [{"component": id, **names, **figures(fields), **times, "status": None}]
-                )
-        if not added and Component.model_validate_json(self.find(id).settings) != component:
-            raise Conflict("id", "this component exists with other settings; use a new id")
-        return added
-
     def find(self, id: str) -> log.Record:
         with self.database.reading() as db:
-            row = log.find(db, id)
-        if row is None:
+            found = log.find(db, [id])
+        if not found:
             raise no_component(id)
-        return row
+        return found[0]
 
-    def component(self, id: str) -> ComponentView:
-        row = self.find(id)
-        with self.database.reading() as db:
-            (listed,) = board.rows(db, [id])
-        settings = Component.model_validate_json(row.settings)
-        estimate = ComponentEstimate.model_validate_json(row.estimate)
-        in_use = {
-            "model": row.model,
-            "filter": settings.filter or self.physics(row.model).model.filter,
-        }
-        return ComponentView(
-            **dict(estimate),
-            **dict(settings) | in_use,
-            status=listed.status,
-            silent=listed.silent,
-            due_date=day_of(listed.due_at),
-        )
 
-    def life(self, id: str, load: Load | None = None) -> LifeView:
-        row = self.find(id)
-        state = State.model_validate_json(row.state)
-        warnings = ComponentEstimate.model_validate_json(row.estimate).warnings
-        warnings += tuple(load_caveats(self.physics(row.model), load) if load else ())
-        life = self.engine(row.model, row.settings).life(state, load)
-        return LifeView(component=id, cycle=state.cycle, rul_cycles=life, warnings=warnings)
+def standing_estimate(row: log.Record) -> ComponentEstimate:
+    estimate = ComponentEstimate.model_validate_json(row.estimate)
+    return estimate if row.rebuild_at is None else estimate.warned(*estimate.warnings, WAITING)

@@ -1,12 +1,14 @@
 """Loadings. Each reduces to a spectrum: the kinds of cycle that the part sees, and their shares."""
 
-from typing import Annotated, Literal, NamedTuple, Self
+from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, ValidationError, model_validator
 
 from striation.documents import Array, Document, FieldError, Length, Real, Stress
-from striation.mechanics.geometry import Part
+
+if TYPE_CHECKING:  # a gateway sends loads, and has no use for SciPy
+    from striation.mechanics.geometry import Part
 
 StressRatio = Annotated[Real, Field(ge=-10, le=0.99)]
 
@@ -30,7 +32,7 @@ class ConstantLoading(Document):
     stress_ratio: StressRatio = 0.0
     """Minimum over maximum stress."""
 
-    def spectrum(self, part: Part) -> Spectrum:
+    def spectrum(self, part: "Part") -> Spectrum:
         peak = self.stress_range_mpa / (1 - self.stress_ratio)
         return Spectrum(
             np.array([self.stress_range_mpa]), np.array([self.stress_ratio]), np.ones(1), peak
@@ -46,7 +48,7 @@ class ForceLoading(Document):
     stress_ratio: StressRatio = 0.0
     """Minimum over maximum force."""
 
-    def spectrum(self, part: Part) -> Spectrum:
+    def spectrum(self, part: "Part") -> Spectrum:
         if part.area_mm2 is None:
             raise FieldError(
                 "loading.kind",
@@ -79,7 +81,7 @@ class FuselageLoading(Document):
             raise FieldError("pressure_sd_mpa", "must be at most a third of pressure_mpa")
         return self
 
-    def spectrum(self, part: Part) -> Spectrum:
+    def spectrum(self, part: "Part") -> Spectrum:
         hoop = self.pressure_mpa * self.radius_mm / self.thickness_mm
         sd = hoop * self.pressure_sd_mpa / self.pressure_mpa
         # Three Gauss-Hermite points stand for the normal distribution of flights.
@@ -104,7 +106,7 @@ class BlockLoading(Document):
     kind: Literal["blocks"] = "blocks"
     blocks: Blocks
 
-    def spectrum(self, part: Part) -> Spectrum:
+    def spectrum(self, part: "Part") -> Spectrum:
         rows = [(each.stress_range_mpa, each.stress_ratio, each.count) for each in self.blocks]
         ranges, ratios, counts = np.array(rows).T
         return Spectrum(ranges, ratios, counts / counts.sum(), (ranges / (1 - ratios)).max())

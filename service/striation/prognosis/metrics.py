@@ -3,7 +3,7 @@
 import numpy as np
 
 from striation.documents import Array
-from striation.prognosis.life import PERCENTILES
+from striation.prognosis.samples import PERCENTILES
 
 P05, P50, P95 = 4, 49, 94
 

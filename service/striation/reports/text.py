@@ -1,9 +1,8 @@
 """Results as plain text."""
 
-from collections.abc import Iterable, Sequence
-
 from striation.backtesting.results import ALPHA, HORIZON_BAND, Score
 from striation.calibration import Calibration
+from striation.reports.table import table
 
 MEANINGS = {
     "Error": "Of the median remaining life, as a share of the true one.",
@@ -29,15 +28,6 @@ def figures(score: Score) -> list[str]:
             strict=True,
         )
     ]
-
-
-def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    lines = [header, *rows]
-    first, *rest = (max(map(len, column)) for column in zip(*lines, strict=True))
-    return "\n".join(
-        "  ".join([line[0].ljust(first), *map(str.rjust, line[1:], rest)]).rstrip()
-        for line in lines
-    )
 
 
 def calibration(result: Calibration) -> str:

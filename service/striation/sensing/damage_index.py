@@ -12,10 +12,9 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 from pydantic import Field, model_validator
 
-from striation.documents import Array, Document, FieldError, Notice, Real, Rising
+from striation.documents import Array, Document, FieldError, Index, Notice, Real, Rising
 from striation.sensing.observation import Observation, crack_mm
 
-Index = Annotated[Real, Field(ge=-1e9, le=1e9)]
 Reach = Annotated[Real, Field(ge=0, le=1e5)]
 
 # A reading only bounds the crack once a crack beyond the range could, this probably, have given it.

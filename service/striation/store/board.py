@@ -13,7 +13,8 @@ FEED_LOCK = 0x46656564
 _UPDATE = update(board).where(board.c.component == bindparam("id"))
 _ADD, _ANNOUNCE = insert(board), insert(changes)
 
-rows = Lookup(select(board), board.c.component)
+# Rows are always locked in the order of their ids, so that two batches cannot deadlock.
+lock = Lookup(select(board).order_by(board.c.component).with_for_update(), board.c.component)
 settings = Lookup(select(assets), assets.c.name)
 
 

@@ -1,15 +1,12 @@
 """The statements on components and their logs. They are built once, since building is slow."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from sqlalchemy import (
-    Column,
     Connection,
     Row,
-    Select,
     bindparam,
-    delete,
     func,
     insert,
     select,
@@ -18,38 +15,30 @@ from sqlalchemy import (
 )
 
 from striation.store.prepared import Lookup, write
-from striation.store.tables import checkpoints, components, events
+from striation.store.tables import board, components, events
 
 Record = Row[*tuple[Any, ...]]
-Query = Select[*tuple[Any, ...]]
 Place = tuple[int, int]
 """Of an event in the order of cycles: (cycle, sequence)."""
 
-_FIND = select(components).where(components.c.id == bindparam("id"))
-_LOCK = select(components).order_by(components.c.id).with_for_update()
+_OWN = ("id", "events", "retired", "created_at", "settings", "estimate", "state")
+_WHOLE = select(*components.c[_OWN], board).join_from(components, board)
 _KNOWN = select(events.c.identity, events.c.digest, events.c.retracted_by)
-_ADD_EVENTS, _ADD_CHECKPOINTS = insert(events), insert(checkpoints)
+_ADD_EVENTS = insert(events)
 _SAVE = update(components).where(components.c.id == bindparam("component"))
 
-
-# Components are always locked in the order of their ids, so that two batches cannot deadlock.
-lock = Lookup(_LOCK, components.c.id)
+find = Lookup(_WHOLE, components.c.id)
+"""Components, each with its row of the board."""
+# Always in the order of their ids, so that two batches cannot deadlock.
+lock = Lookup(_WHOLE.order_by(components.c.id).with_for_update(), components.c.id)
 known = Lookup(_KNOWN, events.c.identity)
 
 
-def find(db: Connection, id: str) -> Record | None:
-    return db.execute(_FIND, {"id": id}).first()
-
-
 def save(
-    db: Connection,
-    changed: Sequence[Mapping[str, Any]],
-    new_events: Sequence[Mapping[str, Any]],
-    new_checkpoints: Sequence[Mapping[str, Any]],
+    db: Connection, changed: Sequence[Mapping[str, Any]], new_events: Sequence[Mapping[str, Any]]
 ) -> None:
     write(db, _SAVE, changed)
     write(db, _ADD_EVENTS, new_events)
-    write(db, _ADD_CHECKPOINTS, new_checkpoints)
 
 
 def event(db: Connection, id: str, sequence: int | None, identity: bytes) -> Record | None:
@@ -73,30 +62,26 @@ def retract(db: Connection, id: str, sequence: int, by: int) -> None:
     db.execute(update(events).where(*which), {"retracted_by": by})
 
 
-def checkpoint_before(db: Connection, id: str, place: Place) -> Record | None:
-    order = checkpoints.c.cycle, checkpoints.c.sequence
-    query = select(checkpoints).where(checkpoints.c.component == id, tuple_(*order) < place)
-    return db.execute(query.order_by(*(column.desc() for column in order)).limit(1)).first()
+def changes_since(db: Connection, id: str, length: int, newer: int) -> Sequence[Record]:
+    """The events that were added or retracted as the log grew from one length to a newer one."""
+    own = select(*events.c["kind", "cycle", "sequence", "load"]).where(events.c.component == id)
+    rows = db.execute(own.where(events.c.sequence.between(length + 1, newer))).all()
+    if any(row.kind == "retraction" for row in rows):  # only then, as it has no index to follow
+        return [*rows, *db.execute(own.where(events.c.retracted_by.between(length + 1, newer)))]
+    return rows
 
 
-def drop_checkpoints_after(db: Connection, id: str, place: Place) -> None:
-    later = tuple_(checkpoints.c.cycle, checkpoints.c.sequence) > place
-    db.execute(delete(checkpoints).where(checkpoints.c.component == id, later))
-
-
-def _standing_after(id: str, place: Place, column: Column[str]) -> Query:
-    order = events.c.cycle, events.c.sequence
-    standing = events.c.component == id, events.c.retracted_by.is_(None), column.is_not(None)
+def standing_after(
+    db: Connection, id: str, length: int, place: Place, column: str, most: int | None = None
+) -> Sequence[Record]:
+    """A column of the events that stood when the log had this length, in the order of cycles."""
+    order, value = (events.c.cycle, events.c.sequence), events.c[column]
+    stood = (
+        events.c.sequence + 0 <= length,  # the sum keeps the planner on the index of cycles
+        func.coalesce(events.c.retracted_by, length + 1) > length,
+    )
     later = events.c.cycle.is_not(None), tuple_(*order) > place
-    return select(*order, column).where(*standing, *later).order_by(*order)
-
-
-def loads_after(db: Connection, id: str, place: Place) -> Sequence[Record]:
-    return db.execute(_standing_after(id, place, events.c.load)).all()
-
-
-def events_after(db: Connection, id: str, place: Place) -> Iterator[Record]:
-    """Those that stand, in the order of cycles, a page at a time so that memory is bounded."""
-    while rows := db.execute(_standing_after(id, place, events.c.document).limit(100)).all():
-        yield from rows
-        place = rows[-1].cycle, rows[-1].sequence
+    query = select(*order, value).where(
+        events.c.component == id, *stood, *later, value.is_not(None)
+    )
+    return db.execute(query.order_by(*order).limit(most)).all()

@@ -12,9 +12,11 @@ from sqlalchemy import (
     String,
     Table,
     Text,
+    text,
 )
 
 metadata = MetaData()
+_WAITING = text("rebuild_at IS NOT NULL")
 
 models = Table(
     "models",
@@ -62,6 +64,7 @@ checkpoints = Table(
     Column("component", String(128), ForeignKey("components.id"), primary_key=True),
     Column("cycle", BigInteger, primary_key=True),
     Column("sequence", BigInteger, primary_key=True),
+    Column("position", BigInteger, nullable=False),
     Column("state", Text, nullable=False),
 )
 
@@ -90,6 +93,9 @@ board = Table(
     Column("urgency", Double, nullable=False),
     Column("due_at", Double),
     Column("review_at", Double),
+    # Null, unless its state waits to be rebuilt: then, the time from which a worker may take it up.
+    Column("rebuild_at", Double, server_default="0"),
+    Index("board_waiting", "urgency", sqlite_where=_WAITING, postgresql_where=_WAITING),
     Index("board_by_urgency", "urgency", "component"),
     Index("board_by_asset", "asset"),
 )

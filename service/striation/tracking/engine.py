@@ -1,20 +1,21 @@
 """The pure core of the service: a state and an event in, a state and an estimate out."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from striation.documents import FieldError, Notice
 from striation.filters.interface import Belief
 from striation.mechanics.growth import LEVEL, LOG_A, SLOPE
-from striation.prognosis.life import PERCENTILES, Life
+from striation.prognosis.distribution import Life
 from striation.prognosis.risk import Risk
-from striation.tracking import evidence
-from striation.tracking.cautions import weigh_load
+from striation.prognosis.samples import PERCENTILES
+from striation.tracking.estimate import Estimate
 from striation.tracking.events import (
     Baseline,
     CrackLength,
     DamageIndex,
     Event,
+    Load,
     Material,
     NewLife,
     NoDetection,
@@ -23,18 +24,21 @@ from striation.tracking.events import (
     Usage,
     Waveform,
 )
-from striation.tracking.load import Load
+from striation.tracking.integrity import evidence
+from striation.tracking.integrity.model_limits import weigh_load
+from striation.tracking.integrity.residuals import STALE_REPEAT, count_repeats
+from striation.tracking.integrity.screening import GATE, admit, screen
 from striation.tracking.model import Component
 from striation.tracking.outlook import ForecastPoint, forecast, risk_of
 from striation.tracking.physics import Physics
-from striation.tracking.residuals import STALE_REPEAT, count_repeats
-from striation.tracking.screening import GATE, admit, screen
 from striation.tracking.state import State
 from striation.tracking.step import Step
 from striation.tracking.summary import remaining_life, summarise
 
 # Inspections do miss large cracks, and believing one miss could clear a part that is cracked.
 MISS_GATE = 3.0
+
+Answer = TypeVar("Answer", bound=Estimate)
 
 
 class Progress(NamedTuple):
@@ -82,13 +86,10 @@ class Engine:
         _apply(step, event)
         return Progress(step.state(), step.notices, step.diagnostics)
 
-    def summarise(
-        self,
-        state: State,
-        notices: Sequence[Notice] = (),
-        diagnostics: Mapping[str, float | None] | None = None,
-    ) -> dict[str, Any]:
-        return summarise(self._physics, self._belief(state), state, notices, diagnostics or {})
+    def estimate(self, progress: Progress, kind: type[Answer], **more: Any) -> Answer:
+        """`kind` may have `more` fields than an `Estimate`."""
+        fields = summarise(self._physics, self._belief(progress.state), *progress)
+        return kind.model_validate(fields | more)
 
     def life(self, state: State, load: Load | None = None) -> Life:
         growth = self._physics.under(load) if load else self._physics.growth

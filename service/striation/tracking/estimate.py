@@ -1,9 +1,10 @@
 """The answer: the crack, its Paris parameters and its life, each as a distribution."""
 
+from typing import Self
+
 from striation.documents import Document, Notice
 from striation.mechanics.laws import Units
-from striation.prognosis.distribution import Distribution
-from striation.prognosis.life import Life
+from striation.prognosis.distribution import Distribution, Life
 
 
 class ParisEstimate(Document):
@@ -45,3 +46,7 @@ class Estimate(Document):
     """Whether a warning stands that gives reason to fear that this life is too long."""
     warnings: tuple[Notice, ...]
     diagnostics: Diagnostics
+
+    def warned(self, *warnings: Notice) -> Self:
+        """With these warnings, each once, in place of its own."""
+        return self.model_copy(update={"warnings": tuple(dict.fromkeys(warnings))})

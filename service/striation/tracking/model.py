@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from striation.documents import Count, Document, FieldError, Length, Name, Real, Text
+from striation.documents import Count, Document, FieldError, Name, Text
 from striation.filters import Filter
 from striation.filters.cdf import ProjectedCdf
 from striation.filters.kalman import Unscented
@@ -16,6 +16,7 @@ from striation.mechanics.loading import Loading
 from striation.mechanics.scatter import Scatter, ScatterAlongCrack
 from striation.mechanics.shape import Shape
 from striation.sensing.damage_index import DamageIndexSensor
+from striation.tracking.events import InitialCrack
 
 
 class Setup(Document):
@@ -110,13 +111,6 @@ def repeats(model: Model, stored: Model) -> bool:
         return solved(model, stored.geometry.table) == stored
     except FieldError:
         return False
-
-
-class InitialCrack(Document):
-    """Taken as lognormal, so an sd as large as the mean is a valid, vague start."""
-
-    mean: Length
-    sd: Annotated[Real, Field(ge=0, le=1e5)]
 
 
 class Component(Document):

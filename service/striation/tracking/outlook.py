@@ -9,8 +9,8 @@ from striation.filters.cloud import Cloud
 from striation.filters.interface import Belief
 from striation.filters.lines import SCORES, lines
 from striation.mechanics.growth import LIFE_NOISES, grow, life
-from striation.prognosis.distribution import statistics
 from striation.prognosis.risk import Risk
+from striation.prognosis.samples import statistics
 from striation.sensing.observation import crack_mm
 from striation.tracking.physics import Physics
 

@@ -22,8 +22,8 @@ from striation.mechanics.growth import (
 from striation.mechanics.laws import LN10, SCALES
 from striation.mechanics.loading import Loading
 from striation.sensing.damage_index import Response
-from striation.tracking.load import Load
-from striation.tracking.model import InitialCrack, Model
+from striation.tracking.events import InitialCrack, Load
+from striation.tracking.model import Model
 
 # The standard deviations of ln a and of ln da/dN over which growth is still nearly linear.
 LINEAR_LOG_A, LINEAR_LOG_RATE = 0.1, 0.3

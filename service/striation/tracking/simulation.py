@@ -10,7 +10,8 @@ import numpy as np
 
 from striation.documents import Array
 from striation.mechanics.growth import Growth
-from striation.tracking.model import InitialCrack, Model
+from striation.tracking.events import InitialCrack
+from striation.tracking.model import Model
 from striation.tracking.physics import Physics
 
 STEPS = 2000

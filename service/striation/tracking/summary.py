@@ -8,13 +8,12 @@ from typing import Any
 from striation.documents import Array, Notice
 from striation.filters.interface import Belief
 from striation.mechanics.growth import LIFE_NOISES, LOG_A, Growth, life
-from striation.prognosis.distribution import describe
-from striation.prognosis.life import HEADLINE, describe_life
+from striation.prognosis.samples import HEADLINE, describe, describe_life
 from striation.sensing.observation import crack_mm
-from striation.tracking.cautions import cautions
 from striation.tracking.estimate import Diagnostics
+from striation.tracking.integrity.model_limits import cautions
+from striation.tracking.integrity.residuals import alarms
 from striation.tracking.physics import Physics
-from striation.tracking.residuals import alarms
 from striation.tracking.state import State
 
 NO_DIAGNOSTICS = Diagnostics().model_dump()

@@ -1,10 +1,9 @@
 """Tracking one crack from Python, with no server."""
 
-from striation.prognosis.life import Life
-from striation.tracking.engine import Engine
+from striation.prognosis.distribution import Life
+from striation.tracking.engine import Engine, Progress
 from striation.tracking.estimate import Estimate
-from striation.tracking.events import Event
-from striation.tracking.load import Load
+from striation.tracking.events import Event, Load
 from striation.tracking.model import Component, Model
 from striation.tracking.physics import Physics
 from striation.tracking.state import State
@@ -23,10 +22,10 @@ class Tracker:
     def update(self, state: State, event: Event) -> tuple[State, Estimate]:
         """Take the next event, in the order of cycles."""
         progress = self._engine.advance(state, event)
-        return progress.state, Estimate.model_validate(self._engine.summarise(*progress))
+        return progress.state, self._engine.estimate(progress, Estimate)
 
     def estimate(self, state: State) -> Estimate:
-        return Estimate.model_validate(self._engine.summarise(state))
+        return self._engine.estimate(Progress(state), Estimate)
 
     def life(self, state: State, load: Load | None = None) -> Life:
         """The remaining life with every percentile, under the model's loading or another."""

@@ -1,6 +1,7 @@
 """Compile the numerical loops ahead of time, so that no measurement waits for the compiler."""
 
 from striation.tracking.engine import Engine
+from striation.tracking.estimate import Estimate
 from striation.tracking.events import CrackLength
 from striation.tracking.model import Component, Model
 from striation.tracking.physics import Physics
@@ -24,6 +25,7 @@ def warm_up() -> None:
         engine = Engine(Physics(model), Component.model_validate(settings))
         state = engine.start()
         for cycle in (0, 1000):
-            state = engine.advance(state, CrackLength(cycle=cycle, crack_mm=5.1, sd_mm=0.1)).state
-            engine.summarise(state)
+            progress = engine.advance(state, CrackLength(cycle=cycle, crack_mm=5.1, sd_mm=0.1))
+            state = progress.state
+            engine.estimate(progress, Estimate)
         engine.forecast(state, 1000, 2)

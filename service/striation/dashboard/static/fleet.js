@@ -135,6 +135,7 @@ function earliest(asset) {
 
 function why(row) {
   const reasons = row.warnings.split(" ").filter(Boolean).map(title);
+  if (row.waiting && !row.warnings.includes("awaiting_rebuild")) reasons.push("Awaiting rebuild");
   if (row.silent) reasons.unshift(row.last_reading_at ? `Silent since ${day(row.last_reading_at)}` : "Never measured");
   const byLife = row.status === "critical" || (row.status === "watch" && !row.silent && !row.needs_attention);
   if (byLife) reasons.unshift("Little life left");

@@ -1,0 +1,70 @@
+"""Taking measurements in without holding up other requests."""
+
+import asyncio
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
+
+from anyio import CapacityLimiter, to_thread
+
+from striation.fleet.fleet import Fleet
+from striation.fleet.record.arrivals import Arrival
+from striation.fleet.record.intake import record_briefly, record_the_rest
+from striation.store.database import Unavailable
+
+Result = TypeVar("Result")
+REPLAYS = 64
+
+
+@dataclass
+class Group:
+    """Measurements that arrive while one transaction is syncing share the next."""
+
+    arrivals: list[Arrival] = field(default_factory=list)
+    committed: bool = False
+    outage: Unavailable | None = None
+
+
+class Recorder:
+    def __init__(self, fleet: Fleet) -> None:
+        self.fleet, self.turn, self.open = fleet, asyncio.Lock(), Group()
+        self.replays = CapacityLimiter(REPLAYS)
+
+    async def record(self, arrival: Arrival) -> Arrival:
+        """Gives it back settled, and on disk if it was stored."""
+        # PostgreSQL's writers run side by side, and one locked component must not hold up the rest.
+        if self.fleet.database.is_sqlite:
+            group = self.open
+            group.arrivals.append(shared := replace(arrival))
+            async with self.turn:
+                if group is self.open:
+                    self.open = Group()
+                    await self._commit(group)
+            if group.outage:
+                raise group.outage
+            if group.committed:
+                await self._finish([shared])
+                return shared
+        await self.record_all([arrival])
+        return arrival
+
+    async def record_all(self, arrivals: Sequence[Arrival]) -> None:
+        await to_thread.run_sync(record_briefly, self.fleet, arrivals)
+        await self._finish(arrivals)
+
+    async def at_length(self, work: Callable[[], Result]) -> Result:
+        """What may replay a long log runs on threads of its own, which no other request needs."""
+        return await to_thread.run_sync(work, limiter=self.replays)
+
+    async def _finish(self, arrivals: Sequence[Arrival]) -> None:
+        if any(arrival.outcome is None for arrival in arrivals):
+            await self.at_length(lambda: record_the_rest(self.fleet, arrivals))
+
+    async def _commit(self, group: Group) -> None:
+        try:
+            await to_thread.run_sync(record_briefly, self.fleet, group.arrivals)
+            group.committed = True
+        except Unavailable as outage:
+            group.outage = outage
+        except Exception:
+            pass  # each tries again alone, so that only the one at fault fails

@@ -1,0 +1,100 @@
+"""The routes for one component: starting it, correcting its record, and reading its results."""
+
+from functools import partial
+from typing import Annotated
+
+from fastapi import APIRouter, Body, Query, Request, Response
+
+from striation.api.routes import examples
+from striation.api.routes.parameters import ComponentId, Cycles, fleet_of, recorder_of, repeatable
+from striation.fleet.board import prospects
+from striation.fleet.board.prospects import ComponentView, Forecast, LifeView, RiskView
+from striation.fleet.paging import Cursor, Limit
+from striation.fleet.record import intake
+from striation.fleet.record.components import add_component
+from striation.fleet.record.corrections import Amendment, Correction
+from striation.fleet.record.history import History, history
+from striation.fleet.replies import ComponentEstimate
+from striation.tracking.events import Load
+from striation.tracking.model import Component
+
+router = APIRouter(prefix="/v1")
+
+
+@router.put("/components/{id}", tags=["components"], **repeatable(ComponentView))
+def start_tracking_a_crack(
+    id: ComponentId,
+    component: Annotated[Component, Body(openapi_examples=examples.COMPONENT)],
+    request: Request,
+    response: Response,
+) -> ComponentView:
+    """Store its model first. The same body again is a 200, and another is a 409."""
+    response.status_code = 201 if add_component(fleet_of(request), id, component) else 200
+    return prospects.component(fleet_of(request), id)
+
+
+@router.post("/components/{id}/corrections", tags=["corrections"])
+async def correct_the_record(
+    id: ComponentId,
+    correction: Annotated[Correction, Body(openapi_examples=examples.CORRECTION)],
+    request: Request,
+) -> ComponentEstimate:
+    """Retract an event, start a new life, change the model or retire. Nothing is erased."""
+    fleet, key, run = fleet_of(request), request.scope.get("key"), recorder_of(request).at_length
+    if isinstance(correction, Amendment):
+        return await run(partial(intake.amend, fleet, id, correction, key))
+    return await run(partial(intake.record, fleet, id, correction, key))
+
+
+@router.get("/components/{id}", tags=["results"])
+def read_the_estimate(id: ComponentId, request: Request) -> ComponentView:
+    """The latest estimate, with the component's settings."""
+    return prospects.component(fleet_of(request), id)
+
+
+@router.get("/components/{id}/rul", tags=["results"])
+def read_the_remaining_life(id: ComponentId, request: Request) -> LifeView:
+    """The remaining life, with every percentile."""
+    return prospects.life(fleet_of(request), id)
+
+
+@router.post("/components/{id}/rul", tags=["results"])
+def ask_for_the_life_under_another_load(
+    id: ComponentId, load: Annotated[Load, Body(openapi_examples=examples.LOAD)], request: Request
+) -> LifeView:
+    """The remaining life if this load held from now on. Nothing is stored."""
+    return prospects.life(fleet_of(request), id, load)
+
+
+@router.get("/components/{id}/history", tags=["results"])
+def read_the_history(
+    id: ComponentId,
+    request: Request,
+    limit: Limit = 100,
+    cursor: Cursor = None,
+    newest_first: bool = False,
+) -> History:
+    """Every event in the order of arrival, with the estimate that was given for it."""
+    return history(fleet_of(request), id, limit, cursor, newest_first)
+
+
+@router.get("/components/{id}/forecast", tags=["results"])
+def forecast_the_crack(
+    id: ComponentId,
+    request: Request,
+    cycles: Cycles = None,
+    points: Annotated[int, Query(ge=2, le=200)] = 50,
+) -> Forecast:
+    """Crack length and the probability of failure over the next `cycles`, or the whole life."""
+    return prospects.forecast(fleet_of(request), id, cycles, points)
+
+
+@router.get("/components/{id}/risk", tags=["results"])
+def assess_the_risk(
+    id: ComponentId,
+    request: Request,
+    risk: Annotated[float, Query(ge=1e-9, le=0.5)] = 0.01,
+    by_cycle: Annotated[int | None, Query(ge=0, le=10**15)] = None,
+) -> RiskView:
+    """The probability of failure, and the latest cycle for an inspection at a chosen `risk`."""
+    return prospects.risk(fleet_of(request), id, risk, by_cycle)

@@ -1,0 +1,59 @@
+"""The routes for models."""
+
+from typing import Annotated, Any
+
+from anyio import to_thread
+from fastapi import APIRouter, Body, Request, Response
+from pydantic import SkipValidation
+
+from striation.api import problems, workshop
+from striation.api.routes import examples
+from striation.api.routes.parameters import ModelName, fleet_of, repeatable
+from striation.calibration import Calibration, CalibrationRequest
+from striation.fleet.errors import Problem
+from striation.mechanics.geometry import Feam
+from striation.tracking.model import Model
+
+router = APIRouter(prefix="/v1")
+
+
+@router.post("/calibrations", tags=["models"], response_model=Calibration)
+async def calibrate_a_model(
+    specimens: Annotated[
+        SkipValidation[CalibrationRequest], Body(openapi_examples=examples.CALIBRATION)
+    ],
+    request: Request,
+) -> Any:
+    """Fit a model to specimens. Nothing is stored: PUT the reply's `model` under a name."""
+    if isinstance(specimens, bytes):
+        return problems.refusal(415, problems.NOT_JSON)
+    result = await request.app.state.workshop.run(workshop.calibration, await request.body())
+    return problems.respond(result) if isinstance(result, Problem) else result
+
+
+@router.put("/models/{name}", tags=["models"], response_model=Model, **repeatable(Model))
+async def store_a_model(
+    name: ModelName,
+    model: Annotated[Model, Body(openapi_examples=examples.MODEL)],
+    request: Request,
+    response: Response,
+) -> Any:
+    """Models never change: the same body again is a 200, and another is a 409.
+
+    A new `feam` geometry is solved first, which takes a second or a few.
+    """
+    fleet, table = fleet_of(request), None
+    if isinstance(model.geometry, Feam) and not await to_thread.run_sync(fleet.has_model, name):
+        body = model.geometry.model_dump_json().encode()
+        table = await request.app.state.workshop.run(workshop.beta_table, body)
+        if isinstance(table, Problem):
+            return problems.respond(table)
+    added = await to_thread.run_sync(fleet.add_model, name, model, table)
+    response.status_code = 201 if added else 200
+    return await to_thread.run_sync(fleet.model, name)
+
+
+@router.get("/models/{name}", tags=["models"])
+def read_a_model(name: ModelName, request: Request) -> Model:
+    """The model, with its defaults filled in."""
+    return fleet_of(request).model(name)

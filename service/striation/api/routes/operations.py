@@ -1,0 +1,36 @@
+"""The routes for whoever runs the service."""
+
+import time
+
+from fastapi import APIRouter, Request
+from fastapi.responses import PlainTextResponse
+
+from striation.api import problems
+from striation.api.middleware import telemetry
+
+router = APIRouter(tags=["operations"])
+
+# The probe writes to disk and needs no key, so it must not run as often as it is asked.
+PROBE_EVERY_S = 1.0
+
+
+@router.get("/healthz")
+async def is_alive() -> dict[str, str]:
+    """The process answers."""
+    return {"status": "ok"}
+
+
+@router.get("/readyz", responses={503: problems.DOCUMENTED[503]})
+def is_ready(request: Request) -> dict[str, str]:
+    """The database can be written to."""
+    state = request.app.state
+    if time.monotonic() > state.ready_until:
+        state.fleet.database.probe()
+        state.ready_until = time.monotonic() + PROBE_EVERY_S
+    return {"status": "ok"}
+
+
+@router.get("/metrics", response_class=PlainTextResponse)
+def read_the_metrics() -> PlainTextResponse:
+    """For Prometheus, summed over the workers."""
+    return PlainTextResponse(telemetry.exposition(), media_type="text/plain; version=0.0.4")

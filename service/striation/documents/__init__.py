@@ -1,0 +1,35 @@
+"""What every document is made of: a strict base class, bounded fields, and errors for users."""
+
+from striation.documents.arrays import Array, Packed
+from striation.documents.base import Document, Notice
+from striation.documents.errors import FieldError, explain, validated
+from striation.documents.fields import (
+    Count,
+    Index,
+    Length,
+    Moment,
+    Name,
+    Real,
+    Rising,
+    Stress,
+    Text,
+)
+
+__all__ = [
+    "Array",
+    "Count",
+    "Document",
+    "FieldError",
+    "Index",
+    "Length",
+    "Moment",
+    "Name",
+    "Notice",
+    "Packed",
+    "Real",
+    "Rising",
+    "Stress",
+    "Text",
+    "explain",
+    "validated",
+]

@@ -1,0 +1,20 @@
+"""The base class of every document."""
+
+from pydantic import BaseModel, ConfigDict
+
+
+class Document(BaseModel):
+    """Immutable and hashable. Unknown fields are refused, so that a wrong unit cannot pass."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True
+    )
+
+
+class Notice(Document):
+    """Something that the reader of a result should know."""
+
+    code: str
+    """A stable word for programs."""
+    detail: str
+    """The same for people."""

@@ -1,0 +1,1 @@
+"""What a planner sees: statuses, policy, ranking, risk and aircraft."""

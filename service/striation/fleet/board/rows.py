@@ -1,0 +1,77 @@
+"""A component's row of the board, from its estimate and the times in its log."""
+
+import time
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from sqlalchemy import Connection
+
+from striation.fleet.board.policy import policies
+from striation.fleet.board.status import judge
+from striation.store import board as statements
+from striation.store import log
+from striation.store.log import Record
+from striation.tracking.estimate import Estimate
+from striation.tracking.state import State
+
+# The events that can tell the length of the crack.
+LOOKS = ("crack_length", "damage_index", "waveform", "no_detection", "repair", "replacement")
+
+
+def figures(estimate: Estimate) -> dict[str, Any]:
+    life = estimate.rul_cycles
+    return {
+        "cycle": estimate.cycle,
+        "measurements": estimate.measurements,
+        "crack_mm": estimate.crack_mm.p50,
+        "critical_crack_mm": estimate.critical_crack_mm,
+        "rul_p01_cycles": life.quantiles[0].cycles,
+        "rul_p05_cycles": life.p05,
+        "rul_p50_cycles": life.p50,
+        "rul_p95_cycles": life.p95,
+        "needs_attention": estimate.needs_attention,
+        "warnings": " ".join([warning.code for warning in estimate.warnings]),
+    }
+
+
+def times(
+    db: Connection, row: Record, state: State, appended_at: Sequence[float] | None
+) -> dict[str, float]:
+    """When the newest cycle was first reported, and the newest reading taken.
+
+    `row` is from before the change, whose events are saved. `appended_at` has their times, unless
+    they changed the past.
+    """
+    # Usually one event has moved the cycle on. Otherwise the log must be asked.
+    if appended_at and len(appended_at) == 1 and state.cycle > row.cycle:
+        read = state.read_cycle == state.cycle
+        return {"as_of": appended_at[0], "read_at": appended_at[0] if read else row.read_at}
+    # A later word of the same cycle may be from a stuck counter, so the first one counts.
+    as_of = log.times_at(db, row.id, state.cycle)[0] or row.created_at
+    if appended_at and state.cycle == row.cycle:
+        as_of = min(as_of, row.as_of)
+    read_at = log.times_at(db, row.id, state.read_cycle, LOOKS)[1] or row.created_at
+    return {"as_of": as_of, "read_at": read_at}
+
+
+def restate(db: Connection, rows: Sequence[Mapping[str, Any]]) -> None:
+    """Judge rows of the board, store them, and announce any change. Call it last in a transaction.
+
+    A row whose `status` is None is new.
+    """
+    if not rows:
+        return
+    now, changed, news = time.time(), [], []
+    policy = policies(db, {row["asset"] for row in rows})
+    for row in rows:
+        fresh = {**row, **judge(row, policy[row["asset"]], now)}
+        if fresh["status"] != row["status"]:
+            said = {name: fresh[name] for name in ("component", "asset", "cycle", "status")}
+            news.append(said | {"previous": row["status"], "changed_at": now})
+        if row["status"] is None:
+            statements.add(db, fresh)
+        else:
+            del fresh["asset"]  # writing it would touch its index
+            changed.append({"id": fresh.pop("component"), **fresh})
+    statements.save(db, changed)
+    statements.announce(db, news)

@@ -1,0 +1,1 @@
+"""Taking events in: the ledger, replays, batches, corrections and the history."""

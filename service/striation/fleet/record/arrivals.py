@@ -1,0 +1,57 @@
+"""An event on its way in."""
+
+import hashlib
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, Self, cast
+
+from striation.documents import FieldError, Notice
+from striation.fleet.keys import Key
+from striation.fleet.replies import ComponentEstimate
+from striation.tracking.events import Event
+
+
+def fingerprint(*parts: str) -> bytes:
+    return hashlib.blake2b("\0".join(parts).encode(), digest_size=16).digest()
+
+
+class Reply(NamedTuple):
+    """An estimate as it is stored and sent. A batch's worth of them as objects would be large."""
+
+    warnings: tuple[Notice, ...]
+    json: str
+
+    @classmethod
+    def of(cls, estimate: ComponentEstimate) -> Self:
+        return cls(estimate.warnings, estimate.model_dump_json())
+
+
+@dataclass(eq=False)
+class Arrival:
+    """An event for a component, and what became of it."""
+
+    component: str
+    event: Event
+    key: Key | None
+    identity: bytes
+    """The same for a retry: from the event's id, or without one from its content."""
+    digest: bytes
+    outcome: Reply | FieldError | None = None
+    """None until it is settled."""
+    duplicate: bool = False
+
+    @classmethod
+    def of(cls, component: str, event: Event, key: Key | None = None) -> Self:
+        content = event.content()
+        identity = fingerprint(component, event.id or "", "" if event.id else content)
+        return cls(component, event, key, identity, fingerprint(content))
+
+    @property
+    def verdict(self) -> Literal["stored", "duplicate", "refused"]:
+        if isinstance(self.outcome, FieldError):
+            return "refused"
+        return "duplicate" if self.duplicate else "stored"
+
+    def result(self) -> Reply:
+        if isinstance(self.outcome, FieldError):
+            raise self.outcome
+        return cast(Reply, self.outcome)

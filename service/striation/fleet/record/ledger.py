@@ -1,0 +1,204 @@
+"""One locked component within a transaction: its log, and the state that follows from it.
+
+The state is always that of the standing events in the order of (cycle, arrival). An event that
+changes the past is handled by a replay. If that takes too long, the ledger changes nothing.
+"""
+
+import time
+from collections.abc import Callable, Iterable
+from contextlib import nullcontext
+from functools import cached_property
+from typing import Any
+
+from sqlalchemy import Connection
+
+from striation.documents import FieldError, Notice
+from striation.fleet.errors import NotFound
+from striation.fleet.fleet import WAITING, Fleet, standing_estimate
+from striation.fleet.keys import Key
+from striation.fleet.record.arrivals import Arrival, Reply, fingerprint
+from striation.fleet.record.corrections import EVENT, Amendment, ModelChange, Retraction
+from striation.fleet.record.replay import BEGINNING, UNNUMBERED, Change, Replay, first_place
+from striation.fleet.replies import ComponentEstimate
+from striation.store import checkpoints, log
+from striation.store.checkpoints import Checkpoint
+from striation.store.log import Record
+from striation.tracking.engine import Progress
+from striation.tracking.events import Event
+from striation.tracking.state import State
+
+# A replay of more events than this is not even begun inside the write lock.
+BRIEF = 100
+RETIRED = Notice(code="retired", detail="This component is retired, and is off the fleet list.")
+
+
+class Unfinished(Exception):
+    """Run this replay outside the lock, and give it to the next ledger."""
+
+    def __init__(self, replay: Replay) -> None:
+        self.replay = replay
+
+
+class Ledger:
+    def __init__(
+        self,
+        fleet: Fleet,
+        db: Connection,
+        row: Record,
+        overdue: Callable[[], bool],
+        begun: Replay | None = None,
+    ) -> None:
+        """`overdue` says when the lock has been held for long enough."""
+        self.fleet, self.db, self.row, self.overdue, self.begun = fleet, db, row, overdue, begun
+        self.id, self.model, self.settings = row.id, row.model, row.settings
+        self.retired, self.waiting = bool(row.retired), row.rebuild_at is not None
+        self.state = State.model_validate_json(row.state)
+        self.replayed = False
+        self.entries: list[dict[str, Any]] = []
+        self.checkpoints: list[Checkpoint] = []
+
+    @cached_property
+    def estimate(self) -> ComponentEstimate:
+        return standing_estimate(self.row)
+
+    @property
+    def length(self) -> int:
+        return self.row.events + len(self.entries)
+
+    def take(self, arrivals: Iterable[Arrival]) -> None:
+        """Settle the outcome of each, or leave it for another ledger. The late share a replay."""
+        ordered = sorted(arrivals, key=lambda arrival: arrival.event.cycle)
+        late = self._late(ordered)
+        if self.begun and set(self.begun.change.late) <= set(late):
+            late = list(self.begun.change.late)  # the rest must not undo the work done
+        if late:
+            places = (first_place(each.event.cycle, UNNUMBERED, each.event.load) for each in late)
+            self._replay(self._change(min(places), late=tuple(late)))
+        if self._late(rest := [each for each in ordered if each.outcome is None]):
+            return
+        engine = self.fleet.engine(self.model, self.settings)
+        for arrival in rest:
+            try:
+                self._move(engine.advance(self.state, arrival.event))
+            except FieldError as error:
+                arrival.outcome = error
+                continue
+            self._accept(arrival, self.estimate)
+            state = self.state
+            if state.position % checkpoints.EVERY == 0 and not self.waiting:
+                saved = Checkpoint(
+                    state.cycle, self.length, state.position, state.model_dump_json()
+                )
+                self.checkpoints.append(saved)
+
+    def amend(self, amendment: Amendment, key: Key | None) -> None:
+        """Does nothing if it has been done before."""
+        if isinstance(amendment, Retraction):
+            changed = self._retract(amendment)
+        elif isinstance(amendment, ModelChange):
+            if changed := amendment.model != self.model:
+                self._replay(self._change(BEGINNING)._replace(model=amendment.model))
+        elif changed := not self.retired:
+            self._retire(True)
+        if changed:
+            self._log(amendment, self.estimate.model_dump_json(), key)
+
+    def rebuild(self) -> None:
+        if self.waiting:
+            self._replay(self._change(BEGINNING))
+
+    def _late(self, ordered: list[Arrival]) -> list[Arrival]:
+        """Up to the last event that, or whose load, reaches back before the one ahead of it."""
+        count, cycle = 0, self.state.cycle
+        for number, arrival in enumerate(ordered, 1):
+            if first_place(arrival.event.cycle, 1, arrival.event.load) <= (cycle, 0):
+                count = number
+            cycle = max(cycle, arrival.event.cycle)
+        return ordered[:count]
+
+    def _retract(self, retraction: Retraction) -> bool:
+        field = "sequence" if retraction.event_id is None else "event_id"
+        identity = fingerprint(self.id, retraction.event_id or "", "")
+        target = log.event(self.db, self.id, retraction.sequence, identity)
+        if target is None:
+            raise NotFound(field, "this component has no such event; look it up in the history")
+        if target.retracted_by is not None:
+            return False
+        if target.kind == "retirement":
+            self._retire(False)
+        elif target.cycle is None:
+            raise FieldError(
+                field, "to undo it, send the event with a new id, or change the model again"
+            )
+        else:
+            load = EVENT.validate_json(target.document).load
+            place = first_place(target.cycle, target.sequence, load)
+            self._replay(self._change(place, retracted=target.sequence))
+        log.retract(self.db, self.id, target.sequence, by=self.length + 1)
+        return True
+
+    def _change(self, place: log.Place, **what: Any) -> Change:
+        """While it waits to be rebuilt, none of its past can be reused."""
+        return Change(self.model, self.settings, BEGINNING if self.waiting else place, **what)
+
+    def _replay(self, change: Change) -> None:
+        replay = self.begun
+        if not replay or replay.change != change:
+            engine = self.fleet.engine(change.model, change.settings)
+            replay = Replay(self.id, engine, change, self.length)
+        replay.catch_up(self.db, self.length)
+        ahead = self.state.position - replay.newest.state.position
+        if (ahead > BRIEF and replay is not self.begun) or not replay.run(
+            lambda: nullcontext(self.db), self.overdue
+        ):
+            raise Unfinished(replay)
+        self.model, self.settings = change.model, change.settings
+        self.replayed, self.waiting = True, False
+        self._move(replay.newest)
+        lasting, sequences = self.estimate.warnings[len(replay.newest.notices) :], {}
+        for arrival in change.late:
+            arrival.outcome = replay.refusals.get(arrival)
+            if not arrival.outcome:
+                own = replay.notices[arrival]
+                self._accept(arrival, self.estimate.warned(*own, *replay.unusable, *lasting))
+                sequences[arrival] = self.length
+        checkpoints.drop_after(self.db, self.id, replay.marks[0].place)
+        self.checkpoints = replay.checkpoints(sequences)
+
+    def _move(self, progress: Progress) -> None:
+        self.state, engine = progress.state, self.fleet.engine(self.model, self.settings)
+        self.estimate = engine.estimate(progress, ComponentEstimate, component=self.id)
+        if standing := [RETIRED] * self.retired + [WAITING] * self.waiting:
+            self.estimate = self.estimate.warned(*self.estimate.warnings, *standing)
+
+    def _retire(self, retired: bool) -> None:
+        others = [each for each in self.estimate.warnings if each.code != RETIRED.code]
+        self.retired, self.estimate = retired, self.estimate.warned(*others, *[RETIRED] * retired)
+
+    def _accept(self, arrival: Arrival, estimate: ComponentEstimate) -> None:
+        arrival.outcome = Reply.of(estimate)
+        self._log(arrival.event, arrival.outcome.json, arrival.key, arrival)
+
+    def _log(
+        self, event: Event | Amendment, said: str, key: Key | None, arrival: Arrival | None = None
+    ) -> None:
+        load = arrival.event.load if arrival else None
+        moment = now = time.time()
+        if arrival and (given := arrival.event.measured_at):
+            moment = min(now, given.timestamp())
+        self.entries.append(
+            {
+                "component": self.id,
+                "sequence": self.length + 1,
+                "kind": event.kind,
+                "cycle": arrival and arrival.event.cycle,
+                "load": load and load.model_dump_json(exclude_none=True),
+                "identity": arrival and arrival.identity,
+                "digest": arrival and arrival.digest,
+                "key_id": key and key.id,
+                "received_at": now,
+                "measured_at": moment,
+                "document": event.model_dump_json(exclude_none=True),
+                "estimate": said,
+            }
+        )

@@ -1,0 +1,40 @@
+"""Loads that reach back over other events, as when loads and readings come from different feeds."""
+
+from bisect import bisect_left
+from collections.abc import Iterable
+from itertools import accumulate
+
+from striation.tracking.events import Event, Load, Usage
+
+
+class Loads:
+    def __init__(self, loads: Iterable[tuple[int, Load]]) -> None:
+        """From (cycle of its event, load)."""
+        self.loads = sorted(loads, key=lambda each: each[0])
+        self.cycles = [cycle for cycle, _ in self.loads]
+        firsts = [load.first_cycle(cycle) for cycle, load in reversed(self.loads)]
+        self.earliest = list(accumulate(firsts, min))[::-1]
+
+    def applied(self, event: Event, previous_cycle: int) -> list[Event]:
+        """The event with the load that it really had, after usage for any earlier part of its gap.
+
+        Where loads overlap, the harshest counts, so the order of their arrival does not matter.
+        """
+        covering = []
+        for index in range(bisect_left(self.cycles, event.cycle), len(self.loads)):
+            if self.earliest[index] > event.cycle or event.cycle == previous_cycle:
+                break
+            cycle, load = self.loads[index]
+            if load.first_cycle(cycle) <= event.cycle:
+                covering.append(load)
+        parts: list[Event] = [event.model_copy(update={"load": None})]
+        for load in sorted(
+            covering, key=lambda each: (each.harshness(), each.since_cycle or 0), reverse=True
+        ):
+            since = load.since_cycle or 0
+            if since < parts[0].cycle:
+                parts[0] = parts[0].model_copy(update={"load": load})
+                if since <= previous_cycle:
+                    return parts
+                parts.insert(0, Usage(cycle=since))
+        return parts[1:] or parts  # the engine fills the rest with the model's loading

@@ -1,0 +1,67 @@
+"""Rebuilding the states that a migration has marked as waiting, the most urgent first."""
+
+import logging
+import time
+from functools import partial
+
+from sqlalchemy import func, select, update
+
+from striation.documents import Document
+from striation.fleet.fleet import Fleet
+from striation.fleet.record.replay import Replay
+from striation.fleet.record.transactions import ledgers, patiently
+from striation.store import board as statements
+from striation.store.database import Database, Unavailable
+from striation.store.tables import board
+
+# A worker claims some components for a while, so that replicas share the work and survive a kill.
+CLAIM, CLAIM_S = 20, 20
+_WAITING = board.c.rebuild_at.is_not(None)
+
+
+class Rebuild(Document):
+    waiting: int
+    """The components whose estimates are still those of an earlier release."""
+    components: int
+
+
+def progress(database: Database) -> Rebuild:
+    with database.reading() as db:
+        return Rebuild(
+            waiting=db.scalar(select(func.count()).where(_WAITING)),
+            components=db.scalar(select(func.count()).select_from(board)),
+        )
+
+
+def rebuild_some(fleet: Fleet) -> bool:
+    """False if there was nothing to do."""
+    ids = _claim(fleet.database)
+    for id in ids:
+        try:
+            patiently(fleet, (id, "rebuild"), partial(_attempt, fleet, id))
+        except Unavailable:
+            raise
+        except Exception:  # it goes on waiting, and holds up no other
+            logging.getLogger("striation").exception("%s was not rebuilt", id)
+    return bool(ids)
+
+
+def _claim(database: Database) -> list[str]:
+    now = time.time()
+    free = select(board.c.component).where(_WAITING, board.c.rebuild_at <= now)
+    with database.reading() as db:
+        ids = db.scalars(free.order_by(board.c.urgency).limit(CLAIM)).all()
+    if not ids:
+        return []
+    with database.writing() as db:
+        rows = statements.lock(db, ids)
+        won = {
+            row.component for row in rows if row.rebuild_at is not None and row.rebuild_at <= now
+        }
+        db.execute(update(board).where(board.c.component.in_(won)), {"rebuild_at": now + CLAIM_S})
+    return [id for id in ids if id in won] or _claim(database)
+
+
+def _attempt(fleet: Fleet, id: str, begun: Replay | None) -> None:
+    with ledgers(fleet, [id], begun) as (_, opened):
+        opened[id].rebuild()

@@ -1,0 +1,85 @@
+"""Brief transactions over ledgers, with long replays run between them."""
+
+import time
+from collections.abc import Callable, Collection, Hashable, Iterator
+from contextlib import contextmanager
+from threading import Lock
+from typing import TypeVar
+from weakref import WeakValueDictionary
+
+from sqlalchemy import Connection
+
+from striation.fleet.board import rows
+from striation.fleet.fleet import Fleet
+from striation.fleet.record.ledger import Ledger, Unfinished
+from striation.fleet.record.replay import Replay
+from striation.store import checkpoints, log
+from striation.store.database import Unavailable
+
+Result = TypeVar("Result")
+
+# How long the replays of one transaction may keep other writers waiting.
+HOLD_S = 0.2
+
+_replaying: WeakValueDictionary[tuple[Fleet, Hashable], Lock] = WeakValueDictionary()
+_looking = Lock()
+
+
+@contextmanager
+def ledgers(
+    fleet: Fleet, ids: Collection[str], begun: Replay | None = None
+) -> Iterator[tuple[Connection, dict[str, Ledger]]]:
+    """Those that exist, locked. What they change is on disk when the block ends."""
+    with fleet.database.writing() as db:
+        found = log.lock(db, ids)
+        deadline = time.monotonic() + HOLD_S
+        opened = {
+            row.id: Ledger(fleet, db, row, lambda: time.monotonic() > deadline, begun)
+            for row in found
+        }
+        yield db, opened
+        _save(db, [each for each in opened.values() if each.entries or each.replayed])
+
+
+def patiently(fleet: Fleet, queue: Hashable, attempt: Callable[[Replay | None], Result]) -> Result:
+    """Attempt a transaction until it has no replay left to run outside the lock.
+
+    Those of one `queue` take turns, so that a sender's retries wait, and then find it done.
+    """
+    with _looking:
+        turn = _replaying.setdefault((fleet, queue), Lock())
+    replay = None
+    with turn:
+        while True:
+            try:
+                return attempt(replay)
+            except Unfinished as unfinished:
+                replay = unfinished.replay
+            if not replay.run(fleet.database.reading, fleet.closing.is_set):
+                raise Unavailable("the service is stopping")
+
+
+def _save(db: Connection, changed: list[Ledger]) -> None:
+    columns = [
+        {
+            "component": each.id,
+            "model": each.model,
+            "retired": each.retired,
+            "events": each.length,
+            "state": each.state.model_dump_json(),
+            "estimate": each.estimate.model_dump_json(),
+        }
+        for each in changed
+    ]
+    log.save(db, columns, [entry for each in changed for entry in each.entries])
+    listed = []
+    for each in changed:
+        checkpoints.add(db, each.id, each.checkpoints)
+        appended_at = None if each.replayed else [entry["measured_at"] for entry in each.entries]
+        listed.append(
+            {"component": each.id, "asset": each.row.asset, "status": each.row.status}
+            | {"model": each.model, "rebuild_at": each.row.rebuild_at if each.waiting else None}
+            | rows.figures(each.estimate)
+            | rows.times(db, each.row, each.state, appended_at)
+        )
+    rows.restate(db, listed)

@@ -1,0 +1,40 @@
+"""What can happen to a component. A gateway imports this, so it needs only pydantic and NumPy."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from striation.tracking.events.load import Load
+from striation.tracking.events.new_lives import InitialCrack, NewLife, Repair, Replacement
+from striation.tracking.events.occurrence import Reading
+from striation.tracking.events.reports import (
+    Baseline,
+    CrackLength,
+    DamageIndex,
+    Material,
+    NoDetection,
+    Usage,
+    Waveform,
+)
+
+__all__ = [
+    "Baseline",
+    "CrackLength",
+    "DamageIndex",
+    "Event",
+    "InitialCrack",
+    "Load",
+    "Material",
+    "Measurement",
+    "NewLife",
+    "NoDetection",
+    "Reading",
+    "Repair",
+    "Replacement",
+    "Usage",
+    "Waveform",
+]
+
+Report = CrackLength | DamageIndex | Baseline | Waveform | Material | NoDetection | Usage
+Event = Report | Repair | Replacement
+Measurement = Annotated[Report, Field(discriminator="kind")]

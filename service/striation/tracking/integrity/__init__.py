@@ -1,0 +1,1 @@
+"""What to believe: of each reading, each source and the model."""

@@ -1,0 +1,82 @@
+"""Warnings about what an estimate rests on."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from striation.documents import Notice
+from striation.mechanics.curve import ARRESTED
+from striation.mechanics.growth import LOG_A, mean_curve
+from striation.tracking.events import Load
+from striation.tracking.physics import Physics
+from striation.tracking.step import Step
+
+# The ratio of growth rates at which a reported load is worth a warning.
+HARSHER = 1.25
+
+
+def cautions(physics: Physics, median_mm: float, life: dict[str, Any]) -> Iterator[Notice]:
+    critical = f"its critical length of {physics.critical_mm:.4g} mm"
+    if life["p50"] < 1:
+        yield Notice(code="failed", detail=f"The crack has probably reached {critical}.")
+    elif life["quantiles"][0]["cycles"] < 1:
+        yield Notice(
+            code="may_have_failed", detail=f"The crack may already have reached {critical}."
+        )
+    if (beyond := life["probability_beyond_horizon"]) >= 0.01:
+        yield Notice(
+            code="beyond_horizon",
+            detail=f"With probability {beyond:.0%} the life is over "
+            f"{physics.model.horizon_cycles:.3g} cycles. Such lives count as that many, so the "
+            "mean is too low.",
+        )
+    if mean_curve(physics.growth, math.log(median_mm + 1e-300))[0] < ARRESTED / 2:
+        yield Notice(
+            code="below_threshold",
+            detail="The law says that this crack does not grow. Its threshold is taken as exact, "
+            "and short cracks do grow below the threshold of long ones, so keep measuring it.",
+        )
+    yield from physics.caveats
+    if median_mm <= physics.law_extrapolated_mm:
+        yield Notice(
+            code="outside_law_range",
+            detail="Part of this life is at a ΔK or a stress ratio beyond the growth law's data, "
+            "where the rate is extrapolated.",
+        )
+    ranges = [("outside_geometry_range", "geometry factor holds", physics.model.geometry.valid_mm)]
+    if shape := physics.model.shape:
+        reach = shape.crack_mm[0], shape.crack_mm[-1]
+        ranges.append(("outside_calibration", "model was calibrated", reach))
+    for code, claim, (shortest, longest) in ranges:
+        if median_mm < 0.95 * shortest or physics.critical_mm > 1.05 * longest:
+            yield Notice(
+                code=code,
+                detail=f"The {claim} from {shortest:.3g} to {longest:.3g} mm, but this life runs "
+                f"from {median_mm:.3g} to {physics.critical_mm:.3g} mm. The rest is extrapolated.",
+            )
+
+
+def load_caveats(physics: Physics, load: Load) -> list[Notice]:
+    """Those that the model's own loading does not have."""
+    found = physics.caveats_under(load.loading(physics.ratio))
+    return [each for each in found if each not in physics.caveats]
+
+
+def weigh_load(step: Step, load: Load) -> None:
+    if step.changes["cycle"] == step.before.cycle:
+        step.warn("load_unused", "No cycles have passed, so this load was not applied.")
+        return
+    step.notices += load_caveats(step.physics, load)
+    log_a, usual, growth = step.belief.mean()[LOG_A], step.physics.growth, step.physics.under(load)
+    at_the_end = step.motion.move(step.belief.mean()[:, None], np.zeros((step.motion.noises, 1)))
+    if growth.log_critical < min(at_the_end[LOG_A, 0], usual.log_critical):
+        step.changes["overload_cycle"] = step.changes["cycle"]
+    ratio = math.exp(mean_curve(growth, log_a)[0] - mean_curve(usual, log_a)[0])
+    if ratio > HARSHER:
+        step.warn(
+            "load_above_model",
+            f"This load grows the crack {ratio:.3g} times as fast as the model's, which the life "
+            "assumes from here on. Ask for the life under the load that you expect.",
+        )
