@@ -8,6 +8,7 @@ import numpy as np
 from benchmarks.tables import FILTERS, table
 from striation import Component, CrackLength, Model, Tracker
 from striation.prognosis.samples import statistics
+from striation.tracking.engine import Engine
 from striation.tracking.physics import Physics
 from striation.tracking.simulation import simulate
 
@@ -73,10 +74,9 @@ def coverage(case: Case, kind: str, cracks: int, seed: int = 0) -> dict[str, np.
             if count not in {case.readings * third // 3 for third in (1, 2, 3)}:
                 continue
             # Replies hold quartiles for the life alone, so take the others from the belief.
-            values, weights = component.filter.restore(state.belief).project(physics.reported)
+            values, *rest = Engine(physics, component).belief(state).project(physics.reported)
             bounds = [
-                statistics(row, weights, row.argsort(), LEVELS, -np.inf, np.inf)[2:]
-                for row in values
+                statistics(row, *rest, row.argsort(), LEVELS, -np.inf, np.inf)[2:] for row in values
             ]
             bounds.append([q.cycles for q in estimate.rul_cycles.quantiles if q.p in LEVELS])
             truths = np.log(length), truth.log10_c + 10, truth.m - 3, truth.life - cycle

@@ -1,16 +1,22 @@
 """The time of one update with its remaining life, in process."""
 
+import os
+import subprocess
+import sys
 import time
+from contextlib import ExitStack
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
 from benchmarks.coverage import CASES
-from benchmarks.tables import FILTERS, table
+from benchmarks.tables import FILTERS, ROOT, table
 from striation import Component, CrackLength, Model, Tracker
 
 # Cycles from 5 to 30 mm under the law of the typical case, by the closed form.
 LIFE = 30_056
-REPEATS = 300
+REPEATS, RELEASE = 300, "1dbc840"
 
 
 def milliseconds(kind: str, life: float, gap: int, case: str = "Typical") -> float:
@@ -36,16 +42,49 @@ def milliseconds(kind: str, life: float, gap: int, case: str = "Typical") -> flo
     return 1000 * float(np.median(times))
 
 
+RUNS = {
+    "Life 1e3, gap 50": (1e3, 50),
+    "Life 1e5, gap 1e3": (1e5, 1000),
+    "Life 1e8, gap 1e3": (1e8, 1000),
+    "Life 2e9, gap 1e8": (2e9, 10**8),
+    "One gap of a third of the life": (3e8, 10**8),
+    "The first reading under a vague prior": (1e5, 5000, "Vague prior"),
+}
+# Times a case whenever it is asked to, with whichever release is on its path.
+TIMER = """
+import os, sys
+from benchmarks import update
+update.REPEATS = 20
+if hasattr(os, "sched_setaffinity"):  # cores have moods of their own
+    os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+for line in sys.stdin:
+    print(update.milliseconds(*eval(line)), flush=True)
+"""
+
+
 def report() -> str:
-    runs = {
-        "Life 1e3, gap 50": (1e3, 50),
-        "Life 1e5, gap 1e3": (1e5, 1000),
-        "Life 1e8, gap 1e3": (1e8, 1000),
-        "Life 2e9, gap 1e8": (2e9, 10**8),
-        "One gap of a third of the life": (3e8, 10**8),
-        "The first reading under a vague prior": (1e5, 5000, "Vague prior"),
-    }
-    rows = [
-        (name, *(f"{milliseconds(k, *run):.2f} ms" for k in FILTERS)) for name, run in runs.items()
-    ]
+    """Beside the first release, from the repository's history. The two take turns."""
+    with ExitStack() as stack:
+        old = Path(stack.enter_context(TemporaryDirectory()))
+        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
+        subprocess.run(["tar", "-x"], input=archive, cwd=old, check=True)
+        timers = [stack.enter_context(_timer(root)) for root in (ROOT, old)]
+
+        def both(*case: object) -> str:
+            times = [[_ask(timer, case) for timer in timers] for _ in range(25)]
+            now, ratio = np.median([(ours, ours / theirs) for ours, theirs in times], axis=0)
+            return f"{now:.2f} ms ({ratio:.1f})"
+
+        rows = [(name, *(both(kind, *run) for kind in FILTERS)) for name, run in RUNS.items()]
     return table(("Case", "EKF", "UKF", "1,000 particles"), rows)
+
+
+def _timer(root: Path) -> subprocess.Popen:
+    path = {"PYTHONPATH": str(root / "service"), "OPENBLAS_NUM_THREADS": "1"}
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "bufsize": 1}
+    return subprocess.Popen([sys.executable, "-c", TIMER], cwd=root, env=os.environ | path, **pipes)
+
+
+def _ask(timer: subprocess.Popen, case: tuple) -> float:
+    print(case, file=timer.stdin)
+    return float(timer.stdout.readline())

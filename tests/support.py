@@ -106,3 +106,8 @@ def eventually(condition, seconds=60):
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.05)
+
+
+def spread(distribution):
+    """The sd of a normal with the same 90 % interval. Unlikely faults swell the true one."""
+    return (distribution.p95 - distribution.p05) / 3.29

@@ -9,6 +9,7 @@ down_revision = "0001"
 
 def upgrade() -> None:
     op.add_column("board", sa.Column("rebuild_at", sa.Double, server_default="0"))
+    op.add_column("board", sa.Column("check_cycles", sa.Double))
     waiting = sa.text("rebuild_at IS NOT NULL")
     op.create_index(
         "board_waiting", "board", ["urgency"], sqlite_where=waiting, postgresql_where=waiting

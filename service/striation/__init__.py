@@ -17,6 +17,7 @@ if TYPE_CHECKING:
         Load,
         Material,
         NoDetection,
+        Recalibration,
         Repair,
         Replacement,
         Usage,
@@ -41,6 +42,7 @@ __all__ = [
     "Material",
     "Model",
     "NoDetection",
+    "Recalibration",
     "Repair",
     "Replacement",
     "Specimen",
@@ -62,8 +64,8 @@ _HOMES = {
     "files.logs": "CrackLog read_log",
     "files.stresses": "count_blocks",
     "tracking.estimate": "Estimate",
-    "tracking.events": "Baseline CrackLength DamageIndex Load Material NoDetection Repair "
-    "Replacement Usage Waveform",
+    "tracking.events": "Baseline CrackLength DamageIndex Load Material NoDetection "
+    "Recalibration Repair Replacement Usage Waveform",
     "tracking.model": "Component Model",
     "tracking.state": "State",
     "tracking.tracker": "Tracker",

@@ -11,10 +11,16 @@ import numba
 Function = TypeVar("Function")
 
 
+OPTIONS = {"error_model": "numpy", "fastmath": {"arcp", "contract"}, "no_cfunc_wrapper": True}
+
+
 def compiled(function: Function) -> Function:
-    # Inlining lets the compiler drop the reference counts around each helper's arrays.
-    options = {"error_model": "numpy", "forceinline": True, "fastmath": {"arcp", "contract"}}
     try:
-        return numba.njit(function, cache=True, **options)
+        return numba.njit(function, cache=True, **OPTIONS)
     except RuntimeError:  # nowhere to write the cache, so compile at each start
-        return numba.njit(function, **options)
+        return numba.njit(function, **OPTIONS)
+
+
+def inlined(function: Function) -> Function:
+    """A helper of compiled functions that makes no array, and so need not count references."""
+    return numba.njit(function, forceinline=True, _nrt=False, **OPTIONS)

@@ -80,7 +80,7 @@ def test_a_component_is_reached_and_inspected_by_keyboard(page, demo):
 
     now = demo.http.get("/v1/components/panel-2").json()
     page.get_by_label("At cycle").focus()
-    for text in (str(now["cycle"]), "", f"{now['crack_mm']['p50']:.2f}"):
+    for text in (str(now["cycle"]), "", "eddy current", f"{now['crack_mm']['p50']:.2f}"):
         page.keyboard.type(text)
         page.keyboard.press("Tab")
     page.keyboard.type("0\n")

@@ -3,15 +3,32 @@
 import numpy as np
 import pytest
 from filterpy.kalman import KalmanFilter, MerweScaledSigmaPoints, unscented_transform
+from scipy.stats import norm
 
-from striation.filters.interface import Motion
+from striation.filters.interface import STILL, Motion
 from striation.filters.kalman import Extended, Unscented
+from striation.filters.mixture import Mixture
 from striation.filters.particle import Particle
+from striation.prognosis.samples import describe
 from striation.sensing.observation import Observation
 
 MEAN, COVARIANCE = np.array([1.0, 0.5]), np.array([[0.3, 0.05], [0.05, 0.1]])
-NEVER_SPLIT, ALWAYS_SPLIT = np.zeros((1, 2)), np.array([[100.0, 0]])
-STILL = Motion(lambda states, _: states, 0, NEVER_SPLIT)
+
+
+def start(estimator):
+    if isinstance(estimator, Particle):
+        return estimator.start(MEAN, COVARIANCE, [0])
+    return Mixture.normal(MEAN, COVARIANCE)
+
+
+def step(estimator, belief, motion, observation, seed=1):
+    if isinstance(estimator, Particle):
+        return estimator.step(belief, motion, observation, [seed])[0]
+    linear = estimator.linearise(belief, motion, observation)
+    if observation is None:
+        return linear.moved(belief.weights)
+    linear = estimator.settle(belief, motion, observation, linear)
+    return linear.corrected(belief.weights, observation, np.full(1, observation.sd))
 
 
 def first(states):
@@ -19,29 +36,20 @@ def first(states):
 
 
 @pytest.mark.parametrize(
-    ("estimator", "scales", "tolerance"),
-    [
-        (Extended(), NEVER_SPLIT, 1e-8),
-        (Unscented(), NEVER_SPLIT, 1e-8),
-        (Unscented(), ALWAYS_SPLIT, 1e-3),
-        (Particle(particles=20_000), NEVER_SPLIT, 0.01),
-    ],
+    ("estimator", "tolerance"),
+    [(Extended(), 1e-8), (Unscented(), 1e-8), (Particle(particles=20_000), 0.01)],
 )
-def test_a_linear_model_gives_the_kalman_answer(estimator, scales, tolerance):
+def test_a_linear_model_gives_the_kalman_answer(estimator, tolerance):
     move, kick = np.array([[1, 1], [0, 0.9]]), np.array([[0.1], [0.2]])
     exact = KalmanFilter(2, 1)
     exact.x, exact.P, exact.F, exact.Q = MEAN, COVARIANCE, move, kick @ kick.T
     exact.H, exact.R = np.array([[1.0, 0]]), np.array([[0.25]])
-    motion = Motion(lambda states, noise: move @ states + kick @ noise, 1, scales)
-    belief = estimator.start(MEAN, COVARIANCE, [0])
-    for step, value in enumerate([1.2, 2.4, 2.6, 3.9, 3.7], 1):
+    motion = Motion(lambda states, noise: move @ states + kick @ noise, 1)
+    belief = start(estimator)
+    for seed, value in enumerate([1.2, 2.4, 2.6, 3.9, 3.7], 1):
         exact.predict()
         exact.update(value)
-        outcome = estimator.step(belief, motion, Observation(first, value, 0.5), [step])
-        belief = outcome.belief
-        assert outcome.surprise == pytest.approx(
-            (exact.y / np.sqrt(exact.S)).item(), abs=5 * tolerance
-        )
+        belief = step(estimator, belief, motion, Observation(first, value, 0.5), seed)
     mean, covariance = belief.moments()
     assert mean == pytest.approx(exact.x, abs=tolerance)
     assert covariance == pytest.approx(exact.P, abs=tolerance)
@@ -52,8 +60,26 @@ def bend(states, _=None):
 
 
 def moved(estimator):
-    belief = estimator.start(MEAN, COVARIANCE, [0])
-    return estimator.step(belief, Motion(bend, 0, NEVER_SPLIT), None, [1]).belief.moments()
+    return step(estimator, start(estimator), Motion(bend, 0), None).moments()
+
+
+def test_a_split_normal_keeps_its_moments_and_pools_back():
+    row = start(Unscented()).split(np.array([1.0, -2.0]))
+    for mixture in (row, row.pooled([0] * len(row.weights))):
+        mean, covariance = mixture.moments()
+        assert mean == pytest.approx(MEAN)
+        assert covariance == pytest.approx(COVARIANCE, rel=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_percentiles_of_a_mixture_are_those_of_its_exact_distribution(seed):
+    rng = np.random.default_rng(seed)
+    weights, means, sds = rng.dirichlet([3, 1, 0.5]), rng.normal(0, 3, 3), rng.lognormal(0, 1, 3)
+    sample = Mixture(weights, means[:, None], sds[:, None, None]).project(np.eye(1))
+    (found,) = describe(*sample)
+    levels = [weights @ norm.cdf(found[name], means, sds) for name in ("p05", "p50", "p95")]
+    assert levels == pytest.approx([0.05, 0.5, 0.95], abs=0.006)
+    assert found["mean"] == pytest.approx(weights @ means)
 
 
 def test_the_unscented_transform_is_filterpy_s():
@@ -88,7 +114,7 @@ def test_one_reading_agrees_with_bayes_rule_on_a_grid(estimator, observation):
     )
     mean = np.average(grid, weights=weights)
     sd = np.sqrt(np.average((grid - mean) ** 2, weights=weights))
-    belief = estimator.step(estimator.start(MEAN, COVARIANCE, [0]), STILL, observation, [1]).belief
+    belief = step(estimator, start(estimator), STILL, observation)
     found, covariance = belief.moments()
     assert found[0] == pytest.approx(mean, abs=0.1 * sd)
     assert np.sqrt(covariance[0, 0]) == pytest.approx(sd, rel=0.05)

@@ -86,10 +86,16 @@ def worst_error(seed):
             cycles = cycles_between(ready, math.exp(log_a), math.exp(end), slope, physics.pivot)
             if cycles > 1e15:  # it arrests on the way
                 assert life(growth, state, still)[0] > 1e15
-                assert grow(growth, 1e12, state, still)[0, 0] < end
+                assert grow(growth, np.array([1e12]), state, still)[0, 0] < end
             elif end == math.log(30):
                 errors.append(life(growth, state, still)[0] / cycles - 1)
-            elif abs((reached := min(grow(growth, cycles, state, still)[0, 0], 3.4)) - end) > 1e-6:
+            elif (
+                abs(
+                    (reached := min(grow(growth, np.array([cycles]), state, still)[0, 0], 3.4))
+                    - end
+                )
+                > 1e-6
+            ):
                 back = cycles_between(ready, *np.exp([log_a, reached]), slope, physics.pivot)
                 errors.append(back / cycles - 1)
     return max(map(abs, errors))

@@ -6,7 +6,7 @@ from numpy.polynomial.polynomial import polyval
 
 from benchmarks.tables import example
 from striation import Baseline, CalibrationRequest, DamageIndex, FieldError, Waveform, calibrate
-from tests.support import PZT, SETUP, codes, every_filter, model, paris_length, run, tracker
+from tests.support import PZT, SETUP, codes, every_filter, model, paris_length, run, spread, tracker
 
 LAMB = example("lug")["sensors"]["pzt"] | {
     "offset_sd": None,
@@ -32,7 +32,7 @@ def test_an_offset_does_not_average_away_and_a_direct_reading_finds_it(kind):
     length = paris_length(5000, 10)
     later = [index(5000, length, error=rng.normal(0.04, 0.04)) for _ in range(200)]
     _, corrected = run(follower, [(0, 10, 0.02), *later], state)
-    assert corrected.crack_mm.sd < 0.15
+    assert spread(corrected.crack_mm) < 0.15
     assert corrected.crack_mm.mean == pytest.approx(length, abs=0.2)
 
 
@@ -147,3 +147,60 @@ def test_calibration_recovers_a_sensor_and_its_installation_errors():
         (0.02, 0.1, 0.05), rel=0.25
     )
     assert sensor.valid_mm == (lengths[1], lengths[-1])
+
+
+def burst(delay_us=0.0, gain=1.0, offset=0.0, stretch=0.0):
+    time = TIME * (1 - stretch) - delay_us * 1e-6
+    return gain * np.exp(-(((time - 5e-5) / 1e-5) ** 2)) * np.sin(2 * np.pi * 2e5 * time) + offset
+
+
+def after(waves, **sensor):
+    """The estimate of a crack of 1 mm, with a healthy baseline."""
+    follower = tracker(model(sensors={"pzt": PZT | sensor}), mean=1, sd=0.2)
+    later = [wave(Waveform, each, cycle=n) for n, each in enumerate(waves, 1)]
+    return run(follower, [wave(Baseline, burst()), *later])[1]
+
+
+@pytest.mark.parametrize(
+    "change", [{"delay_us": 1.5}, {"delay_us": -6}, {"gain": 2}, {"offset": 0.3, "delay_us": 0.6}]
+)
+def test_no_jump_is_believed_from_a_wave_that_has_only_moved(change):
+    noise = np.random.default_rng(0).normal(0, 0.003, (5, len(TIME)))
+    estimate = after(burst(**change) + noise)
+    assert estimate.diagnostics.damage_index > 0.9
+    assert "waveform_shifted" in codes(estimate)
+    assert estimate.crack_mm.p95 < 1.5
+    assert not estimate.needs_attention
+
+
+def test_an_echo_is_a_jump_with_or_without_compensation():
+    noise = np.random.default_rng(0).normal(0, 0.003, (3, len(TIME)))
+    for compensate in ([], ["delay", "gain", "offset", "stretch"]):
+        estimate = after(burst() + burst(25, gain=0.9) + noise, compensate=compensate)
+        assert codes(estimate) >= {"jump"}
+        assert estimate.crack_mm.p50 > 6
+
+
+@pytest.mark.parametrize(
+    ("compensate", "change", "left"),
+    [
+        (["delay"], {"delay_us": 1.5}, 0),
+        (["delay"], {"delay_us": -2.37}, 0),
+        (["gain"], {"gain": 0.7}, 0),
+        (["offset"], {"offset": 5}, 0),
+        (["stretch"], {"stretch": 0.013}, 0),
+        (["delay", "stretch", "gain"], {"delay_us": 1.1, "stretch": -0.01, "gain": 1.2}, 0),
+        (["gain"], {"gain": 0.4}, 1 - 0.4 * 1.5),
+        (["delay"], {"gain": 0.7}, 0.3),
+    ],
+)
+def test_a_sensor_compensates_for_what_it_names_within_bounds(compensate, change, left):
+    found = after([burst(**change)], compensate=compensate).diagnostics.damage_index
+    assert found == pytest.approx(left, abs=0.02)
+
+
+@pytest.mark.parametrize(("degrees", "matches"), [(33, True), (12, False), (None, True)])
+def test_the_baseline_of_the_nearest_temperature_is_used(degrees, matches):
+    events = [wave(Baseline, burst(t / 40), temperature_c=t) for t in (0, 40, 80)]
+    events.append(wave(Waveform, burst(1), temperature_c=degrees))
+    assert (run(tracker(model()), events)[1].diagnostics.damage_index < 1e-9) == matches

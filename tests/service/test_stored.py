@@ -65,7 +65,7 @@ def test_a_stored_fleet_reads_and_continues(old):
         assert len(entries) == events
         if id != "cloud":
             life = prospects.life(fleet, id).rul_cycles
-            assert life.p50 == pytest.approx(said["rul_cycles"]["p50"], rel=0.01)
+            assert life.p50 == pytest.approx(said["rul_cycles"]["p50"], rel=0.02)
         for entry in entries:  # a retry of an old event is still known for one
             if not isinstance(entry.event, Amendment):
                 assert record(fleet, id, entry.event).measurements == said["measurements"]

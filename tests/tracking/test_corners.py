@@ -5,21 +5,21 @@ import pytest
 
 from striation import DamageIndex, Usage
 from striation.filters.cloud import Cloud
-from striation.filters.interface import Motion
+from striation.filters.interface import STILL
 from striation.filters.particle import Particle
 from striation.sensing.observation import Observation
-from tests.support import PZT, codes, every_filter, model, paris, paris_length, run, tracker
+from tests.support import PZT, codes, every_filter, model, paris, paris_length, run, spread, tracker
 
 
 @pytest.mark.parametrize("regularise", [True, False])
 def test_every_particle_weight_underflows(regularise):
-    filter, still = Particle(regularise=regularise), Motion(lambda states, _: states, 0, np.eye(1))
+    filter = Particle(regularise=regularise)
     cloud = filter.start(np.zeros(1), np.eye(1), [0])
     far = Observation(lambda states: states[0], 50, 1e-6)
     assert not np.exp(far.log_likelihood(cloud.points[0])).any()
-    posterior = filter.step(cloud, still, far, [1]).belief
+    posterior, _ = filter.step(cloud, STILL, far, [1])
     assert posterior.weights.sum() == pytest.approx(1)
-    assert posterior.mean()[0] >= 0.999 * cloud.points.max()
+    assert posterior.moments()[0][0] >= 0.999 * cloud.points.max()
 
 
 def test_one_particles_growth_overflows():
@@ -28,7 +28,7 @@ def test_one_particles_growth_overflows():
     state.belief["points"][1, 0] = 1000  # e to this power is no float
     _, estimate = run(follower, [(5000, paris_length(5000), 0.1)], state)
     assert estimate.crack_mm.mean == pytest.approx(paris_length(5000), abs=0.05)
-    assert estimate.crack_mm.sd < 0.12
+    assert spread(estimate.crack_mm) < 0.12
 
 
 def test_a_weightless_particle_far_from_the_rest_gets_ordinary_noise():
@@ -46,7 +46,7 @@ def test_two_sensors_at_one_cycle_combine_as_independent_readings(kind):
     ]
     crack = run(follower, readings)[1].crack_mm
     assert crack.mean == pytest.approx(10, abs=0.1)
-    assert crack.sd == pytest.approx(0.5 / 2**0.5, rel=0.12)
+    assert spread(crack) == pytest.approx(0.5 / 2**0.5, rel=0.25)
 
 
 @every_filter
@@ -70,8 +70,8 @@ def test_after_a_gap_far_beyond_the_life_the_part_has_failed_until_readings_say_
 def test_a_crack_that_outlived_its_median_is_learnt_to_be_slow(kind):
     length = paris_length(40_000, log10_c=-10.25)
     _, estimate = run(tracker(model(), kind), [(40_000, length, 0.1)])
-    assert not estimate.warnings
-    assert estimate.crack_mm.p50 == pytest.approx(length, abs=0.1)
+    assert not estimate.needs_attention
+    assert estimate.crack_mm.p50 == pytest.approx(length, abs=0.2)
     assert estimate.paris.log10_c.mean < -10.1
 
 

@@ -18,6 +18,7 @@ from tests.support import (
     paris_length,
     paris_life,
     run,
+    spread,
     tracker,
 )
 
@@ -48,7 +49,7 @@ def test_particles_stay_diverse_over_thousands_of_readings():
     state, cloud = run(tracker(follower, "particle"), readings)
     _, kalman = run(tracker(follower, "ukf"), readings)
     assert len(np.unique(state.belief["points"][2])) == 1000
-    assert cloud.paris.m.sd == pytest.approx(kalman.paris.m.sd, rel=0.25)
+    assert spread(cloud.paris.m) == pytest.approx(spread(kalman.paris.m), rel=0.25)
     assert cloud.paris.m.mean == pytest.approx(3, abs=3 * cloud.paris.m.sd)
 
 
@@ -122,7 +123,7 @@ def decades(low, high):
 def test_any_accepted_input_gives_finite_ordered_numbers(kind, law, scatter, start, readings):
     follower = tracker(model(law=law, scatter=scatter), kind, *start)
     state, estimate = run(follower, sorted(readings))
-    for spread in (estimate.crack_mm, estimate.rul_cycles):
-        assert 0 <= spread.p05 <= spread.p50 <= spread.p95 < math.inf
+    for each in (estimate.crack_mm, estimate.rul_cycles, estimate.unaided_rul_cycles):
+        assert 0 <= each.p05 <= each.p50 <= each.p95 < math.inf
     restored = State.model_validate_json(state.model_dump_json())
     assert follower.estimate(restored).rul_cycles == estimate.rul_cycles

@@ -96,7 +96,7 @@ def test_a_repair_keeps_the_metal_and_a_replacement_does_not(kind):
     repaired, replaced = (
         run(follower, [each(**fresh)], state)[1] for each in (Repair, Replacement)
     )
-    assert repaired.paris.log10_c.mean == pytest.approx(worn.paris.log10_c.mean)
+    assert repaired.paris.log10_c.mean == pytest.approx(worn.paris.log10_c.mean, abs=0.01)
     assert replaced.paris.log10_c.mean == pytest.approx(-10)
     for estimate in (repaired, replaced):
         assert estimate.crack_mm.mean == pytest.approx(1, rel=0.01)

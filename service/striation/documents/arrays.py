@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from pydantic import PlainSerializer, PlainValidator
 
 Array = NDArray[np.float64]
+Indices = NDArray[np.intp]
 
 
 def _pack(array: Array) -> dict[str, Any]:

@@ -26,6 +26,8 @@ def read_document(path: Path, kind: type[Kind], part: str | None = None) -> Kind
             document = document.get(part, document)
         return validated(kind, document)
     except FieldError as error:
+        if part and error.field not in ("file", ""):
+            raise
         message = error.message if error.field in ("file", "") else str(error)
         raise FieldError(str(path), message) from None
 

@@ -1,4 +1,4 @@
-"""Bayesian filters behind one interface. They know states, not cracks."""
+"""Bayesian filters. They know states, not cracks."""
 
 from typing import Annotated
 

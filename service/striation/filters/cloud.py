@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from striation.documents import Array
-from striation.filters.interface import StateFunction
+from striation.filters.interface import Sample, StateFunction
 from striation.filters.moments import even_normals, log_sum, weighted_moments
 
 
@@ -27,17 +27,17 @@ class Cloud:
     def arrays(self) -> dict[str, Array]:
         return {"points": self.points, "log_weights": self.log_weights}
 
-    def mean(self) -> Array:
-        return self.points.dot(self.weights)
-
     def moments(self) -> tuple[Array, Array]:
         return weighted_moments(self.points, self.weights)
 
-    def project(self, rows: Array) -> tuple[Array, Array]:
-        return rows @ self.points, self.weights
+    def project(self, rows: Array) -> Sample:
+        return self._sample(rows @ self.points)
 
-    def push(self, function: StateFunction, noises: int) -> tuple[Array, Array]:
-        return function(self.points, even_normals(noises, len(self.weights))), self.weights
+    def push(self, function: StateFunction, noises: int) -> Sample:
+        return self._sample(function(self.points, even_normals(noises, len(self.weights))))
+
+    def _sample(self, values: Array) -> Sample:
+        return Sample(values, self.weights, np.zeros(len(self.weights), np.intp))
 
     def distinct(self) -> int:
         """The number of different values left in the poorest state.

@@ -3,9 +3,8 @@
 import numpy as np
 
 from striation.documents import Array
-from striation.filters import algebra
-from striation.filters.interface import Belief, StateFunction
-from striation.filters.mixture import Mixture, cross
+from striation.filters.interface import StateFunction
+from striation.filters.mixture import Layout, Mixture, cross
 from striation.filters.moments import even_normals
 
 SCORES = np.linspace(-8, 8, 49)
@@ -13,9 +12,8 @@ SCORES = np.linspace(-8, 8, 49)
 DEPTH = 4.0
 
 
-def lines(belief: Belief, function: StateFunction, noises: int) -> tuple[Array, Array]:
-    """(The function at `SCORES` by line, the lines' weights). A cloud is taken as one normal."""
-    mixture = belief if isinstance(belief, Mixture) else Mixture.normal(*belief.moments())
+def lines(mixture: Mixture, function: StateFunction, noises: int) -> tuple[Array, Array]:
+    """(The function at `SCORES` by line, the lines' weights)."""
     members, size = len(mixture.means), mixture.means.shape[1] + noises
     centre = np.zeros((members, size, 1))
     for _ in range(4):
@@ -23,9 +21,14 @@ def lines(belief: Belief, function: StateFunction, noises: int) -> tuple[Array, 
         gradients = probes[:, 1 : size + 1] - probes[:, size + 1 :]
         direction = gradients / (np.linalg.norm(gradients, axis=1, keepdims=True) + 1e-300)
         centre = (centre - DEPTH * direction[:, :, None]) / 2
-    half = even_normals(size, 16 if mixture.single else 4)
-    across = np.hstack([half, -half]).repeat(len(SCORES), axis=1)
-    count = across.shape[1] // len(SCORES)
-    points = algebra.along_gradient(gradients, np.tile(SCORES, count), across.T)
-    values = mixture.evaluate(function, points).reshape(-1, len(SCORES))
-    return values, np.exp(mixture.log_weights).repeat(count) / count
+    halves = [even_normals(size, 16 if each > 0.25 else 4).T for each in mixture.weights]
+    counts = np.array([2 * len(half) for half in halves])
+    across = np.concatenate([side * half for half in halves for side in (1, -1)])
+    weights = (mixture.weights / counts).repeat(counts)
+    layout = Layout(
+        np.arange(members).repeat(counts * len(SCORES)),
+        np.tile(SCORES, len(across)),
+        weights,
+        across.repeat(len(SCORES), axis=0),
+    )
+    return mixture.along(function, probes, layout).reshape(-1, len(SCORES)), weights

@@ -1,106 +1,125 @@
-"""The belief of a Kalman filter: one normal, or a row of narrow ones while it is too wide.
+"""The belief of a Kalman filter: a weighted sum of normals.
 
 Growth is exponential in the parameters, so one linearisation cannot cover a vague prior. It would
-tie crack length to the wrong rate, and the filter would grow sure of a wrong answer.
+tie crack length to the wrong rate, and the filter would grow sure of a wrong answer. So a normal
+that is too wide is split into a row of narrow ones.
 """
 
 import math
+from bisect import bisect
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from striation.documents import Array
+from striation.documents.arrays import Indices
 from striation.filters import algebra
-from striation.filters.interface import StateFunction
-from striation.filters.moments import even_normals, square_root, weighted_moments
+from striation.filters.interface import Sample, StateFunction
+from striation.filters.moments import even_normals, square_root
 
 # A standard normal as members of sd 0.18, close enough to overlap smoothly.
 MEMBER_SD = 0.18
 SPLIT_SCORES = np.linspace(-5.4, 5.4, 37)
-NEGLIGIBLE = math.log(1e-12)
+# The points at which a member is sampled, and the weights above which it gets the next count.
+POINTS, WEIGHTS = (8, 16, 32), (0.02, 0.25)
+
+
+class Layout(NamedTuple):
+    """Points along a line through each member."""
+
+    members: Indices
+    scores: Array
+    weights: Array
+    """They sum to one in each member."""
+    across: Array
+    """For each, a standard normal point."""
 
 
 class Mixture(NamedTuple):
-    log_weights: Array
+    weights: Array
     means: Array
     roots: Array
-    """Square roots of the covariances."""
+    """Lower triangular square roots of the covariances."""
 
     @classmethod
     def normal(cls, mean: Array, covariance: Array) -> "Mixture":
-        return cls(np.zeros(1), mean[None], square_root(covariance)[None])
+        return cls(np.ones(1), mean[None], square_root(covariance)[None])
 
-    @property
-    def single(self) -> bool:
-        return len(self.log_weights) == 1
+    def only(self, members: Sequence[int]) -> "Mixture":
+        """Their weights are left as they were."""
+        return Mixture(*(each.take(members, axis=0) for each in self))
 
-    def arrays(self) -> dict[str, Array]:
-        return self._asdict()
+    def marginal(self, size: int, lightest: float = 0.0) -> "Mixture":
+        """Of the first rows, without the lighter members, and with weights that sum to one."""
+        return Mixture(*algebra.marginal(*self, size, lightest))
 
-    def mean(self) -> Array:
-        return self.means[0] if self.single else np.exp(self.log_weights) @ self.means
+    def pooled(self, into: Sequence[int] | Indices) -> "Mixture":
+        """Members that go into the same place become one, with their mean and covariance."""
+        return Mixture(*algebra.pool(*self, np.asarray(into)))
+
+    def whole(self, members: Sequence[int]) -> tuple[Array, Array]:
+        """The mean and the root of some members together."""
+        if len(members) == 1:
+            return self.means[members[0]], self.roots[members[0]]
+        _, means, roots = self.only(members).pooled([0] * len(members))
+        return means[0], roots[0]
 
     def moments(self) -> tuple[Array, Array]:
-        if self.single:
-            return self.means[0], self.roots[0].dot(self.roots[0].T)
-        weights = np.exp(self.log_weights)
-        mean, between = weighted_moments(self.means.T.copy(), weights)
-        return mean, between + (self.roots @ self.roots.mT).T @ weights
+        return algebra.moments(*self)
 
     def split(self, direction: Array) -> "Mixture":
         """Cut a single normal along a direction, given in its standard coordinates."""
         direction = direction / math.hypot(*direction)
         axis = self.roots[0] @ direction
-        across = self.roots - (1 - MEMBER_SD) * np.outer(axis, direction)
+        across = algebra.triangular(self.roots - (1 - MEMBER_SD) * np.outer(axis, direction))
         weights = np.exp(-0.5 * SPLIT_SCORES**2)
         return Mixture(
-            np.log(weights / weights.sum()),
+            self.weights * weights / weights.sum(),
             self.means + math.sqrt(1 - MEMBER_SD**2) * np.outer(SPLIT_SCORES, axis),
             across.repeat(len(weights), axis=0),
         )
 
-    def simplified(self, scales: Array) -> "Mixture":
-        """Merge once the whole is narrow, or the members no longer divide its widest scale."""
-        if self.single:
-            return self
-        mean, covariance = self.moments()
-        total = np.vecdot(scales @ covariance, scales)
+    def needs_its_members(self, scales: Array) -> bool:
+        """Not once the whole is narrow, or they no longer divide its widest scale."""
+        total = np.vecdot(scales @ self.moments()[1], scales)
         within = scales[total.argmax()] @ self.roots
-        if (
-            total.max() < 1
-            or np.exp(self.log_weights) @ np.vecdot(within, within) > 0.7 * total.max()
-        ):
-            return Mixture.normal(mean, covariance)
-        kept = self.log_weights > NEGLIGIBLE
-        return Mixture(self.log_weights[kept], self.means[kept], self.roots[kept])
+        divided = self.weights @ np.vecdot(within, within) < 0.7 * total.max() * self.weights.sum()
+        return bool(total.max() > 1 and divided)
 
-    def project(self, rows: Array) -> tuple[Array, Array]:
-        scores, weights = self._line()
-        return algebra.project(rows, self.means, self.roots, scores), weights
+    def project(self, rows: Array) -> Sample:
+        layout, weights = self._layout()
+        values = algebra.project(rows, self.means, self.roots, layout.members, layout.scores)
+        return Sample(values, weights, layout.members)
 
-    def push(self, function: StateFunction, noises: int) -> tuple[Array, Array]:
+    def push(self, function: StateFunction, noises: int) -> Sample:
         """Lay the points evenly along the function's gradient, and scatter them across it.
 
         That is exact for a rising function of a linear one, so a few points give smooth tails.
         """
         size = self.means.shape[1] + noises
-        probes = self.evaluate(function, cross(size, 0.05)).reshape(len(self.means), -1)
-        gradients = probes[:, 1 : size + 1] - probes[:, size + 1 :]
-        scores, weights = self._line()
-        points = algebra.along_gradient(gradients, scores, even_normals(size, len(scores)).T)
-        return self.evaluate(function, points), weights
+        probes = self.evaluate(function, _steps(size)).reshape(len(self.means), -1)
+        layout, weights = self._layout(size)
+        return Sample(self.along(function, probes, layout), weights, layout.members)
 
     def evaluate(self, function: StateFunction, points: Array) -> Array:
         """A function at points given by (member, standard coordinate, point)."""
         return function(*algebra.place(self.means, self.roots, points))
 
-    def _line(self) -> tuple[Array, Array]:
-        """Normal scores to visit in each member, and the weights of all the visits."""
-        scores, weights = _normal_grid(max(16, 48 // len(self.log_weights)))
-        return scores, weights if self.single else np.outer(
-            np.exp(self.log_weights), weights
-        ).ravel()
+    def along(self, function: StateFunction, probes: Array, layout: Layout) -> Array:
+        """A function along its gradient, which its values a step up each axis give."""
+        line = layout.members, layout.scores, layout.across
+        return function(*algebra.lay(self.means, self.roots, probes, *line))
+
+    def _layout(self, size: int = 1) -> tuple[Layout, Array]:
+        counts = [POINTS[bisect(WEIGHTS, each)] for each in self.weights.tolist()]
+        layout = _layout(tuple(counts), size)
+        return layout, self.weights.take(layout.members) * layout.weights
+
+
+def joined(*mixtures: Mixture) -> Mixture:
+    return Mixture(*map(np.concatenate, zip(*mixtures, strict=True)))
 
 
 @lru_cache(maxsize=64)
@@ -110,7 +129,19 @@ def cross(size: int, step: float) -> Array:
 
 
 @lru_cache(maxsize=64)
-def _normal_grid(count: int) -> tuple[Array, Array]:
-    scores = np.linspace(-4.2, 4.2, count)
+def _steps(size: int) -> Array:
+    return cross(size, 0.05)[:, :, : size + 1].copy()
+
+
+@lru_cache(maxsize=512)
+def _layout(counts: tuple[int, ...], size: int) -> Layout:
+    lines = [_line(count, size) for count in counts]
+    members = np.arange(len(counts)).repeat(counts)
+    return Layout(members, *map(np.concatenate, zip(*lines, strict=True)))
+
+
+@lru_cache(maxsize=64)
+def _line(count: int, size: int) -> tuple[Array, Array, Array]:
+    scores = np.linspace(-1, 1, count) * (1.2 + math.log2(count) * 0.55)
     weights = np.exp(-0.5 * scores**2)
-    return scores, weights / weights.sum()
+    return scores, weights / weights.sum(), even_normals(size, count).T.copy()

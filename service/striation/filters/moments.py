@@ -3,7 +3,7 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtri
 
 from striation.compiled import compiled
 from striation.documents import Array
@@ -44,15 +44,6 @@ def log_sum(logs: Array) -> float:
     """As scipy's logsumexp, whose overhead is several times this whole sum."""
     top = logs.max()
     return float(top + np.log(np.exp(logs - top).sum()))
-
-
-def mixed_score(scores: Array, log_weights: Array) -> float:
-    """The normal score of a value under a mixture, from its score under each member."""
-    if len(scores) == 1:
-        return float(scores[0])
-    weights = np.exp(log_weights)
-    side = 1 if scores.dot(weights) < 0 else -1  # sum the smaller tail, which keeps its digits
-    return side * float(ndtri(np.clip(ndtr(side * scores).dot(weights), 1e-300, 1 - 1e-16)))
 
 
 @lru_cache(maxsize=64)

@@ -1,24 +1,23 @@
 """The particle filter."""
 
-from typing import Annotated, Literal, cast
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field, StrictBool
 
-from striation.documents import Array, Count, Real
+from striation.documents import Array, Count, Document, Real
 from striation.filters.cloud import Cloud
-from striation.filters.interface import Belief, Estimator, Motion, Outcome, Seed
-from striation.filters.moments import mixed_score, square_root
+from striation.filters.interface import Motion, Seed
+from striation.filters.moments import square_root
 from striation.filters.resampling import RESAMPLERS, Resampler, effective_size, sampling_variance
 from striation.sensing.observation import Observation
 
 # A reading that would leave less than this share of the particles is taken in stages.
 STARVED = 0.1
 MAX_STAGES = 30
-MARKS = np.array([0.023, 0.159, 0.5, 0.841, 0.977])  # from two sds below to two above
 
 
-class MonteCarlo(Estimator):
+class MonteCarlo(Document):
     particles: Annotated[Count, Field(ge=100, le=20_000)] = 1000
     resampler: Resampler = "systematic"
     resample_below: Annotated[Real, Field(gt=0, le=1)] = 0.5
@@ -27,37 +26,33 @@ class MonteCarlo(Estimator):
     """Part the copies after resampling. Without it, the parameters dwindle to a few values."""
 
     def start(self, mean: Array, covariance: Array, seed: Seed) -> Cloud:
+        """A normal belief. The covariance may be singular."""
         blank = Cloud.even(np.empty((0, self.particles)))
         noise = blank.fresh_noise(len(mean), np.random.default_rng(seed))
         return Cloud.even(mean[:, None] + square_root(covariance) @ noise)
 
-    def restore(self, arrays: dict[str, Array]) -> Cloud:
-        return Cloud(**arrays)
-
     def step(
-        self, belief: Belief, motion: Motion, observation: Observation | None, seed: Seed
-    ) -> Outcome:
-        prior = cast(Cloud, belief)
+        self, prior: Cloud, motion: Motion, observation: Observation | None, seed: Seed
+    ) -> tuple[Cloud, dict[str, float | None]]:
+        """Move the cloud, then weigh the observation if there is one. Gives diagnostics too."""
         # The reading joins the seed, so that a fleet's components do not share their chance errors.
         bits = np.float64(observation.value if observation else 0).view(np.uint64)
         rng = np.random.default_rng([*seed, int(bits)])
         moved = Cloud(self._move(prior, motion, rng), prior.log_weights)
         if observation is None:
-            return Outcome(moved)
-        expected = observation.expect(moved.points)
-        log_likelihood = observation.log_likelihood(expected)
+            return moved, {}
+        log_likelihood = observation.log_likelihood(observation.expect(moved.points))
         cloud = moved.weighed(log_likelihood)
         size, variance = effective_size(cloud.log_weights), None
         if self.regularise and size < STARVED * self.particles:
             cloud = self._in_stages(moved, observation, log_likelihood, rng)
         if size < self.resample_below * self.particles:
             cloud, variance = self._renew(cloud, rng)
-        diagnostics = {
+        return cloud, {
             "effective_sample_size": size,
             "sampling_variance": variance,
             "distinct_particles": cloud.distinct(),
         }
-        return Outcome(cloud, _surprise(moved, expected, observation), diagnostics)
 
     def _move(self, cloud: Cloud, motion: Motion, rng: np.random.Generator) -> Array:
         return motion.move(cloud.points, cloud.fresh_noise(motion.noises, rng))
@@ -112,14 +107,3 @@ class Particle(MonteCarlo):
     """The particle filter."""
 
     kind: Literal["particle"] = "particle"
-
-
-def _surprise(cloud: Cloud, expected: Array, observation: Observation) -> float:
-    """Score the reading against a smoothed cloud, since a bare one has no tails."""
-    order = expected.argsort()
-    marks = expected[order[cloud.weights[order].cumsum().searchsorted(MARKS)]]
-    # A forecast is skewed, so take its sd from the tail on the reading's side.
-    tail = marks[1] - marks[0] if observation.value < marks[2] else marks[4] - marks[3]
-    sd = np.hypot(observation.sd, tail / 2)
-    score = mixed_score((observation.value - expected) / sd, cloud.log_weights)
-    return observation.surprise(float(score * np.hypot(sd, tail) / np.hypot(observation.sd, tail)))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from striation.compiled import compiled
+from striation.compiled import compiled, inlined
 from striation.documents import Array
 from striation.mechanics.quadrature import MIDDLE_SPAN, NODES, SHORT_SPAN, WEIGHTS
 
@@ -61,14 +61,21 @@ LIFE_NOISES = 2
 
 
 @compiled
-def grow(growth: Growth, cycles: float, states: Array, noise: Array) -> Array:
-    """The states after more cycles."""
-    grown = states.copy()
+def grow(growth: Growth, cycles: Array, states: Array, noise: Array) -> Array:
+    """The states after more cycles. Each of `cycles` is for an equal block of the states."""
+    grown, each = states.copy(), states.shape[1] // len(cycles)
+    first, usual = ((0.0, 0.0, 0.0, 0.0), 0.0, 0.0), 0.0
     for i in range(states.shape[1]):
+        if not cycles[i // each]:
+            continue
         crack = states[LOG_A, i], states[LEVEL, i], states[SLOPE, i], states[SCATTER, i]
         luck = noise[0, i] if growth.scatter_sd else 0.0
         kick = noise[-1, i] if growth.cycle_variance or growth.additive_variance else 0.0
-        span = _span_after(growth, crack, cycles, luck, kick)
+        span = usual  # many of a Kalman filter's points differ from its first in other rows only
+        if i % each == 0 or (crack, luck, kick) != first:
+            span = _span_after(growth, crack, cycles[i // each], luck, kick)
+        if i % each == 0:
+            first, usual = (crack, luck, kick), span
         grown[LOG_A, i] += span
         if growth.scatter_sd:
             grown[SCATTER, i] = _scatter_after(growth, crack[SCATTER], span, luck, noise[1, i])
@@ -94,6 +101,11 @@ def life(growth: Growth, states: Array, noise: Array) -> Array:
 @compiled
 def mean_curve(growth: Growth, log_a: float) -> tuple[float, float]:
     """ln da/dN, and ln ΔK less the pivot."""
+    return _curve_at(growth, log_a)
+
+
+@inlined
+def _curve_at(growth: Growth, log_a: float) -> tuple[float, float]:
     place = min(max(log_a - growth.log_critical, -DEPTH), 0.0)
     # The clamp also keeps a NaN from indexing outside the table.
     cell = np.uintp(max(min(int(CELLS * (1 - math.sqrt(place * (-1 / DEPTH)))), CELLS - 1), 0))
@@ -107,7 +119,7 @@ def mean_curve(growth: Growth, log_a: float) -> tuple[float, float]:
     return curve[row, 1] + ahead * curve[row, 3], curve[row, 2] + ahead * curve[row, 4]
 
 
-@compiled
+@inlined
 def _span_after(growth: Growth, crack: Crack, cycles: float, luck: float, kick: float) -> float:
     """The growth of ln a: Newton's method on ln N against ln span, kept inside a bracket."""
     room = max(growth.log_critical - crack[LOG_A], TINY_SPAN)
@@ -132,7 +144,7 @@ def _span_after(growth: Growth, crack: Crack, cycles: float, luck: float, kick: 
     return span + math.log1p(max(extra, -0.9))
 
 
-@compiled
+@inlined
 def _uncut(growth: Growth, log_a: float, step: float) -> bool:
     crossed = 0
     for cut in range(len(growth.cuts)):
@@ -140,7 +152,7 @@ def _uncut(growth: Growth, log_a: float, step: float) -> bool:
     return crossed == 0
 
 
-@compiled
+@inlined
 def _cross(
     growth: Growth, crack: Crack, span: float, luck: float
 ) -> tuple[float, float, float, float]:
@@ -178,11 +190,11 @@ def _cross(
     return span * mean * stretch, stretch, blur, unseen / mean
 
 
-@compiled
+@inlined
 def _pace(growth: Growth, crack: Crack, ahead: float) -> float:
     """The expected dN/d(ln a), some way ahead of the tip."""
     log_a, level, slope, scatter = crack
-    log_rate, lever = mean_curve(growth, log_a + ahead)
+    log_rate, lever = _curve_at(growth, log_a + ahead)
     log_pace = log_a + ahead - log_rate - level - slope * lever
     if growth.scatter_sd:
         # The known scatter fades, and the variance of the unknown builds up.
@@ -192,7 +204,7 @@ def _pace(growth: Growth, crack: Crack, ahead: float) -> float:
     return _exp(log_pace)
 
 
-@compiled
+@inlined
 def _sd_of_mean_scatter(growth: Growth, span: float) -> float:
     """Of an Ornstein-Uhlenbeck process over a span, given its value at the start."""
     t = span / growth.scatter_length
@@ -202,7 +214,7 @@ def _sd_of_mean_scatter(growth: Growth, span: float) -> float:
     return growth.scatter_sd * math.sqrt(2 * (t + faded) - faded * faded) / t
 
 
-@compiled
+@inlined
 def _scatter_after(growth: Growth, start: float, span: float, luck: float, noise: float) -> float:
     """The scatter at the end of a span whose mean scatter was drawn with `luck`."""
     span = max(span, TINY_SPAN)
@@ -214,7 +226,7 @@ def _scatter_after(growth: Growth, start: float, span: float, luck: float, noise
     return start * (1 + faded) + shared * luck + math.sqrt(own) * noise - own
 
 
-@compiled
+@inlined
 def _exp(exponent: float) -> float:
     """Bounded, so that one absurd particle cannot overflow."""
     return math.exp(min(max(exponent, -150.0), 150.0))

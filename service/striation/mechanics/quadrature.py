@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from striation.compiled import compiled
+from striation.compiled import compiled, inlined
 from striation.documents import Array
 
 # Three rules end to end: 3 points for a short span, 6 for a longer one, 12 for the rest.
@@ -50,7 +50,7 @@ def cuts(places: Array, log_paces: Array) -> Array:
     return places[is_cut]
 
 
-@compiled
+@inlined
 def _hold(places: Array, logs: Array, exact: Array, kinks: Array, low: int, top: int) -> bool:
     """Whether the rules hold from this place, over spans of ever fewer cells."""
     # A long span changes little from one start to the next, so few starts try those.
@@ -67,7 +67,7 @@ def _hold(places: Array, logs: Array, exact: Array, kinks: Array, low: int, top:
     return True
 
 
-@compiled
+@inlined
 def _gauss(places: Array, logs: Array, low: int, high: int) -> float:
     span, total, cell = places[high] - places[low], 0.0, low
     order = 3 if span < SHORT_SPAN else 6 if span < MIDDLE_SPAN else 12

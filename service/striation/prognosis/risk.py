@@ -41,6 +41,12 @@ class Risk(NamedTuple):
         tail = np.minimum(ndtr(np.interp(knots, self.cycles, self.scores)), TAIL_TO)
         return self._of(knots, np.maximum(np.where(sampled >= SAMPLE_FROM, sampled, 0), tail))
 
+    def mixed(self, other: Self, share: float) -> Self:
+        """With this share of another curve."""
+        knots = np.union1d(self.cycles, other.cycles)
+        own, others = (ndtr(np.interp(knots, c.cycles, c.scores, left=-9)) for c in (self, other))
+        return self._of(knots, own + share * (others - own))
+
     @classmethod
     def _of(cls, cycles: Array, probabilities: Array) -> Self:
         return cls(cycles, np.maximum.accumulate(ndtri(probabilities.clip(1e-17, 1 - 1e-16))))

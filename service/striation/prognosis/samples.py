@@ -4,43 +4,33 @@ import math
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from striation.compiled import compiled
 from striation.documents import Array
+from striation.documents.arrays import Indices
 
+FIELDS = "mean", "sd", "p05", "p50", "p95"
 BAND = np.array([0.05, 0.5, 0.95])
 HEADLINE = np.array([0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99])
 PERCENTILES = np.arange(1, 100) / 100
 
 
-def describe(
-    values: Array, weights: Array, shift: float = 0.0, most: float = math.inf
-) -> dict[str, float]:
-    """The fields of a `Distribution` of the values plus `shift`. The weights sum to one."""
-    mean, sd, p05, p50, p95 = statistics(
-        values, weights, values.argsort(), BAND, -math.inf, most
-    ).tolist()
-    return {
-        "mean": mean + shift,
-        "sd": sd,
-        "p05": p05 + shift,
-        "p50": p50 + shift,
-        "p95": p95 + shift,
-    }
+def describe(values: Array, weights: Array, parts: Indices) -> list[dict[str, float]]:
+    """For each row of values, the fields of a `Distribution`. The weights sum to one."""
+    rows = _by_row(values, weights, parts, values.argsort()).tolist()
+    return [dict(zip(FIELDS, row, strict=True)) for row in rows]
 
 
 def describe_life(
-    cycles: Array, weights: Array, horizon: float, probabilities: Array
+    cycles: Array, weights: Array, parts: Indices, horizon: float, probabilities: Array
 ) -> dict[str, Any]:
     """The fields of a `Life`. The probabilities rise, and include 0.05, 0.5 and 0.95."""
     order = cycles.argsort()
     beyond = (
         min(float(weights.dot(cycles >= horizon)), 1.0) if cycles[order[-1]] >= horizon else 0.0
     )
-    mean, sd, *lives = statistics(
-        cycles, weights, order, probabilities, 0.0, float(horizon)
-    ).tolist()
+    found = statistics(cycles, weights, parts, order, probabilities, 0.0, float(horizon))
+    mean, sd, *lives = found.tolist()
     quantiles = dict(zip(probabilities.tolist(), lives, strict=True))
     return {
         "mean": mean,
@@ -55,33 +45,59 @@ def describe_life(
 
 
 @compiled
+def _by_row(values: Array, weights: Array, parts: Indices, orders: Indices) -> Array:
+    found = np.empty((len(values), len(FIELDS)))
+    for row in range(len(values)):
+        own = statistics(values[row], weights, parts, orders[row], BAND.copy(), -math.inf, math.inf)
+        for field in range(len(FIELDS)):
+            found[row, field] = own[field]
+    return found
+
+
+@compiled
 def statistics(
     values: Array,
     weights: Array,
-    order: NDArray[np.intp],
+    parts: Indices,
+    order: Indices,
     probabilities: Array,
     least: float,
     most: float,
 ) -> Array:
-    """The mean, the sd, then a quantile for each of some rising probabilities, within bounds."""
-    values = values.copy()
-    for i in range(len(values)):
-        values[i] = min(max(values[i], least), most)
-    result = np.empty(2 + len(probabilities))
+    """The mean, the sd, then a quantile for each of some rising probabilities, within bounds.
+
+    Within each part, a value stands at the middle of its weight, with straight lines between.
+    """
+    count, kinds = len(values), parts.max() + 1
+    ranked, following = np.empty(count), np.empty(count, np.intp)
+    ahead = np.full(kinds, -1)
     # Working from the likeliest value keeps a known one exact.
-    origin = values[weights.argmax()]
-    shift = square = below = level = 0.0
-    value, wanted = values[order[0]], 0
-    for i in order:
-        shift += weights[i] * (values[i] - origin)
-        square += weights[i] * (values[i] - origin) ** 2
-        # Each value stands at the middle of its weight, with straight lines between.
-        middle = below + weights[i] / 2
-        while wanted < len(probabilities) and probabilities[wanted] <= middle:
-            part = (probabilities[wanted] - level) / (middle - level)
-            result[2 + wanted] = value + part * (values[i] - value)
-            wanted += 1
-        below, level, value = below + weights[i], middle, values[i]
-    result[2 + wanted :] = value
+    origin, shift, square = min(max(values[weights.argmax()], least), most), 0.0, 0.0
+    for rank in range(count - 1, -1, -1):
+        i = order[rank]
+        ranked[rank] = min(max(values[i], least), most)
+        following[rank], ahead[parts[i]] = ahead[parts[i]], rank
+        shift += weights[i] * (ranked[rank] - origin)
+        square += weights[i] * (ranked[rank] - origin) ** 2
+    result = np.full(2 + len(probabilities), ranked[-1])
     result[0], result[1] = origin + shift, math.sqrt(max(square - shift * shift, 0.0))
+    # The weight that each part has yet to lay before its next value, and how densely.
+    left, density = np.zeros(kinds), np.zeros(kinds)
+    level, wanted = 0.0, 0
+    for rank in range(count):
+        i, step = order[rank], ranked[rank] - ranked[max(rank - 1, 0)]
+        laid = 0.0
+        for part in range(kinds):
+            share = min(density[part] * step, left[part])
+            laid, left[part] = laid + share, left[part] - share
+        while wanted < len(probabilities) and probabilities[wanted] <= level + laid:
+            result[2 + wanted] = ranked[rank] - step * (level + laid - probabilities[wanted]) / laid
+            wanted += 1
+        part, after = parts[i], following[rank]
+        level += laid + left[part] + weights[i] / 2 * (int(ahead[part] == rank) + int(after < 0))
+        while wanted < len(probabilities) and probabilities[wanted] <= level:
+            result[2 + wanted] = ranked[rank]
+            wanted += 1
+        left[part] = (weights[i] + weights[order[after]]) / 2 if after >= 0 else 0.0
+        density[part] = left[part] / max(ranked[after] - ranked[rank], 1e-300)
     return result

@@ -13,7 +13,9 @@ from numpy.polynomial.polynomial import polyval
 from pydantic import Field, model_validator
 
 from striation.documents import Array, Document, FieldError, Index, Notice, Real, Rising
-from striation.sensing.observation import Observation, crack_mm
+from striation.sensing.gauge import USUAL_FAULTS, FaultProbability
+from striation.sensing.observation import Side, crack_mm
+from striation.sensing.waveform import Nuisance
 
 Reach = Annotated[Real, Field(ge=0, le=1e5)]
 
@@ -33,6 +35,12 @@ class DamageIndexSensor(Document):
     """The error that all readings of one installation share. By default it equals `sd`."""
     gain_sd: Annotated[Real, Field(ge=0, le=1)] = 0.0
     """The same, as a share of the index."""
+    wander_sd: Annotated[Real, Field(ge=0, le=1e9)] | None = None
+    """By default, the readings show whether their errors are fresh each time, or wander."""
+    fault_probability: FaultProbability = USUAL_FAULTS
+    """That it comes to hide growth, at some time in a life."""
+    compensate: Annotated[tuple[Nuisance, ...], Field(max_length=4)] = ()
+    """What to take out of a waveform, within bounds, before its index is computed."""
 
     @model_validator(mode="after")
     def _responds(self) -> Self:
@@ -51,9 +59,8 @@ class Response:
     Indices are kept multiplied by `sign`, so that they rise with the crack.
     """
 
-    def __init__(self, name: str, sensor: DamageIndexSensor, row: int, critical_mm: float) -> None:
-        """`row` is that of the offset in a state; the gain is next."""
-        self.name, self.sensor, self.row, self.critical_mm = name, sensor, row, critical_mm
+    def __init__(self, name: str, sensor: DamageIndexSensor, critical_mm: float) -> None:
+        self.name, self.sensor, self.critical_mm = name, sensor, critical_mm
         lengths = np.linspace(*sensor.valid_mm, 512)
         curve = polyval(lengths, sensor.polynomial)
         # The direction is that of the first move which stands out from the noise.
@@ -68,23 +75,26 @@ class Response:
         self.lengths, self.curve = lengths[: top + 1], curve[: top + 1]
         self.shortest, self.longest = lengths[0], lengths[top]
         self.ceiling = max(curve[top] - 2 * self._total_sd(curve[top]), (curve[0] + curve[top]) / 2)
+        self.slope = (curve[top] - curve[0]) / (self.longest - self.shortest)
         if self.shortest > 0:  # a straight run to zero keeps a slope for the filters to follow
-            slope = (curve[top] - curve[0]) / (self.longest - self.shortest)
             self.lengths = np.append(0, self.lengths)
-            self.curve = np.append(curve[0] - slope * self.shortest, self.curve)
+            self.curve = np.append(curve[0] - self.slope * self.shortest, self.curve)
         self.far_lengths = np.linspace(self.longest, max(critical_mm, self.longest), 128)
         self.far_curve = self.sign * polyval(self.far_lengths, sensor.polynomial)
         self.floor = curve[0] if self.shortest > 0 else -np.inf
+        beyond = np.linspace(self.longest, max(1.5 * critical_mm, 1.01 * self.longest), 192)[1:]
+        self._whole = (
+            np.append(self.lengths, beyond),
+            np.append(self.curve, self.sign * polyval(beyond, sensor.polynomial)),
+        )
 
-    def expect(self, states: Array) -> Array:
-        index = np.interp(crack_mm(states), self.lengths, self.curve)
-        return (1 + states[self.row + 1]) * index + states[self.row]
+    def level(self, states: Array) -> Array:
+        """The index, taken to stay level beyond the top."""
+        return np.interp(crack_mm(states), self.lengths, self.curve)
 
-    def expect_far(self, states: Array) -> Array:
-        """By the whole polynomial, turn and all."""
-        lengths = np.minimum(crack_mm(states), 1.5 * self.critical_mm)
-        index = self.sign * polyval(lengths, self.sensor.polynomial)
-        return (1 + states[self.row + 1]) * index + states[self.row]
+    def whole(self, states: Array) -> Array:
+        """The index by the whole polynomial, turn and all."""
+        return np.interp(crack_mm(states), *self._whole)
 
     def far_length_of(self, index: float) -> float | None:
         """The crack, beyond the top but short of failure, that would read like this."""
@@ -96,9 +106,9 @@ class Response:
 
     def observe(
         self, value: float, forecast_mm: Array, weights: Array
-    ) -> tuple[Observation | None, Notice | None]:
-        """What a reading says, given a weighted sample of the crack length that was expected."""
-        index, sd = self.sign * value, self.sensor.sd
+    ) -> tuple[tuple[float, Side] | None, Notice | None]:
+        """The index or the bound that a reading gives, by a sample of the expected length."""
+        index = self.sign * value
         if index > self.ceiling:
             code, why = "sensor_saturated", "is at the top of its range"
         elif self._may_be_beyond(index, forecast_mm, weights):
@@ -112,9 +122,9 @@ class Response:
                 detail=f"Sensor {self.name} reads below its range, so it shows only that the crack "
                 f"is about {self.shortest:.3g} mm or less.",
             )
-            return Observation(self.expect, self.floor, sd, side=-1), notice
+            return (self.floor, -1), notice
         else:
-            return Observation(self.expect, index, sd), None
+            return (index, 0), None
         bound = min(index, self.ceiling)
         least_mm = self.length_of(bound)
         notice = Notice(
@@ -125,7 +135,7 @@ class Response:
         )
         # A bound that is already believed could only trim the tails, and so lengthen the safe life.
         believed = weights.dot(forecast_mm > least_mm) > 0.5
-        return None if believed else Observation(self.expect, bound, sd, side=1), notice
+        return None if believed else (bound, 1), notice
 
     def _may_be_beyond(self, index: float, forecast_mm: Array, weights: Array) -> bool:
         beyond = forecast_mm > self.longest

@@ -1,12 +1,17 @@
 """A reading in the form that every filter takes."""
 
+import math
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy.special import log_ndtr
 
+from striation.compiled import compiled
 from striation.documents import Array
+
+Side = Literal[-1, 0, 1]
+"""1 for "at least", -1 for "at most"."""
 
 
 class Observation(NamedTuple):
@@ -15,19 +20,18 @@ class Observation(NamedTuple):
     expect: Callable[[Array], Array]
     value: float
     sd: float
-    side: Literal[-1, 0, 1] = 0
-    """1 for "at least", -1 for "at most"."""
+    side: Side = 0
 
     def log_likelihood(self, expected: Array) -> Array:
         """Up to a constant."""
         z = (expected - self.value) / self.sd
         return log_ndtr(self.side * z) if self.side else -0.5 * z * z
 
-    def surprise(self, z: float) -> float:
-        """A bound can surprise from one side only."""
-        return z if self.side * z >= 0 else 0.0
 
-
+@compiled
 def crack_mm(states: Array) -> Array:
     """The first row of a state is ln a."""
-    return np.exp(np.minimum(states[0], 30))
+    lengths = np.empty(states.shape[1])
+    for i in range(len(lengths)):
+        lengths[i] = math.exp(min(states[0, i], 30.0))
+    return lengths

@@ -84,6 +84,7 @@ board = Table(
     Column("rul_p05_cycles", Double, nullable=False),
     Column("rul_p50_cycles", Double, nullable=False),
     Column("rul_p95_cycles", Double, nullable=False),
+    Column("check_cycles", Double),  # left until named gauges must have been checked
     Column("needs_attention", Boolean, nullable=False),
     Column("warnings", Text, nullable=False),
     Column("as_of", Double, nullable=False),

@@ -1,42 +1,29 @@
 """The pure core of the service: a state and an event in, a state and an estimate out."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, cast
 
 from striation.documents import FieldError, Notice
 from striation.filters.interface import Belief
-from striation.mechanics.growth import LEVEL, LOG_A, SLOPE
+from striation.filters.kalman import Kalman, Unscented
+from striation.filters.particle import MonteCarlo
 from striation.prognosis.distribution import Life
 from striation.prognosis.risk import Risk
 from striation.prognosis.samples import PERCENTILES
+from striation.tracking import particles
 from striation.tracking.estimate import Estimate
-from striation.tracking.events import (
-    Baseline,
-    CrackLength,
-    DamageIndex,
-    Event,
-    Load,
-    Material,
-    NewLife,
-    NoDetection,
-    Reading,
-    Repair,
-    Usage,
-    Waveform,
-)
-from striation.tracking.integrity import evidence
-from striation.tracking.integrity.model_limits import weigh_load
-from striation.tracking.integrity.residuals import STALE_REPEAT, count_repeats
-from striation.tracking.integrity.screening import GATE, admit, screen
+from striation.tracking.events import Event, Load, Reading, Usage
+from striation.tracking.integrity.hypotheses import Bank, SavedBank
 from striation.tracking.model import Component
-from striation.tracking.outlook import ForecastPoint, forecast, risk_of
+from striation.tracking.outlook import ForecastPoint, forecast, risk_of, unaided_risk
 from striation.tracking.physics import Physics
 from striation.tracking.state import State
 from striation.tracking.step import Step
 from striation.tracking.summary import remaining_life, summarise
+from striation.tracking.upgrade import upgraded
 
-# Inspections do miss large cracks, and believing one miss could clear a part that is cracked.
-MISS_GATE = 3.0
+# Members as light as this make no difference to a percentile, though they do to a small risk.
+UNSEEN = 3e-4
 
 Answer = TypeVar("Answer", bound=Estimate)
 
@@ -51,16 +38,17 @@ class Progress(NamedTuple):
 
 class Engine:
     def __init__(self, physics: Physics, component: Component) -> None:
-        self._physics = physics
-        self._component = component
-        self._filter = component.filter or self._physics.model.filter
-        self._physics.model.check(self._filter)
+        self._physics, self._component = physics, component
+        filter = component.filter or physics.model.filter
+        physics.model.check(filter)
+        self._kalman = filter if isinstance(filter, Kalman) else Unscented()
+        self._particles = filter if isinstance(filter, MonteCarlo) else None
 
     def start(self) -> State:
-        mean, covariance = self._physics.prior(self._component.initial_crack_mm)
-        belief = self._filter.start(mean, covariance, (self._component.seed, 0))
-        cycle = self._component.start_cycle
-        return State(cycle=cycle, life_start_cycle=cycle, belief=belief.arrays())
+        cycle, seed = self._component.start_cycle, (self._component.seed, 0)
+        bank = Bank.start(cycle, *self._physics.prior(self._component.initial_crack_mm))
+        swarm = particles.draw(self._particles, bank, seed) if self._particles else None
+        return State(cycle=cycle, life_start_cycle=cycle, bank=bank.saved(), **_fields(swarm))
 
     def advance(self, state: State, event: Event) -> Progress:
         if event.cycle < state.cycle:
@@ -68,115 +56,50 @@ class Engine:
         if event.load and (since := event.load.since_cycle or 0) > state.cycle:
             aged = self.advance(state, Usage(cycle=since)).state
             state = aged.model_copy(update={"position": state.position})
-        belief, cycles = self._belief(state), event.cycle - state.cycle
-        log_a, position = belief.mean()[LOG_A], state.position + 1
-        motion = self._physics.motion(cycles, log_a, event.load)
-        step = Step(
-            self._physics,
-            self._filter,
-            motion,
-            (self._component.seed, position, event.cycle),
-            state,
-            belief,
-        )
-        measurements = state.measurements + isinstance(event, Reading)
-        step.changes |= {"cycle": event.cycle, "position": position, "measurements": measurements}
-        if event.load:
-            weigh_load(step, event.load)
-        _apply(step, event)
-        return Progress(step.state(), step.notices, step.diagnostics)
+        state, bank = self._opened(state)
+        step, position = Step(self._physics, self._kalman, state, bank, event), state.position + 1
+        step.run()
+        passage, swarm = step.passage, None
+        diagnostics = step.diagnostics | {"surprise": passage.surprise}
+        if self._particles:
+            seed = self._component.seed, position, event.cycle
+            swarm = particles.follow(self._particles, state, passage, seed)
+            diagnostics |= swarm.diagnostics if swarm else {}
+        changes = step.changes | _fields(swarm)
+        changes |= {"cycle": event.cycle, "position": position, "bank": passage.bank.saved()}
+        changes["measurements"] = state.measurements + isinstance(event, Reading)
+        return Progress(state.model_copy(update=changes), passage.notices, diagnostics)
 
     def estimate(self, progress: Progress, kind: type[Answer], **more: Any) -> Answer:
         """`kind` may have `more` fields than an `Estimate`."""
-        fields = summarise(self._physics, self._belief(progress.state), *progress)
+        state, bank = self._opened(progress.state)
+        belief = particles.belief_of(state, bank, UNSEEN)
+        fields = summarise(self._physics, belief, bank, state, *progress[1:])
         return kind.model_validate(fields | more)
+
+    def belief(self, state: State) -> Belief:
+        """About the crack, over all hypotheses."""
+        return particles.belief_of(*self._opened(state))
 
     def life(self, state: State, load: Load | None = None) -> Life:
         growth = self._physics.under(load) if load else self._physics.growth
-        return Life(**remaining_life(self._physics, growth, self._belief(state), PERCENTILES))
+        belief = particles.belief_of(*self._opened(state), UNSEEN)
+        return Life(**remaining_life(self._physics, growth, belief, PERCENTILES))
 
     def risk(self, state: State) -> Risk:
-        return risk_of(self._physics, self._belief(state))
+        return risk_of(self._physics, self.belief(state))
+
+    def unaided_risk(self, state: State) -> Risk | None:
+        state = upgraded(self._physics, state)
+        return unaided_risk(self._physics, state.unaided, state.cycle) if state.unaided else None
 
     def forecast(self, state: State, ahead: int | None, points: int) -> list[ForecastPoint]:
-        return forecast(self._physics, self._belief(state), state.cycle, ahead, points)
+        return forecast(self._physics, self.belief(state), state.cycle, ahead, points)
 
-    def _belief(self, state: State) -> Belief:
-        return self._filter.restore(state.belief)
-
-
-def _apply(step: Step, event: Event) -> None:
-    match event:
-        case CrackLength():
-            _size(step, evidence.direct(event))
-        case DamageIndex():
-            _sense(step, event.sensor, event.value)
-        case Waveform():
-            _compare(step, event)
-        case Material():
-            results = evidence.coupon(step.physics, event, step.belief.mean()[LOG_A])
-            admit(
-                step, results, GATE, "This result is far from what the model and the crack allow."
-            )
-        case NoDetection():
-            complaint = "This inspection should have found a crack of the estimated length."
-            if admit(step, [evidence.nothing_found(event)], MISS_GATE, complaint):
-                step.changes["read_cycle"] = event.cycle
-        case Baseline():
-            name = evidence.sensor(step.physics, event.sensor).name
-            step.changes["baselines"] = step.before.baselines | {name: event.reference()}
-            step.age()
-        case NewLife():
-            _renew(step, event)
-        case _:
-            step.age()
+    def _opened(self, state: State) -> tuple[State, Bank]:
+        state = upgraded(self._physics, state)
+        return state, Bank.restore(cast(SavedBank, state.bank))
 
 
-def _size(step: Step, reading: evidence.Sizing) -> None:
-    repeats = count_repeats(step, reading)
-    if repeats < STALE_REPEAT:
-        screen(step, reading, repeated=repeats > 1)
-        return
-    step.age()
-    step.warn(
-        "repeated_reading",
-        f"The same value has come {repeats} times, from a stuck sensor or a coarse one. It says "
-        "nothing new, so it is stored but not used.",
-    )
-
-
-def _sense(step: Step, name: str, value: float) -> None:
-    response = evidence.sensor(step.physics, name)
-    reading, notice = evidence.indexed(response, value, step.belief, step.motion)
-    step.notices += [notice] if notice else []
-    if reading:
-        _size(step, reading)
-    else:
-        step.age()
-
-
-def _compare(step: Step, wave: Waveform) -> None:
-    baseline = step.before.baselines.get(evidence.sensor(step.physics, wave.sensor).name)
-    if baseline:
-        index = baseline.damage_index(wave.samples, wave.sample_rate_hz)
-        step.diagnostics["damage_index"] = index
-        _sense(step, wave.sensor, index)
-    else:
-        step.age()
-        step.warn(
-            "no_baseline",
-            f"Sensor {wave.sensor} has no baseline in this life. The waveform is stored, and will "
-            "be used once a baseline is posted for an earlier cycle.",
-        )
-
-
-def _renew(step: Step, event: NewLife) -> None:
-    mean, covariance = step.physics.prior(event.initial_crack_mm)
-    if isinstance(event, Repair):  # the same metal, so what was learnt of its law still holds
-        law = slice(LEVEL, SLOPE + 1)
-        learnt_mean, learnt_covariance = step.belief.moments()
-        mean[law], covariance[law, law] = learnt_mean[law], learnt_covariance[law, law]
-    step.belief = step.filter.start(mean, covariance, step.seed)
-    step.before = State(
-        cycle=event.cycle, life_start_cycle=event.cycle, read_cycle=event.cycle, belief={}
-    )
+def _fields(swarm: particles.Swarm | None) -> dict[str, Any]:
+    return {"belief": swarm.cloud.arrays() if swarm else {}, "carried": swarm and swarm.carried}

@@ -1,6 +1,6 @@
 """The answer: the crack, its Paris parameters and its life, each as a distribution."""
 
-from typing import Self
+from typing import Literal, Self
 
 from striation.documents import Document, Notice
 from striation.mechanics.laws import Units
@@ -31,6 +31,19 @@ class Diagnostics(Document):
     """The different values left of the state that has the fewest."""
 
 
+class SourceHealth(Document):
+    name: str | None
+    """Null for readings that name none."""
+    kind: Literal["gauge", "sensor", "inspection"]
+    probability_faulty: float
+    """That it hides growth or is over three times as noisy as it says; for a method of inspection,
+    that its latest finding was false."""
+    probability_hides_growth: float
+    noise_factor: float
+    """Its true sd over the stated one, as learnt."""
+    last_cycle: int
+
+
 class Estimate(Document):
     cycle: int
     life_start_cycle: int
@@ -42,6 +55,12 @@ class Estimate(Document):
     paris: ParisEstimate
     rul_cycles: Life
     """Counted from `cycle`."""
+    unaided_rul_cycles: Life | None = None
+    """By loads and inspections alone. It is null only in estimates from before it existed."""
+    check_by_cycle: int | None = None
+    """With named gauges or sensors: the running total at which that life's risk reaches 1 %."""
+    sources: tuple[SourceHealth, ...] = ()
+    """Those that have been read in this life."""
     needs_attention: bool
     """Whether a warning stands that gives reason to fear that this life is too long."""
     warnings: tuple[Notice, ...]

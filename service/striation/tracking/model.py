@@ -16,6 +16,7 @@ from striation.mechanics.loading import Loading
 from striation.mechanics.scatter import Scatter, ScatterAlongCrack
 from striation.mechanics.shape import Shape
 from striation.sensing.damage_index import DamageIndexSensor
+from striation.sensing.gauge import Gauge, SourceName
 from striation.tracking.events import InitialCrack
 
 
@@ -66,6 +67,9 @@ class Model(Setup):
     shape: Shape | None = None
     scatter: Scatter = ScatterAlongCrack()
     sensors: dict[Name, DamageIndexSensor] = Field({}, max_length=8)
+    gauge: Gauge = Gauge()
+    """The errors of every source of crack lengths that `gauges` does not name."""
+    gauges: dict[SourceName, Gauge] = Field({}, max_length=32)
     filter: Filter = Unscented()
     horizon_cycles: Annotated[Count, Field(ge=1)] = 10**10
     """Life beyond this is stated as a probability."""

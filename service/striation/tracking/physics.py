@@ -1,12 +1,12 @@
 """A model, compiled to the arrays that the filters work on."""
 
 import math
-from functools import lru_cache, partial
+from bisect import bisect
+from functools import lru_cache
 
 import numpy as np
 
 from striation.documents import Array, Notice
-from striation.filters.interface import Motion
 from striation.mechanics.curve import tabulate
 from striation.mechanics.growth import (
     CRACK_STATES,
@@ -16,8 +16,6 @@ from striation.mechanics.growth import (
     SCATTER,
     SLOPE,
     Growth,
-    grow,
-    mean_curve,
 )
 from striation.mechanics.laws import LN10, SCALES
 from striation.mechanics.loading import Loading
@@ -32,11 +30,9 @@ LINEAR_LOG_A, LINEAR_LOG_RATE = 0.1, 0.3
 class Physics:
     def __init__(self, model: Model) -> None:
         self.model = model
-        self.size = CRACK_STATES + 2 * len(model.sensors)
         self.critical_mm = model.critical_mm()
         self.sensors = {
-            name: Response(name, sensor, CRACK_STATES + 2 * number, self.critical_mm)
-            for number, (name, sensor) in enumerate(sorted(model.sensors.items()))
+            name: Response(name, sensor, self.critical_mm) for name, sensor in model.sensors.items()
         }
         spectrum = model.loading.spectrum(model.geometry)
         self.ratio = float(spectrum.share @ spectrum.ratio)
@@ -49,6 +45,13 @@ class Physics:
         unit = SCALES[model.law.units].mpa_sqrt_m
         self.pivot = math.log(delta_k / unit)
         self.growth = self._tabulate(model.loading)
+        log_a, log_rate = (
+            self.growth.curve[:, 0] + self.growth.log_critical,
+            self.growth.curve[:, 1],
+        )
+        cycles = np.diff(np.exp(log_a), append=self.critical_mm) * np.exp(-log_rate)
+        self._log_lengths = log_a.tolist()
+        self._lives = cycles[::-1].cumsum()[::-1].clip(0, model.horizon_cycles).tolist()
         self._tables = lru_cache(maxsize=16)(self._tabulate)
         # The longest crack, short of failure, at which the law is still extrapolated.
         lengths = self.critical_mm * np.exp(GRID)
@@ -57,32 +60,27 @@ class Physics:
         self.law_extrapolated_mm = float(lengths[uncovered].max(initial=0))
         self._spread = model.law.spread(self.pivot, self.ratio).tolist()
         # The rows that turn a state into ln a and the offsets of log10 C and m.
-        self.reported = np.zeros((3, self.size))
+        self.reported = np.zeros((3, CRACK_STATES))
         self.reported[0, LOG_A] = self.reported[2, SLOPE] = 1
         self.reported[1, [LEVEL, SLOPE]] = 1 / LN10, -self.pivot / LN10
 
     def prior(self, crack: InitialCrack) -> tuple[Array, Array]:
         """The mean and covariance of a crack that has not been measured."""
-        mean, covariance = np.zeros(self.size), np.zeros((self.size, self.size))
+        mean, covariance = np.zeros(CRACK_STATES), np.zeros((CRACK_STATES, CRACK_STATES))
         covariance[LOG_A, LOG_A] = math.log1p((crack.sd / crack.mean) ** 2)
         mean[LOG_A] = math.log(crack.mean) - covariance[LOG_A, LOG_A] / 2
         covariance[LEVEL : SLOPE + 1, LEVEL : SLOPE + 1] = self._spread
         covariance[SCATTER, SCATTER] = self.growth.scatter_sd**2
-        for response in self.sensors.values():
-            rows = [response.row, response.row + 1]
-            covariance[rows, rows] = np.square(response.sensor.installation_sds)
         return mean, covariance
 
-    def motion(self, cycles: int, log_a: float, load: Load | None) -> Motion:
-        """Growth over some cycles, for a crack of about this length."""
-        scales = np.zeros((2, self.size))
-        scales[0, LOG_A] = 1 / LINEAR_LOG_A
-        scales[1, LEVEL] = 1 / LINEAR_LOG_RATE
-        scales[1, SLOPE] = self.lever(log_a) / LINEAR_LOG_RATE
-        if cycles == 0:
-            return Motion(lambda states, _: states, 0, scales)
-        growth = self.under(load) if load else self.growth
-        return Motion(partial(grow, growth, float(cycles)), growth.noises, scales)
+    def scales(self, log_a: float) -> Array:
+        """Rows that measure a crack of about this length. Growth is nearly linear over one unit."""
+        slope = self.lever(log_a) / LINEAR_LOG_RATE
+        return np.array([[1 / LINEAR_LOG_A, 0, 0, 0], [0, 1 / LINEAR_LOG_RATE, slope, 0]])
+
+    def usual_life(self, log_a: float) -> float:
+        """The cycles that the model's mean law leaves to a crack of this length."""
+        return self._lives[min(bisect(self._log_lengths, log_a), len(self._lives) - 1)]
 
     def paris_line(self, lever: float) -> tuple[float, float]:
         """The law's own (log10 C, m) at this `lever`."""
@@ -96,9 +94,10 @@ class Physics:
         ratios = loading.spectrum(self.model.geometry).ratio
         return list(self.model.law.caveats(ratios, self._ratios))
 
-    def oddness(self, mean: Array, lever: float) -> float:
+    def oddness(self, mean: Array) -> float:
         """How far a state's growth rate is above the model's, in the model's own sds."""
-        level, slope, scatter = mean[LEVEL:CRACK_STATES].tolist()
+        log_a, level, slope, scatter = mean[:CRACK_STATES].tolist()
+        lever = self.lever(log_a)
         (var_level, shared), (_, var_slope) = self._spread
         variance = var_level + lever * (2 * shared + lever * var_slope) + self.growth.scatter_sd**2
         # The floor keeps a law that is given as exact from dividing by zero.
@@ -112,4 +111,12 @@ class Physics:
 
     def lever(self, log_a: float) -> float:
         """ln ΔK less the pivot, at this crack length."""
-        return mean_curve(self.growth, log_a)[1]
+        return self.mean_curve(log_a)[1]
+
+    def mean_curve(self, log_a: float) -> tuple[float, float]:
+        """As that of `growth`, which costs more to call than to run."""
+        log_a = min(max(log_a, self._log_lengths[0]), self._log_lengths[-1])
+        row = bisect(self._log_lengths, log_a) - 1
+        _, log_rate, lever, rate_slope, lever_slope = self.growth.curve[row].tolist()
+        ahead = log_a - self._log_lengths[row]
+        return log_rate + ahead * rate_slope, lever + ahead * lever_slope

@@ -36,7 +36,7 @@ def simulate(model: Model, initial: InitialCrack, rng: np.random.Generator) -> S
     physics = Physics(model)
     growth = physics.growth
     state = rng.multivariate_normal(*physics.prior(initial))
-    start, level, slope, scatter = state[:4].tolist()
+    start, level, slope, scatter = state.tolist()
     edges = np.linspace(min(start, growth.log_critical), growth.log_critical, STEPS + 1)
     memory = math.exp(-(edges[1] - edges[0]) / growth.scatter_length)
     path = []

@@ -1,64 +1,59 @@
 """What a filter remembers, in a form that any machine and any later release can read."""
 
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from striation.documents import Document, Packed
 from striation.sensing.waveform import Reference
+from striation.tracking.integrity.hypotheses import Label, SavedBank
 
 
-class Rival(Document):
-    """The belief that would hold if the readings set aside were true."""
-
-    belief: dict[str, Packed]
-    support: int = 1
-    """The readings in a row that agree with it."""
-
-
-class Doubt(Document):
-    """A reading that was set aside, and that later ones have neither confirmed nor refuted."""
-
-    source: str
-    longer: bool
-    """Whether it showed a longer crack than was expected."""
-    alarm_cycle: int | None
-    """That of the first reading in this doubt to show a longer crack."""
-    longest_mm: float
-    """That any of its readings showed."""
-    rivals: tuple[Rival, ...]
-    lead: float = 0
-    """The rivals' lead since then, in squared surprise."""
+class Unaided(Document):
+    bank: SavedBank
+    lives: Packed
+    """From the bank's own cycle, at each of `unaided.LEVELS`."""
+    checked_cycle: int
+    """That of the latest inspection, or else of the start of this life."""
 
 
-class Repeat(Document):
-    """The latest value from one source, and at how many cycles in a row it came."""
+class Carried(Document):
+    """The hypothesis that the particles stand for."""
 
-    value: float
-    cycle: int
-    count: int = 1
-    stuck: bool = False
+    label: Label
+    rows: tuple[int, ...]
+    """Those of its state that they hold. The rest are zero."""
+    purity: float = 1
+    """The share of its weight that has not come from other hypotheses since they were drawn."""
 
 
 class State(Document):
     """Save it with `model_dump_json`, and load it with `model_validate_json`."""
 
-    format: Literal[1] = 1
+    format: Literal[1, 2] = 2
     cycle: int
     life_start_cycle: int
     position: int = 0
     """The number of events behind it."""
     measurements: int = 0
-    belief: dict[str, Packed]
+    bank: SavedBank | None = None
+    """Only format 1 has none."""
+    belief: dict[str, Packed] = Field({})
+    """A particle filter's cloud; in format 1, any filter's belief."""
+    carried: Carried | None = None
+    unaided: Unaided | None = None
+    """None until a gauge or a sensor is read, since the bank is that belief till then."""
     baselines: dict[str, Reference] = Field({})
     read_cycle: int | None = None
-    """That of the latest look at the crack that was used."""
-    floor_mm: float = 0
-    """The crack is known to have been this long, so no reading can make it shorter."""
-    probation: int = 3
-    """The readings still needed before the estimate may raise that floor."""
+    """That of the latest good look at the crack."""
     overload_cycle: int | None = None
-    doubt: Doubt | None = None
-    repeats: dict[str, Repeat] = Field({})
-    drift: tuple[float, float] = (0, 0)
-    """Cumulative sums of the readings above, and below, their forecasts."""
+    legacy: dict[str, Any] | None = None
+    """The fields that only format 1 has, for `upgrade`."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _sets_format_1_apart(cls, given: Any) -> Any:
+        if not isinstance(given, dict) or given.get("format") != 1 or "legacy" in given:
+            return given
+        known = {name: value for name, value in given.items() if name in cls.model_fields}
+        return known | {"legacy": {name: given[name] for name in given.keys() - known.keys()}}

@@ -1,57 +1,161 @@
-"""One event's passage through the filter."""
+"""What one event does to a component's state."""
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import replace
 from typing import Any
 
-from striation.documents import Notice
-from striation.filters.interface import Belief, Estimator, Motion, Outcome
-from striation.sensing.observation import Observation
+from striation.filters.kalman import Kalman
+from striation.mechanics.growth import LEVEL, SLOPE
+from striation.tracking import baselines, unaided
+from striation.tracking.events import (
+    Baseline,
+    CrackLength,
+    DamageIndex,
+    Event,
+    Material,
+    NewLife,
+    NoDetection,
+    Recalibration,
+    Repair,
+    Waveform,
+)
+from striation.tracking.integrity import doubts, evidence, readings
+from striation.tracking.integrity.hypotheses import Bank
+from striation.tracking.integrity.model_limits import load_warnings, overloaded
+from striation.tracking.integrity.outliers import GATE
+from striation.tracking.integrity.passage import Passage
+from striation.tracking.integrity.sources import dismiss
 from striation.tracking.physics import Physics
-from striation.tracking.state import Rival, State
+from striation.tracking.state import State
 
 
-@dataclass
 class Step:
     """Gathers the changes that an event makes; `State` itself never changes."""
 
-    physics: Physics
-    filter: Estimator
-    motion: Motion
-    seed: tuple[int, ...]
-    before: State
-    belief: Belief
-    changes: dict[str, Any] = field(default_factory=dict)
-    notices: list[Notice] = field(default_factory=list)
-    diagnostics: dict[str, float | None] = field(default_factory=dict)
+    def __init__(
+        self, physics: Physics, kalman: Kalman, state: State, bank: Bank, event: Event
+    ) -> None:
+        self.physics, self.state, self.event = physics, state, event
+        growth = physics.under(event.load) if event.load else physics.growth
+        age = event.cycle - state.life_start_cycle
+        self.passage = Passage(physics, kalman, bank, growth, event.cycle, age)
+        self.changes: dict[str, Any] = {}
+        self.diagnostics: dict[str, float | None] = {}
+        self._unaided: Passage | None = None
+        self._checked_cycle = state.unaided.checked_cycle if state.unaided else None
 
-    def after(self, belief: Belief, observation: Observation | None = None) -> Outcome:
-        """Grow a belief over the gap, then weigh the observation."""
-        if observation is None and self.changes["cycle"] == self.before.cycle:
-            return Outcome(belief)
-        return self.filter.step(belief, self.motion, observation, self.seed)
+    def run(self) -> None:
+        event, passage = self.event, self.passage
+        if event.load:
+            passage.notices += load_warnings(passage, event.load)
+            if overloaded(passage):
+                self.changes["overload_cycle"] = event.cycle
+        self._apply(event)
+        if event.load and not isinstance(event, NewLife):
+            self._alone()
+        for each in filter(None, (passage, self._unaided)):
+            each.pass_cycles()
+        doubts.revise(passage.bank)
+        if self._unaided:
+            checked = self.state.read_cycle if self._checked_cycle is None else self._checked_cycle
+            checked = self.state.life_start_cycle if checked is None else checked
+            self.changes["unaided"] = unaided.saved(self.physics, self._unaided.bank, checked)
 
-    def at_once(self, belief: Belief, observation: Observation, draw: int) -> Outcome:
-        """Weigh an observation with no growth. Each `draw` has its own random numbers."""
-        still = self.motion._replace(move=lambda states, _: states, noises=0)
-        return self.filter.step(belief, still, observation, (*self.seed, draw))
+    def _apply(self, event: Event) -> None:
+        passage = self.passage
+        match event:
+            case CrackLength():
+                self._size(evidence.direct(event, math.exp(min(passage.log_a, 30))))
+            case DamageIndex():
+                self._sense(event.sensor, event.value)
+            case Waveform():
+                self._compare(event)
+            case Material():
+                complaint = "This result is far from what the model and the crack allow."
+                for each in filter(None, (passage, self._alone())):
+                    results = evidence.coupon(self.physics, event, passage.log_a)
+                    readings.admit(each, results, GATE, complaint)
+            case NoDetection():
+                if (alone := self._alone()) and readings.miss(alone, event):
+                    self._checked_cycle = event.cycle
+                if readings.miss(passage, event):
+                    self.changes["read_cycle"] = event.cycle
+            case Baseline():
+                evidence.sensor(self.physics, event.sensor)
+                self.changes["baselines"] = baselines.added(self.state.baselines, event)
+            case Recalibration():
+                self._recalibrate(event.source)
+            case NewLife():
+                self._renew(event)
 
-    def take(self, outcome: Outcome) -> None:
-        self.belief = outcome.belief
-        self.diagnostics |= {"surprise": outcome.surprise, **(outcome.diagnostics or {})}
+    def _alone(self, fork: bool = False) -> Passage | None:
+        """The event's passage through the unaided bank, which is begun only when it is needed."""
+        saved = self.state.unaided.bank if self.state.unaided else self.state.bank if fork else None
+        if self._unaided is None and saved:
+            fresh = replace(self.passage, bank=Bank.restore(saved), notices=[], moves=[])
+            if self.event.load:  # which covers only the latest gap
+                replace(fresh, growth=self.physics.growth, cycle=self.state.cycle).pass_cycles()
+            self._unaided = fresh
+        return self._unaided
 
-    def age(self) -> None:
-        """Let the cycles pass with no reading, for the rivals too."""
-        self.belief = self.after(self.belief).belief
-        if doubt := self.before.doubt:
-            rivals = tuple(self.aged(rival) for rival in doubt.rivals)
-            self.changes["doubt"] = doubt.model_copy(update={"rivals": rivals})
+    def _size(self, sizing: evidence.Sizing) -> None:
+        alone = None
+        if sizing.kind != "inspection":
+            if not self.state.unaided:
+                self._alone(fork=True)
+        elif (alone := self._alone()) and readings.size(alone, sizing):
+            self._checked_cycle = self.event.cycle
+        if readings.size(self.passage, sizing, alone):
+            self.changes["read_cycle"] = self.event.cycle
+            if sizing.kind != "sensor":
+                self.changes["overload_cycle"] = None
 
-    def aged(self, rival: Rival) -> Rival:
-        belief = self.after(self.filter.restore(rival.belief)).belief
-        return Rival(belief=belief.arrays(), support=rival.support)
+    def _sense(self, name: str, value: float, may_jump: bool = True) -> None:
+        if sizing := evidence.indexed(self.passage, evidence.sensor(self.physics, name), value):
+            self._size(sizing._replace(may_jump=may_jump))
 
-    def warn(self, code: str, detail: str) -> None:
-        self.notices.append(Notice(code=code, detail=detail))
+    def _compare(self, wave: Waveform) -> None:
+        sensor = evidence.sensor(self.physics, wave.sensor).sensor
+        if not (baseline := baselines.nearest(self.state.baselines, wave)):
+            self.passage.warn(
+                "no_baseline",
+                f"Sensor {wave.sensor} has no baseline in this life. The waveform is stored, and "
+                "will be used once a baseline is posted for an earlier cycle.",
+            )
+            return
+        index = baseline.damage_index(wave.samples, wave.sample_rate_hz, sensor.compensate)
+        self.diagnostics["damage_index"] = index
+        if moved := index > sensor.sd and baseline.has_only_moved(wave.samples, index):
+            self.passage.warn(
+                "waveform_shifted",
+                "This wave has only moved: a delay, a gain or an offset explains nearly all of its "
+                "change. No jump is believed from it. Check the trigger and the temperature, or "
+                "let the sensor compensate.",
+            )
+        self._sense(wave.sensor, index, may_jump=not moved)
 
-    def state(self) -> State:
-        return State(**self.before.__dict__ | self.changes | {"belief": self.belief.arrays()})
+    def _recalibrate(self, name: str | None) -> None:
+        passage, sources = self.passage, self.passage.bank.sources
+        passage.pass_cycles()
+        own = [
+            n for n, each in enumerate(sources) if each.name == name and each.kind != "inspection"
+        ]
+        for number in reversed(own):
+            dismiss(passage.bank, number)
+            passage.reshaped = True
+        if not own:
+            detail = (
+                "No gauge or sensor of this name has been read in this life, so nothing changed."
+            )
+            passage.warn("unknown_source", detail)
+
+    def _renew(self, event: NewLife) -> None:
+        for each in filter(None, (self._alone(), self.passage)):
+            mean, covariance = self.physics.prior(event.initial_crack_mm)
+            if isinstance(event, Repair):  # the same metal, so what was learnt of its law holds
+                law, (learnt, spread) = slice(LEVEL, SLOPE + 1), each.bank.mixture.moments()
+                mean[law], covariance[law, law] = learnt[law], spread[law, law]
+            each.bank, each.reshaped = Bank.start(event.cycle, mean, covariance), True
+        self._checked_cycle = event.cycle
+        self.changes |= {"life_start_cycle": event.cycle, "read_cycle": event.cycle}
+        self.changes |= {"baselines": {}, "overload_cycle": None}

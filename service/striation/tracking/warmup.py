@@ -2,7 +2,7 @@
 
 from striation.tracking.engine import Engine
 from striation.tracking.estimate import Estimate
-from striation.tracking.events import CrackLength
+from striation.tracking.events import CrackLength, Load, Usage
 from striation.tracking.model import Component, Model
 from striation.tracking.physics import Physics
 
@@ -24,8 +24,9 @@ def warm_up() -> None:
         }
         engine = Engine(Physics(model), Component.model_validate(settings))
         state = engine.start()
-        for cycle in (0, 1000):
+        for cycle in (0, 1000, 2000):
             progress = engine.advance(state, CrackLength(cycle=cycle, crack_mm=5.1, sd_mm=0.1))
             state = progress.state
             engine.estimate(progress, Estimate)
+        engine.advance(state, Usage(cycle=3000, load=Load(stress_range_mpa=90)))
         engine.forecast(state, 1000, 2)

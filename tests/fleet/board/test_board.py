@@ -72,6 +72,39 @@ def test_an_unexplained_reading_is_not_ok(api):
     assert status(api) == "ok"
 
 
+@pytest.mark.parametrize("order", [1, -1])
+def test_an_inspection_governs_in_either_order_of_arrival_until_it_is_retracted(api, order):
+    for event in [reading(900, crack_mm=31, inspection=True, id="report"), reading(1000)][::order]:
+        post(api, "a", event)
+    assert status(api) == "failed"
+    assert api.get("/v1/components/a/risk").json()["probability_failed"] > 0.99
+    undo = {"kind": "retraction", "event_id": "report", "reason": "Another panel"}
+    api.post("/v1/components/a/corrections", json=undo)
+    assert status(api) == "ok"
+
+
+def test_a_reading_that_may_mean_failure_shows_in_the_risk(api):
+    assert "may_have_failed" in codes(post(api, "a", reading(900, crack_mm=35)).json())
+    assert api.get("/v1/components/a/risk").json()["probability_failed"] > 0.01
+
+
+@pytest.mark.parametrize(("source", "expected"), [("camera", "watch"), (None, "ok")])
+def test_a_check_that_is_due_binds_only_named_sources(api, source, expected):
+    for cycle in range(1000, 15_001, 1000):
+        estimate = post(api, "a", reading(cycle, source=source)).json()
+    assert ("check_due" in codes(estimate), status(api)) == (True, expected)
+    left = api.get("/v1/components/a/risk").json()["inspection"]["cycles_left"]
+    assert (left < estimate["unaided_rul_cycles"]["p05"]) == bool(source)
+    post(api, "a", reading(15_000, inspection=True))
+    assert status(api) == "ok"
+
+
+def test_a_reading_that_says_nothing_does_not_end_a_silence(api):
+    post(api, "a", reading(100, measured_at=days_ago(100)))
+    post(api, "a", reading(200, sd_mm=1000))
+    assert "silent_sensor" in codes(api.get("/v1/components/a/risk").json())
+
+
 def test_stale_is_not_healthy_and_only_a_new_reading_helps(api):
     post(api, "a", reading(1000, measured_at=days_ago(40)))
     post(api, "a", {"kind": "usage", "cycle": 1200})
@@ -190,10 +223,10 @@ def test_in_the_csv_users_text_stays_text(api, asset):
 def test_a_poller_misses_no_change_among_concurrent_writers(api):
     def flap(id):
         add(api, id)
-        for cycle in range(10, 110, 10):
-            post(
-                api, id, reading(cycle, crack_mm=20 + cycle / 99) if cycle % 20 else reading(cycle)
-            )
+        for n in range(5):
+            post(api, id, reading(10, crack_mm=20, id=str(n)))
+            undo = {"kind": "retraction", "event_id": str(n), "reason": "?"}
+            api.post(f"/v1/components/{id}/corrections", json=undo).raise_for_status()
 
     seen, cursor = [], None
     with ThreadPoolExecutor(6) as pool:

@@ -18,6 +18,8 @@ from tests.support import (
     tracker,
 )
 
+SMOOTH = {"kind": "along_crack", "sd": 0.03}
+
 
 def honest(cycles, start_mm=5, since=0, log10_c=-10):
     rng = np.random.default_rng(since)
@@ -36,11 +38,12 @@ def settled(kind, **changes):
 
 @every_filter
 @pytest.mark.parametrize("wild", [0, 6.5, 9.5, 29, 5000])
-def test_a_lone_spike_is_flagged_and_changes_nothing(kind, wild):
+def test_a_lone_spike_is_flagged_and_hardly_moves_the_life(kind, wild):
     follower, state, _ = settled(kind)
     _, aged = run(follower, [Usage(cycle=10_500)], state)
     state, spiked = run(follower, [(10_500, wild, 0.1)], state)
-    assert spiked.rul_cycles == aged.rul_cycles
+    assert spiked.rul_cycles.p50 == pytest.approx(aged.rul_cycles.p50, rel=0.01)
+    assert 0.9 < spiked.rul_cycles.p05 / aged.rul_cycles.p05 < 1.01
     assert spiked.measurements == 21
     assert "outlier" in codes(spiked)
     assert spiked.needs_attention == (wild > 8)
@@ -60,7 +63,7 @@ def test_a_jump_is_believed_by_the_third_reading(kind, length, scatter):
     state, doubting = run(follower, readings[:2], state)
     assert doubting.needs_attention
     _, after = run(follower, readings[2:], state)
-    assert codes(after) == {"jump"}
+    assert codes(after) - {"check_due"} == {"jump"}
     assert after.crack_mm.p50 == pytest.approx(paris_length(400, length), abs=0.25)
     assert after.rul_cycles.p50 == pytest.approx(paris_life(length) - 400, rel=0.2)
     assert abs(after.paris.m.mean - before.paris.m.mean) < before.paris.m.sd
@@ -116,10 +119,11 @@ def test_a_law_ten_times_off_is_not_rejected_for_ever(kind, log10_c):
 
 @every_filter
 def test_a_run_of_high_readings_warns_of_the_model(kind):
-    follower = tracker(exact_model(), kind, sd=0)
-    _, estimate = run(follower, [(n, paris_length(n) + 0.15, 0.1) for n in range(100, 1001, 100)])
+    follower = tracker(model(law=paris(c_sd=0, m_sd=0), scatter=SMOOTH), kind, sd=0)
+    _, estimate = run(follower, honest(range(100, 6001, 100), log10_c=-9.7))
     assert codes(estimate) == {"model_mismatch"}
     assert estimate.needs_attention
+    assert estimate.rul_cycles.p50 == pytest.approx(paris_life(5, log10_c=-9.7) - 6000, rel=0.15)
 
 
 @every_filter

@@ -47,6 +47,14 @@ COMPONENT = _named(
 )
 MEASUREMENT = _named(
     crack_length={"kind": "crack_length", "cycle": 2000, "crack_mm": 5.4, "sd_mm": 0.1},
+    inspection={
+        "kind": "crack_length",
+        "cycle": 3000,
+        "crack_mm": 5.7,
+        "sd_mm": 0.1,
+        "source": "eddy-current",
+        "inspection": True,
+    },
     damage_index={"kind": "damage_index", "cycle": 4000, "sensor": "pzt", "value": 0.55},
     baseline={"kind": "baseline", "cycle": 4000, **_signal(1.0), "window_us": [1, 6]},
     waveform={"kind": "waveform", "cycle": 5000, **_signal(0.44)},
@@ -73,6 +81,7 @@ BATCH = _named(
 CORRECTION = _named(
     retraction={"kind": "retraction", "sequence": 1, "reason": "Measured on the wrong panel"},
     repair={"kind": "repair", "cycle": 9000, "initial_crack_mm": {"mean": 1, "sd": 0.3}},
+    recalibration={"kind": "recalibration", "cycle": 8500, "source": "pzt"},
     model_change={"kind": "model_change", "model": "example-plate"},
     retirement={"kind": "retirement", "reason": "Aircraft sold"},
 )

@@ -19,9 +19,9 @@ export function inspectionForm(id, refresh) {
 
   async function onsubmit(event) {
     event.preventDefault();
-    const { kind, key, date, ...numbers } = Object.fromEntries(new FormData(event.target));
+    const { kind, key, date, source, ...numbers } = Object.fromEntries(new FormData(event.target));
     const figures = Object.entries(numbers).map(([name, text]) => [name, Number(text)]);
-    const body = { kind, measured_at: `${date}T00:00:00Z`, ...Object.fromEntries(figures) };
+    const body = { kind, inspection: true, ...(source.trim() && { source: source.trim() }), measured_at: `${date}T00:00:00Z`, ...Object.fromEntries(figures) };
     result.className = "";
     result.textContent = "Recording…";
     try {
@@ -42,6 +42,7 @@ export function inspectionForm(id, refresh) {
       field("Date", { name: "date", type: "date", value: new Date().toISOString().slice(0, 10), required: true }),
       number("At cycle", "cycle", 1),
       h("label", {}, "Finding", h("select", { name: "kind", onchange },
-        h("option", { value: "crack_length" }, "A crack, measured"), h("option", { value: "no_detection" }, "Nothing found")))),
+        h("option", { value: "crack_length" }, "A crack, measured"), h("option", { value: "no_detection" }, "Nothing found"))),
+      field("Method (optional)", { name: "source", maxlength: 128, placeholder: "eddy current" })),
     Object.values(kinds), otherKey, h("button", { class: "primary" }, "Record"), result);
 }

@@ -20,6 +20,8 @@ from striation.tracking.state import State
 
 # Rarer than this, no practical number of specimens can check a probability.
 CHECKABLE = 0.01
+# The chance that named gauges are wrong in a way that no reading of theirs could show.
+UNDETECTABLE = 0.001
 SILENT = Notice(
     code="silent_sensor",
     detail="No usable reading has come for too long, so this estimate is stale. Check the sensor, "
@@ -60,7 +62,7 @@ class Forecast(Document):
 
 
 class Inspection(Document):
-    """The latest at which the probability of failure so far is within the risk."""
+    """The latest at which the probability of failure so far is within the risk, or a check due."""
 
     risk: float
     cycle: int
@@ -139,7 +141,10 @@ def prospect(fleet: Fleet, id: str) -> Prospect:
     row = fleet.find(id)
     with fleet.database.reading() as db:
         policy = policies(db, [row.asset])[row.asset]
-    curve = fleet.engine(row.model, row.settings).risk(State.model_validate_json(row.state))
+    engine, state = fleet.engine(row.model, row.settings), State.model_validate_json(row.state)
+    curve = engine.risk(state)
+    if row.check_cycles is not None and (unaided := engine.unaided_risk(state)):
+        curve = curve.mixed(unaided, UNDETECTABLE)
     flown = presumably_flown(row.as_of, policy, time.time())
     return Prospect(standing_estimate(row), curve, row, policy, flown)
 
@@ -149,7 +154,8 @@ def risk(fleet: Fleet, id: str, allowed: float, by_cycle: int | None) -> RiskVie
     if by_cycle is not None and by_cycle < estimate.cycle:
         raise FieldError("by_cycle", f"give a running total, which is now {estimate.cycle}")
     trusted = 0 if estimate.needs_attention else estimate.rul_cycles.horizon
-    left = int(min(curve.cycles_to(allowed), trusted))
+    check = trusted if listed.check_cycles is None else listed.check_cycles
+    left = int(min(curve.cycles_to(allowed), trusted, check))
     due_date = day_of(moment_after(left, listed.as_of, policy))
     return RiskView(
         component=id,

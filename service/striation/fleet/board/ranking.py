@@ -82,6 +82,8 @@ class FleetRow(Document):
     rul_p05_cycles: float
     rul_p50_cycles: float
     rul_p95_cycles: float
+    check_cycles: float | None
+    """Left until its named gauges or sensors must have been checked by an inspection."""
     needs_attention: bool
     silent: bool
     waiting: bool

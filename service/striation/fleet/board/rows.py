@@ -19,7 +19,7 @@ LOOKS = ("crack_length", "damage_index", "waveform", "no_detection", "repair", "
 
 
 def figures(estimate: Estimate) -> dict[str, Any]:
-    life = estimate.rul_cycles
+    life, check_by = estimate.rul_cycles, estimate.check_by_cycle
     return {
         "cycle": estimate.cycle,
         "measurements": estimate.measurements,
@@ -29,6 +29,7 @@ def figures(estimate: Estimate) -> dict[str, Any]:
         "rul_p05_cycles": life.p05,
         "rul_p50_cycles": life.p50,
         "rul_p95_cycles": life.p95,
+        "check_cycles": None if check_by is None else check_by - estimate.cycle,
         "needs_attention": estimate.needs_attention,
         "warnings": " ".join([warning.code for warning in estimate.warnings]),
     }

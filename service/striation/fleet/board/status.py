@@ -39,11 +39,13 @@ def judge(row: Mapping[str, Any], policy: Policy, now: float) -> dict[str, Any]:
             upcoming.append(moment)
         return moment is not None and moment <= now
 
-    def under(cycles: int) -> bool:
+    def under(cycles: int, left: float = left) -> bool:
         """An aircraft keeps flying while its sensors say nothing."""
         return left <= cycles or reached(moment_after(left - cycles, row["as_of"], policy))
 
     silent = reached(row["read_at"] + limits.silent_days * DAY_S)
+    check = row["check_cycles"]
+    unchecked = check is not None and ("check_due" in codes or under(limits.critical_cycles, check))
     status: Status
     if "retired" in codes:
         status = "retired"
@@ -51,12 +53,12 @@ def judge(row: Mapping[str, Any], policy: Policy, now: float) -> dict[str, Any]:
         status = "failed"
     elif under(limits.critical_cycles) or "overload" in codes or "may_have_failed" in codes:
         status = "critical"
-    elif under(limits.watch_cycles) or row["needs_attention"] or silent:
+    elif under(limits.watch_cycles) or row["needs_attention"] or silent or unchecked:
         status = "watch"
     else:
         status = "ok"
     # While a warning needs attention, there may be no life at all.
-    trusted = 0 if row["needs_attention"] else left
+    trusted = 0 if row["needs_attention"] else left if check is None else min(left, check)
     return {
         "status": status,
         "silent": silent,

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, TypeAdapter, model_validator
 
 from striation.documents import Count, Document, FieldError, Name, Text
-from striation.tracking.events import Event, Repair, Replacement
+from striation.tracking.events import Event, Recalibration, Repair, Replacement
 
 
 class Retraction(Document):
@@ -41,7 +41,9 @@ class Retirement(Document):
 
 
 Amendment = Retraction | ModelChange | Retirement
-Correction = Annotated[Repair | Replacement | Amendment, Field(discriminator="kind")]
+Correction = Annotated[
+    Recalibration | Repair | Replacement | Amendment, Field(discriminator="kind")
+]
 Logged = Annotated[Event | Amendment, Field(discriminator="kind")]
 
 EVENT: TypeAdapter[Event] = TypeAdapter(Annotated[Event, Field(discriminator="kind")])

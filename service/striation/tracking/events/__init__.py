@@ -5,7 +5,13 @@ from typing import Annotated
 from pydantic import Field
 
 from striation.tracking.events.load import Load
-from striation.tracking.events.new_lives import InitialCrack, NewLife, Repair, Replacement
+from striation.tracking.events.maintenance import (
+    InitialCrack,
+    NewLife,
+    Recalibration,
+    Repair,
+    Replacement,
+)
 from striation.tracking.events.occurrence import Reading
 from striation.tracking.events.reports import (
     Baseline,
@@ -29,6 +35,7 @@ __all__ = [
     "NewLife",
     "NoDetection",
     "Reading",
+    "Recalibration",
     "Repair",
     "Replacement",
     "Usage",
@@ -36,5 +43,5 @@ __all__ = [
 ]
 
 Report = CrackLength | DamageIndex | Baseline | Waveform | Material | NoDetection | Usage
-Event = Report | Repair | Replacement
+Event = Report | Recalibration | Repair | Replacement
 Measurement = Annotated[Report, Field(discriminator="kind")]

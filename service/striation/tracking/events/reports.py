@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, StrictBool, model_validator
 
 from striation.documents import (
     Document,
@@ -13,18 +13,26 @@ from striation.documents import (
     Real,
     Rising,
 )
+from striation.sensing.gauge import SourceName
 from striation.sensing.waveform import Reference, SampleRate, Samples
 from striation.tracking.events.occurrence import Occurrence, Reading
 
 Microseconds = Annotated[Real, Field(ge=0)]
 
 
-class CrackLength(Reading):
+class Finding(Reading):
+    source: SourceName | None = None
+    """The gauge, or the method of an inspection. Readings without one are one unnamed source."""
+
+
+class CrackLength(Finding):
     """A direct reading of the crack."""
 
     kind: Literal["crack_length"] = "crack_length"
     crack_mm: Annotated[Real, Field(le=1e5)]
     sd_mm: Annotated[Real, Field(ge=1e-9, le=1e5)]
+    inspection: StrictBool = False
+    """Whether a person checked the part, with no help from its gauges. That outranks them."""
 
     @model_validator(mode="after")
     def _negative_by_noise_at_most(self) -> Self:
@@ -45,6 +53,8 @@ class Signal(Occurrence):
     sensor: Name
     sample_rate_hz: SampleRate
     samples: Samples
+    temperature_c: Annotated[Real, Field(ge=-273, le=2000)] | None = None
+    """Baselines at different ones all stand, and a waveform is compared with the nearest."""
 
 
 class Baseline(Signal):
@@ -60,7 +70,7 @@ class Baseline(Signal):
         return self
 
     def reference(self) -> Reference:
-        return Reference.of(self.samples, self.sample_rate_hz, self.window_us)
+        return Reference.of(self.samples, self.sample_rate_hz, self.window_us, self.temperature_c)
 
 
 class Waveform(Signal, Reading):
@@ -94,7 +104,7 @@ class Material(Reading):
         return self
 
 
-class NoDetection(Reading):
+class NoDetection(Finding):
     """An inspection that found no crack."""
 
     kind: Literal["no_detection"] = "no_detection"
@@ -102,6 +112,8 @@ class NoDetection(Reading):
     """The length that this inspection finds half of the time."""
     a90_mm: Length
     """The length that it finds nine times in ten."""
+    inspection: StrictBool = True
+    """It is always taken for one."""
 
     @model_validator(mode="after")
     def _finds_long_cracks_more_often(self) -> Self:

@@ -1,71 +1,102 @@
 """What each kind of measurement says about the state."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
 
-from striation.documents import Array, FieldError, Notice
-from striation.filters.interface import Belief, Motion
-from striation.mechanics.growth import LOG_A
+from striation.documents import Array, FieldError
+from striation.mechanics.growth import CRACK_STATES, LOG_A
 from striation.sensing.damage_index import Response
-from striation.sensing.observation import Observation, crack_mm
+from striation.sensing.observation import Observation, Side, crack_mm
 from striation.tracking.events import CrackLength, Material, NoDetection
+from striation.tracking.integrity.hypotheses import HIDES, Kind, Label, roster_of
+from striation.tracking.integrity.passage import Passage
+from striation.tracking.integrity.sources import Curve
 from striation.tracking.physics import Physics
 
-DIRECT = ""
-"""The source of direct readings. No sensor can have this name."""
+# Of the variance of a method's detection curve, the share that belongs to this crack, as it would
+# to one that lies under a fastener's head. The rest is fresh at each inspection.
+SHARED_MISS = 0.9
 
 
 class Sizing(NamedTuple):
     """A reading of the crack's size."""
 
-    source: str
-    observation: Observation
+    kind: Kind
+    name: str | None
+    value: float
+    sd: float
     crack_mm: float
     """Roughly the length that it shows."""
-    spread: float
-    """An sd of ln a about that length, wide enough to leave the answer to the reading."""
-    far: "Sizing | None" = None
-    """The same reading as one of a crack beyond the turn of a sensor's curve, if it can be."""
+    sd_mm: float
+    scale: float
+    """Spikes are spread over about this range."""
+    side: Side = 0
+    curve: Curve | None = None
+    """In place of the source's own."""
+    far_mm: float | None = None
+    """A crack beyond the turn of a sensor's curve that would read the same."""
+    may_jump: bool = True
 
 
-def direct(reading: CrackLength) -> Sizing:
-    length = max(reading.crack_mm, reading.sd_mm)
-    observation = Observation(crack_mm, reading.crack_mm, reading.sd_mm)
-    return Sizing(DIRECT, observation, length, min(5 * reading.sd_mm / length, 0.7))
+def direct(reading: CrackLength, expected_mm: float) -> Sizing:
+    length, sd = max(reading.crack_mm, reading.sd_mm), reading.sd_mm
+    kind: Kind = "inspection" if reading.inspection else "gauge"
+    scale = 2 * max(length, expected_mm, 20 * sd)
+    return Sizing(kind, reading.source, reading.crack_mm, sd, length, sd, scale)
 
 
-def indexed(
-    response: Response, value: float, belief: Belief, motion: Motion
-) -> tuple[Sizing | None, Notice | None]:
-    """`belief` and `motion` give the forecast, which decides how the reading can be used."""
-    forecast = belief.push(lambda *at: crack_mm(motion.move(*at)), motion.noises)
-    observation, notice = response.observe(value, *forecast)
-    if observation is None:
-        return None, notice
-    length = max(response.length_of(observation.value), response.longest / 100)
-    far = None
-    if far_mm := response.far_length_of(index := response.sign * value):
-        far = Sizing(
-            response.name, Observation(response.expect_far, index, observation.sd), far_mm, 0.05
-        )
-    return Sizing(response.name, observation, length, 0.3, far), notice
+def indexed(passage: Passage, response: Response, value: float) -> Sizing | None:
+    """The forecast decides whether the reading is a value, a bound, or of no use."""
+    bank, sd, key = passage.bank, response.sensor.sd, ("sensor", response.name)
+    own = [number for number, source in enumerate(bank.sources) if source[:2] == key]
+
+    def trusts(label: Label) -> bool:
+        return not any(label.modes[number] & HIDES for number in own)
+
+    leader = bank.leader()
+    if trusts(leader):
+        motion = passage.motion(roster_of((Label(),)), passage.cycle - bank.cycle)
+        cracks = bank.mixture.only(bank.members(leader)).marginal(CRACK_STATES)
+        lengths, weights, _ = cracks.push(lambda *at: crack_mm(motion.move(*at)), motion.noises)
+    else:  # what it shows is no longer the crack
+        lengths, weights = np.array([response.length_of(response.sign * value)]), np.ones(1)
+    found, notice = response.observe(value, lengths, weights)
+    passage.notices += [notice] if notice else []
+    if found is None:
+        return None
+    index, side = found
+    return Sizing(
+        "sensor",
+        response.name,
+        index,
+        sd,
+        max(response.length_of(index), response.longest / 100),
+        sd / response.slope,
+        2 * max(float(np.ptp(response.curve)), abs(index - response.curve[0]), 20 * sd),
+        side,
+        response.level if side else None,
+        response.far_length_of(response.sign * value),
+    )
 
 
-def nothing_found(inspection: NoDetection) -> Observation:
+def nothing_found(inspection: NoDetection, row: int) -> Observation:
     """A lognormal detection curve is a noisy test of ln a against ln a50, and this one failed."""
     sd = math.log(inspection.a90_mm / inspection.a50_mm) / float(ndtri(0.9))
-    return Observation(lambda states: states[LOG_A], math.log(inspection.a50_mm), sd, side=-1)
+    shared, fresh = sd * math.sqrt(SHARED_MISS), sd * math.sqrt(1 - SHARED_MISS)
+    return Observation(
+        lambda states: states[LOG_A] + shared * states[row], math.log(inspection.a50_mm), fresh, -1
+    )
 
 
-def coupon(physics: Physics, reading: Material, log_a: float) -> list[Observation]:
+def coupon(physics: Physics, reading: Material, log_a: float) -> Sequence[Observation]:
     law = physics.paris_line(physics.lever(log_a))
 
     def parameter(which: int) -> Callable[[Array], Array]:
-        return lambda states: law[which] + physics.reported[1 + which].dot(states)
+        return lambda states: law[which] + physics.reported[1 + which].dot(states[:CRACK_STATES])
 
     log10_c = parameter(0)
     results = (

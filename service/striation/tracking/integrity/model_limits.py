@@ -8,10 +8,10 @@ import numpy as np
 
 from striation.documents import Notice
 from striation.mechanics.curve import ARRESTED
-from striation.mechanics.growth import LOG_A, mean_curve
+from striation.mechanics.growth import LOG_A, grow, mean_curve
 from striation.tracking.events import Load
+from striation.tracking.integrity.passage import Passage
 from striation.tracking.physics import Physics
-from striation.tracking.step import Step
 
 # The ratio of growth rates at which a reported load is worth a warning.
 HARSHER = 1.25
@@ -32,7 +32,7 @@ def cautions(physics: Physics, median_mm: float, life: dict[str, Any]) -> Iterat
             f"{physics.model.horizon_cycles:.3g} cycles. Such lives count as that many, so the "
             "mean is too low.",
         )
-    if mean_curve(physics.growth, math.log(median_mm + 1e-300))[0] < ARRESTED / 2:
+    if physics.mean_curve(math.log(median_mm + 1e-300))[0] < ARRESTED / 2:
         yield Notice(
             code="below_threshold",
             detail="The law says that this crack does not grow. Its threshold is taken as exact, "
@@ -64,19 +64,30 @@ def load_caveats(physics: Physics, load: Load) -> list[Notice]:
     return [each for each in found if each not in physics.caveats]
 
 
-def weigh_load(step: Step, load: Load) -> None:
-    if step.changes["cycle"] == step.before.cycle:
-        step.warn("load_unused", "No cycles have passed, so this load was not applied.")
+def load_warnings(passage: Passage, load: Load) -> Iterator[Notice]:
+    if passage.cycle == passage.bank.cycle:
+        detail = "No cycles have passed, so this load was not applied."
+        yield Notice(code="load_unused", detail=detail)
         return
-    step.notices += load_caveats(step.physics, load)
-    log_a, usual, growth = step.belief.mean()[LOG_A], step.physics.growth, step.physics.under(load)
-    at_the_end = step.motion.move(step.belief.mean()[:, None], np.zeros((step.motion.noises, 1)))
-    if growth.log_critical < min(at_the_end[LOG_A, 0], usual.log_critical):
-        step.changes["overload_cycle"] = step.changes["cycle"]
-    ratio = math.exp(mean_curve(growth, log_a)[0] - mean_curve(usual, log_a)[0])
-    if ratio > HARSHER:
-        step.warn(
-            "load_above_model",
-            f"This load grows the crack {ratio:.3g} times as fast as the model's, which the life "
-            "assumes from here on. Ask for the life under the load that you expect.",
+    yield from load_caveats(passage.physics, load)
+    own, usual = (
+        mean_curve(each, passage.log_a)[0] for each in (passage.growth, passage.physics.growth)
+    )
+    if (ratio := math.exp(own - usual)) > HARSHER:
+        yield Notice(
+            code="load_above_model",
+            detail=f"This load grows the crack {ratio:.3g} times as fast as the model's, which the "
+            "life assumes from here on. Ask for the life under the load that you expect.",
         )
+
+
+def overloaded(passage: Passage) -> bool:
+    """Whether the crack, by the end of the gap, was critical under the peak of its load."""
+    bank, growth = passage.bank, passage.growth
+    if passage.cycle == bank.cycle or growth.log_critical >= passage.physics.growth.log_critical:
+        return False
+    crack, still = bank.cracks().moments()[0][:, None].copy(), np.zeros((growth.noises, 1))
+    return (
+        growth.log_critical
+        < grow(growth, np.full(1, passage.cycle - bank.cycle, float), crack, still)[LOG_A, 0]
+    )

@@ -1,10 +1,11 @@
-"""Repairs and replacements."""
+"""Work done on a part, or on its gauges."""
 
 from typing import Annotated, Literal
 
 from pydantic import Field
 
 from striation.documents import Document, Length, Real, Text
+from striation.sensing.gauge import SourceName
 from striation.tracking.events.occurrence import Occurrence
 
 
@@ -31,3 +32,12 @@ class Replacement(NewLife):
     """A new life in a new part, which starts from the model's law."""
 
     kind: Literal["replacement"] = "replacement"
+
+
+class Recalibration(Occurrence):
+    """A gauge or a sensor was replaced or recalibrated, so what was learnt of it is void."""
+
+    kind: Literal["recalibration"] = "recalibration"
+    source: SourceName | None = None
+    """The name of the gauge or the sensor. Leave it out for the unnamed source."""
+    reason: Text | None = None

@@ -1,0 +1,27 @@
+"""The errors that the readings of one crack gauge share."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from striation.documents import Count, Document, Real
+
+SourceName = Annotated[str, Field(pattern=r"^[^\x00-\x1f]*$", min_length=1, max_length=128)]
+FaultProbability = Annotated[Real, Field(ge=0, le=0.9)]
+Millimetres = Annotated[Real, Field(ge=0, le=1e5)]
+USUAL_FAULTS = 0.1
+
+
+class Gauge(Document):
+    """reading = (1 + gain) · a + offset + wander + noise"""
+
+    offset_sd_mm: Millimetres | None = None
+    """By default, a reading's own sd for a named gauge, and zero for the unnamed source."""
+    gain_sd: Annotated[Real, Field(ge=0, le=1)] | None = None
+    """By default, 0.01 for a named gauge, and zero for the unnamed source."""
+    wander_sd_mm: Millimetres | None = None
+    """By default, the readings show whether their errors are fresh each time, or wander."""
+    wander_cycles: Annotated[Count, Field(ge=1)] | None = None
+    """How long a wandering error lasts. By default, a tenth of the life."""
+    fault_probability: FaultProbability = USUAL_FAULTS
+    """That it comes to hide growth, at some time in a life."""

@@ -1,0 +1,46 @@
+"""The belief that sees loads and inspections, but no gauge or sensor.
+
+A source that fades slowly enough cannot be told from a slow crack, so gauges earn only limited
+credit: a check is due before this belief runs out of life. Under the model's loading that life just
+counts down, so the belief is left where it was until an event tells it something.
+"""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from striation.documents import Notice
+from striation.mechanics.growth import LIFE_NOISES, life
+from striation.prognosis.samples import HEADLINE, describe_life, statistics
+from striation.tracking.integrity.hypotheses import Bank
+from striation.tracking.physics import Physics
+from striation.tracking.state import Unaided
+
+SCORES = np.linspace(-3.6, 3.6, 49)
+WEIGHTS = np.exp(-(SCORES**2) / 2) / np.exp(-(SCORES**2) / 2).sum()
+LEVELS, ONE_PART = WEIGHTS.cumsum() - WEIGHTS / 2, np.zeros(len(SCORES), np.intp)
+# The share of the time from the last check to a 1 % risk that is left when the next is asked for.
+NOTICE = 0.2
+
+CHECK_DUE = Notice(
+    code="check_due",
+    detail="Without its gauges, this crack would be running short of life, and a gauge that fades "
+    "slowly looks just like a slow crack. Inspect the part, and post the finding as an inspection.",
+)
+
+
+def saved(physics: Physics, bank: Bank, checked_cycle: int) -> Unaided:
+    cycles, weights, parts = bank.cracks().push(partial(life, physics.growth), LIFE_NOISES)
+    lives = statistics(cycles, weights, parts, cycles.argsort(), LEVELS, 0.0, 1e300)[2:]
+    return Unaided(bank=bank.saved(), lives=lives, checked_cycle=checked_cycle)
+
+
+def remaining(physics: Physics, unaided: Unaided, cycle: int) -> dict[str, Any]:
+    """The fields of a `Life`."""
+    left = unaided.lives - (cycle - unaided.bank.cycle)
+    return describe_life(left, WEIGHTS, ONE_PART, physics.model.horizon_cycles, HEADLINE)
+
+
+def is_due(unaided: Unaided, cycle: int, safe_cycles: float) -> bool:
+    return safe_cycles <= NOTICE * (safe_cycles + cycle - unaided.checked_cycle)
