@@ -1,6 +1,6 @@
 """Arrays, and how a document holds them."""
 
-import base64
+from binascii import a2b_base64, b2a_base64
 from typing import Annotated, Any
 
 import numpy as np
@@ -12,16 +12,31 @@ Indices = NDArray[np.intp]
 
 
 def _pack(array: Array) -> dict[str, Any]:
-    data = base64.b64encode(array.astype("<f8").tobytes()).decode()
-    return {"shape": array.shape, "float64_le": data}
+    return {"shape": array.shape, "float64_le": _text(array.astype("<f8", copy=False))}
+
+
+def _pack_sparse(array: Array) -> dict[str, Any]:
+    """Only what is not zero, with a bit for each place."""
+    held = array != 0
+    return _pack(array[held]) | {"shape": array.shape, "nonzero": _text(np.packbits(held))}
+
+
+def _text(array: NDArray[Any]) -> str:
+    return b2a_base64(array.tobytes(), newline=False).decode()
 
 
 def _unpack(value: Any) -> Array:
-    if isinstance(value, dict):
-        data = bytearray(base64.b64decode(value["float64_le"]))
-        value = np.frombuffer(data, "<f8").reshape(value["shape"])
     # One memory layout, fresh or restored, so that sums round alike after a restart.
-    return np.ascontiguousarray(value, np.float64)
+    if not isinstance(value, dict):
+        return np.ascontiguousarray(value, np.float64)
+    numbers = np.frombuffer(a2b_base64(value["float64_le"]), "<f8")
+    if "nonzero" not in value:
+        return numbers.astype(np.float64).reshape(value["shape"])
+    array = np.zeros(value["shape"])
+    held = np.unpackbits(np.frombuffer(a2b_base64(value["nonzero"]), np.uint8), count=array.size)
+    array.ravel()[held.view(bool)] = numbers
+    return array
 
 
 Packed = Annotated[Array, PlainValidator(_unpack), PlainSerializer(_pack)]
+Sparse = Annotated[Array, PlainValidator(_unpack), PlainSerializer(_pack_sparse)]

@@ -6,6 +6,7 @@ For those that every measurement runs, SQLAlchemy's work on each call cost more 
 from collections import namedtuple
 from collections.abc import Collection, Mapping, Sequence
 from functools import lru_cache
+from itertools import cycle
 from typing import Any
 
 from sqlalchemy import Column, Connection, Dialect, Insert, Select, Update, bindparam
@@ -16,18 +17,21 @@ class Lookup:
 
     def __init__(self, query: Select[*tuple[Any, ...]], column: Column[Any]) -> None:
         self.row = namedtuple("Row", query.selected_columns.keys())  # type: ignore[misc]
-        self.few = query.where(column.in_([bindparam("a"), bindparam("b")]))
+        # A list is padded to the next of a few lengths, so that few statements serve.
+        self.padded = {
+            size: query.where(column.in_([bindparam(f"v{n}") for n in range(size)]))
+            for size in (1, 2, 4, 8, 32)
+        }
         self.many = query.where(column.in_(bindparam("values")))
 
     def __call__(self, db: Connection, values: Collection[Any]) -> Sequence[Any]:
-        if len(values) not in (1, 2):
+        size = next((size for size in self.padded if size >= len(values)), None)
+        if not (size and values):
             return db.execute(self.many, {"values": list(values)}).all()
-        first, *rest = values
+        named = {f"v{n}": value for n, value in zip(range(size), cycle(values))}
         cursor = db.connection.cursor()
-        cursor.execute(
-            _text(self.few, db.dialect, None), {"a": first, "b": rest[0] if rest else first}
-        )
-        return [self.row(*row) for row in cursor.fetchall()]
+        cursor.execute(_text(self.padded[size], db.dialect, None), named)
+        return list(map(self.row._make, cursor.fetchall()))
 
 
 def write(db: Connection, statement: Insert | Update, rows: Sequence[Mapping[str, Any]]) -> None:
@@ -36,6 +40,6 @@ def write(db: Connection, statement: Insert | Update, rows: Sequence[Mapping[str
         db.connection.cursor().executemany(_text(statement, db.dialect, tuple(rows[0])), rows)
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=256)
 def _text(statement: Any, dialect: Dialect, keys: tuple[str, ...] | None) -> str:
     return str(statement.compile(dialect=dialect, column_keys=keys and list(keys)))

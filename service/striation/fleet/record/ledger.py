@@ -62,6 +62,12 @@ class Ledger:
         return standing_estimate(self.row)
 
     @property
+    def said(self) -> str:
+        """The estimate as JSON, which the latest entry usually has already."""
+        appended = self.entries and not self.replayed
+        return self.entries[-1]["estimate"] if appended else self.estimate.model_dump_json()
+
+    @property
     def length(self) -> int:
         return self.row.events + len(self.entries)
 

@@ -67,7 +67,7 @@ def _save(db: Connection, changed: list[Ledger]) -> None:
             "retired": each.retired,
             "events": each.length,
             "state": each.state.model_dump_json(),
-            "estimate": each.estimate.model_dump_json(),
+            "estimate": each.said,
         }
         for each in changed
     ]

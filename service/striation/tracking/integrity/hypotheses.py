@@ -12,6 +12,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from striation.documents import Array, Packed
+from striation.documents.arrays import Sparse
 from striation.filters.mixture import Mixture
 from striation.mechanics.growth import CRACK_STATES
 from striation.tracking.integrity.noise import Point
@@ -95,7 +96,7 @@ class SavedBank(NamedTuple):
     labels: tuple[Label, ...]
     weights: Packed
     means: Packed
-    roots: Packed
+    roots: Sparse
     floor_mm: float
     probation: int
     inspected_mm: float
