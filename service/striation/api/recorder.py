@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
-from anyio import CapacityLimiter, to_thread
+from anyio import CapacityLimiter, move_on_after, to_thread
 
 from striation.fleet.fleet import Fleet
 from striation.fleet.record.arrivals import Arrival
@@ -14,6 +14,8 @@ from striation.store.database import Unavailable
 
 Result = TypeVar("Result")
 REPLAYS = 64
+# The longest that a commit waits for the rest of its group.
+LINGER_S = 0.004
 
 
 @dataclass
@@ -23,6 +25,13 @@ class Group:
     arrivals: list[Arrival] = field(default_factory=list)
     committed: bool = False
     outage: Unavailable | None = None
+    expected: int = 1
+    """As many as were being served at the last commit, since a busy gateway is soon back."""
+    gathered: asyncio.Event = field(default_factory=asyncio.Event)
+
+    def expect(self, count: int) -> None:
+        self.expected = count
+        (self.gathered.set if len(self.arrivals) >= count else self.gathered.clear)()
 
 
 class Recorder:
@@ -36,10 +45,14 @@ class Recorder:
         if self.fleet.database.is_sqlite:
             group = self.open
             group.arrivals.append(shared := replace(arrival))
+            group.expect(group.expected)
             async with self.turn:
                 if group is self.open:
+                    with move_on_after(LINGER_S):
+                        await group.gathered.wait()
                     self.open = Group()
                     await self._commit(group)
+                    self.open.expect(len(group.arrivals) + len(self.open.arrivals))
             if group.outage:
                 raise group.outage
             if group.committed:

@@ -16,7 +16,7 @@ class Lookup:
     """The rows of a query in which a column has one of some values."""
 
     def __init__(self, query: Select[*tuple[Any, ...]], column: Column[Any]) -> None:
-        self.row = namedtuple("Row", query.selected_columns.keys())  # type: ignore[misc]
+        self.row: Any = namedtuple("Row", query.selected_columns.keys())  # type: ignore[misc]
         # A list is padded to the next of a few lengths, so that few statements serve.
         self.padded = {
             size: query.where(column.in_([bindparam(f"v{n}") for n in range(size)]))

@@ -2,6 +2,7 @@
 
 import ipaddress
 import time
+from functools import lru_cache
 from urllib.parse import urlsplit
 
 from anyio import to_thread
@@ -16,6 +17,7 @@ from striation.store.database import Database, Unavailable
 SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
 
 
+@lru_cache(maxsize=256)
 def is_loopback(host: str | None) -> bool:
     try:
         return host == "localhost" or ipaddress.ip_address(host or "").is_loopback

@@ -7,6 +7,7 @@ import re
 import secrets
 import time
 from datetime import UTC, datetime
+from functools import cache
 from typing import Any
 
 from prometheus_client import CollectorRegistry, Counter, Histogram, generate_latest, multiprocess
@@ -39,6 +40,12 @@ WARNINGS = Counter(
 METHODS = ("GET", "HEAD", "OPTIONS", "POST", "PUT")
 REQUEST_ID = re.compile(r"[\w.-]{1,64}", re.ASCII)
 SECRET = re.compile(r"(stn_[0-9a-f]{12})_\w+")
+
+
+@cache
+def labelled(metric: Any, *labels: object) -> Any:
+    """The library's own lookup costs more than the count."""
+    return metric.labels(*labels)
 
 
 def exposition() -> bytes:
@@ -79,8 +86,8 @@ class Telemetry:
         finally:
             seconds, method = time.perf_counter() - began, scope["method"]
             route = getattr(scope.get("route"), "name", "none")
-            REQUESTS.labels(method if method in METHODS else "other", route, status).inc()
-            SECONDS.labels(route).observe(seconds)
+            labelled(REQUESTS, method if method in METHODS else "other", route, status).inc()
+            labelled(SECONDS, route).observe(seconds)
             fields = {
                 "request_id": id,
                 "method": method,

@@ -1,6 +1,5 @@
 """The route that gateways call for each measurement, which decides the service's throughput."""
 
-from collections import Counter
 from collections.abc import Callable, Coroutine, Sequence
 from typing import Annotated, Any
 
@@ -105,9 +104,8 @@ def install(router: APIRouter) -> None:
 
 
 def _count(arrivals: Sequence[Arrival]) -> None:
-    for verdict, count in Counter(each.verdict for each in arrivals).items():
-        telemetry.MEASUREMENTS.labels(verdict).inc(count)
     for arrival in arrivals:
+        telemetry.labelled(telemetry.MEASUREMENTS, arrival.verdict).inc()
         if arrival.verdict == "stored":
             for warning in arrival.result().warnings:
-                telemetry.WARNINGS.labels(warning.code).inc()
+                telemetry.labelled(telemetry.WARNINGS, warning.code).inc()

@@ -108,9 +108,12 @@ def _may_last(passage: Passage, patch: Label, weight: float) -> None:
         passage.bank.prune()
 
 
+@lru_cache(maxsize=1024)
 def _standing(label: Label) -> float:
-    """Sound sources go first until they are all but refuted, or their crack could never change."""
-    return 1e-9 if label.claim or label.crack == PAUSED else 1e-3 if label.hides else 1
+    """Plain ones go first until they are all but refuted, or their crack could never change."""
+    if label.claim or label.crack == PAUSED:
+        return 1e-9
+    return 1e-3 if label.hides else 0.1 if any(label.modes) else 1
 
 
 @lru_cache(maxsize=1024)
