@@ -25,9 +25,9 @@ class Joint:
     baseline: Baseline | None
     waves: dict[int, Waveform]
 
-    def specimen(self) -> dict:
+    def specimen(self, compensate: tuple[str, ...] = ()) -> dict:
         index = [
-            self.baseline.reference().damage_index(self.waves[n].samples, RATE_HZ)
+            self.baseline.reference().damage_index(self.waves[n].samples, RATE_HZ, compensate)
             if self.baseline and n in self.waves
             else None
             for n in self.lengths
@@ -65,17 +65,25 @@ def read(name: str, rows: list[dict]) -> Joint:
     return Joint(name, lengths, None if name == "T1" else baseline, waves)  # T1's is corrupt
 
 
-def study() -> dict[tuple[str, bool], dict[str, np.ndarray]]:
-    """By (filter, with the sensor): rows of (truth, p05, p50, p95) for crack length and life."""
+def read_all() -> list[Joint]:
     with (FOLDER / "specimens.csv").open() as file:
         rows = list(csv.DictReader(file))
-    joints = [read(name, rows) for name in sorted({row["specimen"] for row in rows})]
+    return [read(name, rows) for name in sorted({row["specimen"] for row in rows})]
+
+
+def study(
+    filters: tuple[str, ...] = FILTERS, compensate: tuple[str, ...] = ()
+) -> dict[tuple[str, bool], dict[str, np.ndarray]]:
+    """By (filter, with the sensor): rows of (truth, p05, p50, p95) for crack length and life."""
+    joints = read_all()
     results = {
-        (kind, sensing): {"crack": [], "life": []} for kind in FILTERS for sensing in (True, False)
+        (kind, sensing): {"crack": [], "life": []} for kind in filters for sensing in (True, False)
     }
     for joint in joints:
-        others = [other.specimen() for other in joints if other is not joint]
+        others = [other.specimen(compensate) for other in joints if other is not joint]
         model = calibrate(CalibrationRequest(**SETUP, specimens=others)).model
+        sensor = model.sensors["pzt"].model_copy(update={"compensate": compensate})
+        model = model.model_copy(update={"sensors": {"pzt": sensor}})
         (start, first_mm), *later = joint.lengths.items()
         for (kind, sensing), found in results.items():
             settings = {"initial_crack_mm": {"mean": first_mm, "sd": 0.1}, "start_cycle": start}
@@ -147,3 +155,20 @@ def report() -> str:
         "Width, cycles",
     )
     return table(header, rows)
+
+
+def compensation() -> str:
+    """How much of a real crack's signal each correction takes away with it."""
+    joints, rows = [joint for joint in read_all() if joint.baseline], []
+
+    def indices(compensate: tuple[str, ...]) -> np.ndarray:
+        found = [joint.specimen(compensate)["damage_index"]["pzt"] for joint in joints]
+        return np.array([index for each in found for index in each if index is not None])
+
+    plain = indices(())
+    for compensate in (), ("gain", "offset"), ("delay",), ("delay", "gain", "offset", "stretch"):
+        crack = scores(*study(("ukf",), compensate)["ukf", True]["crack"])
+        kept = np.median(indices(compensate) / plain)
+        name = ", ".join(compensate) or "nothing"
+        rows.append((name, percent(kept), percent(crack[0]), f"{crack[1]:.2f} mm"))
+    return table(("Compensated", "Index kept", "Lengths inside", "Error"), rows)
