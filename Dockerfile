@@ -5,7 +5,7 @@ COPY migrations migrations
 COPY service service
 ENV PIP_CONSTRAINT=constraints.txt PIP_BUILD_CONSTRAINT=constraints.txt
 RUN python -m venv /opt/striation
-RUN /opt/striation/bin/pip install --no-cache-dir .
+RUN /opt/striation/bin/pip install --no-cache-dir .[notify]
 
 FROM python:3.11-slim
 COPY --from=build /opt/striation /opt/striation

@@ -24,6 +24,9 @@ services:
         condition: service_healthy
     environment:
       STRIATION_DATABASE: postgresql://striation@/striation?host=/var/run/postgresql
+      # Taken from your own environment, if they are set there.
+      STRIATION_NOTIFY:
+      STRIATION_NOTIFY_SECRET:
     volumes:
       - socket:/var/run/postgresql
     ports:

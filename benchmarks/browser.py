@@ -31,8 +31,8 @@ def chromium() -> Iterator[Browser]:
 def pictures(browser: Browser) -> None:
     with tempfile.TemporaryDirectory() as folder, Server(Path(folder), "--demo") as server:
         for name, address, sign, height in (
-            ("fleet", "", "table", 850),
-            ("component", "components/panel-3", "canvas", 1090),
+            ("fleet", "", "table", 1020),
+            ("component", "components/panel-6", "canvas", 1400),
         ):
             page = browser.new_page(viewport={"width": 1280, "height": height})
             page.goto(f"{server.url}/#/{address}")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import random
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 from urllib.parse import quote
 
@@ -13,7 +13,7 @@ import httpx
 
 from striation.documents import Document
 from striation.fleet.errors import Problem
-from striation.fleet.replies import BatchResult, BatchResults, ComponentEstimate
+from striation.fleet.replies import Additions, BatchResult, BatchResults, ComponentEstimate
 from striation.tracking.events import Measurement
 
 if TYPE_CHECKING:  # these bring Numba and SciPy, which sending has no need of
@@ -58,6 +58,19 @@ class Client:
 
     def put_component(self, id: str, component: Component) -> ComponentView:
         return self._view("PUT", id, component.model_dump(mode="json"))
+
+    def put_components(self, components: Mapping[str, Component]) -> Additions:
+        """By id. If one is refused, so are the others of its 10,000."""
+        items = [
+            {"id": id, **each.model_dump(mode="json", exclude_none=True)}
+            for id, each in components.items()
+        ]
+        replies = [
+            self._call("POST", "components", {"items": items[first : first + 10_000]}, Additions)
+            for first in range(0, len(items), 10_000)
+        ]
+        created = sum(reply.created for reply in replies)
+        return Additions(created=created, existing=len(items) - created)
 
     def estimate(self, id: str) -> ComponentView:
         return self._view("GET", id, None)

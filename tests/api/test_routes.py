@@ -88,6 +88,10 @@ def test_every_example_of_the_openapi_page_works(empty):
         routes, key=lambda route: tags.index(route[2]["tags"][0])
     ):
         parameters = [each for each in operation.get("parameters", []) if each["in"] == "path"]
+        if "/alarms/" in path:  # the service makes their ids
+            crack = {"kind": "crack_length", "cycle": 10, "crack_mm": 20, "sd_mm": 0.1}
+            empty.post("/v1/components/example-2/measurements", json=crack)
+            path, parameters = path.format(**empty.get("/v1/alarms").json()["items"][0]), []
         names = {each["name"]: each["examples"]["example"]["value"] for each in parameters}
         bodies = [{"value": None}]
         if "requestBody" in operation:

@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 from benchmarks.browser import CHROMIUM, chromium
 from benchmarks.server import Server
+from benchmarks.tables import ROOT
 from tests.support import command
 
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not on PATH or in $CHROMIUM")
@@ -48,18 +49,18 @@ def test_the_fleet_tells_its_story_in_words(page, demo):
     rows = page.locator("tbody tr")
     expect(rows.nth(0)).to_contain_text("Criticalflap-lug")
     expect(rows.nth(1)).to_contain_text("Nowthe estimate is in doubtOutlier · Unexplained reading")
-    expect(rows.nth(2)).to_contain_text("Silent since")
+    expect(rows.nth(2)).to_contain_text("Faulty source")
+    expect(rows.nth(3)).to_contain_text("Silent since")
     assert fits(page)
     page.get_by_role("button", name="Watch").tap()
-    expect(rows).to_have_count(2)
+    expect(rows).to_have_count(3)
     page.get_by_label("Search").fill("demo-c")
-    expect(rows).to_have_count(1)
+    expect(rows).to_have_count(2)
     page.get_by_label("Search").fill("nothing like it")
     expect(page.get_by_text("No component matches.")).to_be_visible()
     page.goto(f"{demo.url}/#/")
     page.get_by_label("Group by aircraft").check()
     expect(rows.first).to_contain_text("DEMO-A3 componentsflap-lug")
-    expect(rows.last).to_contain_text("for another component")
     with page.expect_download() as download:
         page.get_by_role("button", name="Download CSV").tap()
     assert "flap-lug" in download.value.path().read_text()
@@ -110,6 +111,58 @@ def test_it_refreshes_itself_shows_text_as_text_and_says_when_it_is_stale(page, 
     expect(page.get_by_role("alert")).to_be_hidden()
 
 
+def test_an_alarm_is_acknowledged_and_a_fading_gauge_is_mended(page, demo):
+    page.clock.install()
+    page.goto(f"{demo.url}/#/components/panel-6")
+    expect(page.get_by_role("row", name="foil-gauge gauge")).to_contain_text("Probably faulty")
+    expect(page.get_by_text("Unaided by gauges")).to_be_visible()
+    alarm, dialog = (
+        page.locator(".alarms li", has=page.get_by_text("Faulty source", exact=True)),
+        page.get_by_role("dialog"),
+    )
+    alarm.get_by_role("button").tap()
+    page.get_by_label("What was seen or done").fill(MARKUP)
+    page.clock.fast_forward(11_000)  # a refresh must not lose what was typed
+    dialog.get_by_role("button", name="Acknowledge").tap()
+    expect(alarm).to_contain_text(MARKUP)
+    page.get_by_role("button", name="Recalibrated").tap()
+    dialog.get_by_role("button", name="Record it").tap()
+    expect(alarm).to_have_count(0)
+
+
+def test_the_record_is_paged_and_takes_a_retraction_and_a_repair(page, demo):
+    page.goto(f"{demo.url}/#/components/panel-5")
+    dialog, events = page.get_by_role("dialog"), page.get_by_role("region", name="Events")
+    page.get_by_label("Pages of events").get_by_role("button", name="Next").tap()
+    expect(page.get_by_text("Page 2")).to_be_visible()
+    events.get_by_role("button").first.tap()
+    dialog.get_by_label("Reason").fill("The wrong panel")
+    page.keyboard.press("Enter")
+    expect(events).to_contain_text("(retracted)")
+    page.get_by_label("Pages of events").get_by_role("button", name="Previous").tap()
+    page.get_by_role("button", name="Record a repair").tap()
+    dialog.get_by_label("Flaw left").fill("1.3")
+    dialog.get_by_label("Its doubt").fill("0.01")
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("1.30 mm")).to_be_visible()
+    expect(events).to_contain_text("Retraction: of no.")
+
+
+@pytest.mark.parametrize(
+    ("address", "figures"),
+    [("", ".life, .due"), ("?group=1", ".life, .due"), ("components/panel-1", ".figure")],
+)
+def test_on_a_phone_the_life_and_the_due_date_are_on_the_screen(page, demo, address, figures):
+    page.set_viewport_size({"width": 360, "height": 740})
+    page.goto(f"{demo.url}/#/{address}")
+    expect(page.locator(figures).first).to_be_visible()
+    edges = page.locator(figures).evaluate_all(
+        "all => all.map(x => x.getBoundingClientRect().right)"
+    )
+    assert 300 < max(edges) <= 360
+    assert fits(page)
+
+
 def test_loading_and_a_missing_component_have_their_states(page, demo):
     held = []
     page.route("**/v1/components/**", lambda route: held.append(route))
@@ -120,10 +173,13 @@ def test_loading_and_a_missing_component_have_their_states(page, demo):
     expect(page.get_by_role("alert")).to_contain_text("no component 'nobody'")
 
 
-def test_an_empty_fleet_behind_a_key(page, tmp_path):
-    secret = command(
-        "keys", "create", "planner", "--role", "read", "--database", tmp_path / "striation.db"
-    ).stdout
+def test_a_newcomer_fills_an_empty_fleet_behind_a_key(page, tmp_path):
+    secret, admin = (
+        command(
+            "keys", "create", role, "--role", role, "--database", tmp_path / "striation.db"
+        ).stdout
+        for role in ("read", "admin")
+    )
     with Server(tmp_path) as server:
         page.goto(server.url)
         page.get_by_label("API key").fill("wrong")
@@ -132,5 +188,28 @@ def test_an_empty_fleet_behind_a_key(page, tmp_path):
         page.get_by_label("API key").fill(secret.strip())
         page.keyboard.press("Enter")
         expect(page.get_by_text("No cracks are being tracked yet.")).to_be_visible()
+        page.get_by_role("link", name="a model and a component").tap()
+        page.get_by_label("Model file").set_input_files(ROOT / "examples/walker-lug.json")
+        page.get_by_role("button", name="Add the model").tap()
+        page.get_by_label("A key that may do this").first.fill(admin.strip())
+        page.keyboard.press("Enter")
+        expect(page.get_by_text("Stored as walker-lug.")).to_be_visible()
+        for label, text in (
+            ("Component name", "lug-1"),
+            ("Initial crack", "2"),
+            ("Its doubt", "0.2"),
+        ):
+            page.get_by_label(label).fill(text)
+        page.keyboard.press("Enter")
+        page.get_by_label("A key that may do this").last.fill(admin.strip())
+        page.keyboard.press("Enter")
+        expect(page.get_by_role("heading", name="lug-1")).to_be_visible()
+
+        (sheet := tmp_path / "parts.csv").write_text(
+            "id,crack_mm,sd_mm\nlug-1,2,0.2\nlug-2,3,0.2\n"
+        )
+        flags = "add", sheet, "--url", server.url, "--key", admin.strip(), "--model"
+        assert command(*flags, "walker-lug").stdout == "1 added, 1 already there.\n"
+        assert "lug-1 exists with other settings" in command(*flags, "another").stderr
         page.get_by_role("button", name="Forget my key").tap()
         expect(page.get_by_label("API key")).to_be_visible()

@@ -1,6 +1,6 @@
 """The application."""
 
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
 from importlib.metadata import version
 
@@ -16,14 +16,24 @@ from striation.api.middleware.etags import ETags
 from striation.api.middleware.limits import BodyLimits
 from striation.api.middleware.telemetry import Telemetry
 from striation.api.recorder import Recorder
-from striation.api.routes import components, measurements, models, operations
+from striation.api.routes import alarms, components, measurements, models, operations
 from striation.api.routes import fleet as fleet_routes
 from striation.api.workshop import Workshop
+from striation.fleet.alarms.targets import Target
 from striation.fleet.errors import Problem
 from striation.fleet.fleet import Fleet
 from striation.store.database import THREADS
 
-TAGS = ("models", "components", "measurements", "results", "corrections", "fleet", "operations")
+TAGS = (
+    "models",
+    "components",
+    "measurements",
+    "results",
+    "corrections",
+    "fleet",
+    "alarms",
+    "operations",
+)
 DESCRIPTION = """
 Post crack measurements, and get the crack length, the Paris parameters and the remaining useful
 life as distributions. Lengths are in mm and stresses in MPa. The examples are simulated; try them
@@ -33,14 +43,19 @@ This is decision support, not a certified damage-tolerance analysis.
 """
 
 
-def create_app(fleet: Fleet, origins: tuple[str, ...] = (), exposed: bool = False) -> FastAPI:
+def create_app(
+    fleet: Fleet,
+    origins: tuple[str, ...] = (),
+    exposed: bool = False,
+    targets: Sequence[Target] = (),
+) -> FastAPI:
     """`origins` may call it from a browser; `exposed` says that it listens beyond loopback."""
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         to_thread.current_default_thread_limiter().total_tokens = THREADS
         async with create_task_group() as tasks:
-            chores.start(tasks, fleet)
+            chores.start(tasks, fleet, targets)
             yield
             fleet.closing.set()
             tasks.cancel_scope.cancel()
@@ -72,10 +87,10 @@ def create_app(fleet: Fleet, origins: tuple[str, ...] = (), exposed: bool = Fals
         ],
     )
     app.state.fleet, app.state.workshop, app.state.ready_until = fleet, Workshop(), 0.0
-    app.state.recorder = Recorder(fleet)
+    app.state.recorder, app.state.targets = Recorder(fleet), targets
     problems.install(app)
     measurements.install(app.router)  # first, since routes are tried in order
-    for routes in (models, components, fleet_routes):
+    for routes in (models, components, fleet_routes, alarms):
         app.include_router(routes.router, responses=problems.DOCUMENTED)
     dashboard.install(app)
     app.include_router(operations.router, responses={"4XX": problems.DOCUMENTED["4XX"]})

@@ -1,22 +1,26 @@
 """What the service does with no request to prompt it."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from anyio import CapacityLimiter, sleep, to_thread
 from anyio.abc import TaskGroup
 
 from striation.api.middleware.telemetry import log
+from striation.fleet.alarms import outbox
+from striation.fleet.alarms.targets import Target
 from striation.fleet.board.upkeep import review_due
 from striation.fleet.fleet import Fleet
 from striation.fleet.record import rebuilding
 from striation.store.database import Unavailable
 
-EVERY_S = 10
+EVERY_S, POLL_S = 10, 1
 
 
-def start(tasks: TaskGroup, fleet: Fleet) -> None:
+def start(tasks: TaskGroup, fleet: Fleet, targets: Sequence[Target]) -> None:
+    for target in targets:
+        tasks.start_soon(_repeat, "alarms not delivered", partial(_deliver, fleet, target), POLL_S)
     tasks.start_soon(_repeat, "statuses not reviewed", partial(review_due, fleet.database), EVERY_S)
     tasks.start_soon(_repeat, "states not rebuilt", partial(_rebuild, fleet), EVERY_S)
 
@@ -31,6 +35,11 @@ async def _repeat(failure: str, chore: Callable[[], object], pause_s: float) -> 
         except Exception:
             log.exception(failure)
         await sleep(pause_s)
+
+
+def _deliver(fleet: Fleet, target: Target) -> None:
+    while not fleet.closing.is_set() and outbox.deliver(fleet.database, target.id, target.send):
+        pass
 
 
 def _rebuild(fleet: Fleet) -> None:

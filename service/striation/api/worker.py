@@ -11,6 +11,7 @@ import threading
 from fastapi import FastAPI
 
 from striation.api.app import create_app
+from striation.fleet.alarms import targets
 from striation.fleet.fleet import Fleet
 from striation.store.database import Database
 from striation.tracking.warmup import warm_up
@@ -26,9 +27,8 @@ def start() -> FastAPI:
     logging._srcfile = None
     logging.logThreads = logging.logProcesses = logging.logMultiprocessing = False
     warm_up()
-    app = create_app(
-        Fleet(Database(settings["url"])), tuple(settings["origins"]), settings["exposed"]
-    )
+    fleet, notified = Fleet(Database(settings["url"])), targets.parse(*settings["notify"])
+    app = create_app(fleet, tuple(settings["origins"]), settings["exposed"], notified)
     gc.freeze()  # or each full collection would walk the compiler's objects, and stall a request
     gc.set_threshold(20_000)
     return app

@@ -7,6 +7,7 @@ import click
 
 # Each is loaded only when it runs: where it is, and what it does.
 COMMANDS = {
+    "add": ("add.add", "Start tracking the components in a spreadsheet."),
     "backtest": ("backtest.backtest", "Score life predictions on specimens."),
     "backup": ("transfer.backup", "Write a snapshot of a SQLite database."),
     "beta": ("beta.beta", "Print a geometry's beta."),

@@ -6,10 +6,8 @@ from pathlib import Path
 from typing import Any
 
 import click
-from httpx import InvalidURL
 
-from striation.cli import inputs
-from striation.client import Client, Refused, Unavailable
+from striation.cli import inputs, remote
 from striation.fleet.replies import BatchResult
 
 PART = 500
@@ -19,11 +17,7 @@ PART = 500
 @click.argument("file", type=inputs.INPUT)
 @click.option("--component", required=True, metavar="ID", help="It must exist on the server.")
 @inputs.sd_option
-@click.option("--url", default="http://127.0.0.1:8000", envvar="STRIATION_URL", show_envvar=True)
-@click.option("--key", envvar="STRIATION_KEY", show_envvar=True, help="An ingest or admin key.")
-@click.option(
-    "--retry-for", type=click.FloatRange(0), default=10, help="Seconds to wait for the server."
-)
+@remote.server_options
 @inputs.reader_options
 @inputs.json_option
 def import_log(
@@ -43,19 +37,14 @@ def import_log(
     """
     readings = inputs.read_aloud(file, hints).measurements(sd_mm)
     results: list[BatchResult] = []
-    try:
-        with (
-            Client(url, key, retry_for=retry_for) as client,
-            inputs.progress("Sending", len(readings)) as bar,
-        ):
-            for first in range(0, len(readings), PART):
-                part = readings[first : first + PART]
-                results += client.send_all((component, reading) for reading in part)
-                bar.update(len(part))
-    except Unavailable as error:
-        raise click.ClickException(f"{error}. Check --url; it is safe to run this again.") from None
-    except (Refused, ValueError, InvalidURL) as error:
-        raise click.ClickException(f"{error} (check --url and --key)") from None
+    with (
+        remote.connected(url, key, retry_for) as client,
+        inputs.progress("Sending", len(readings)) as bar,
+    ):
+        for first in range(0, len(readings), PART):
+            part = readings[first : first + PART]
+            results += client.send_all((component, reading) for reading in part)
+            bar.update(len(part))
     _report([reading.cycle for reading in readings], results, as_json)
 
 

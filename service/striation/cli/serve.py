@@ -14,6 +14,7 @@ from striation.api.middleware import access, telemetry
 from striation.cli.options import database_option, migrated
 from striation.documents import FieldError
 from striation.fleet import keys
+from striation.fleet.alarms import outbox, targets
 from striation.fleet.demo import populate
 from striation.fleet.fleet import Fleet
 from striation.store.database import Database
@@ -44,6 +45,14 @@ DRAIN_S = 25
     show_envvar=True,
     help="If there has never been a key, make an admin key and show it once.",
 )
+@click.option(
+    "--notify",
+    multiple=True,
+    metavar="URL",
+    show_envvar=True,
+    help="Send each alarm here: a webhook, or an Apprise URL. Repeat it for more.",
+)
+@click.option("--notify-secret", metavar="SECRET", show_envvar=True, help="Signs the webhooks.")
 @click.option("--demo", is_flag=True, help="Add a small simulated fleet.")
 def serve(
     host: str,
@@ -52,9 +61,12 @@ def serve(
     workers: int,
     cors_origins: tuple[str, ...],
     first_key: bool,
+    notify: tuple[str, ...],
+    notify_secret: str | None,
     demo: bool,
 ) -> None:
     """Migrate the database, then serve the API."""
+    notified = targets.parse(notify, notify_secret)
     database = migrated(Database(url))
     if first_key and (secret := keys.create_first(database)):
         click.echo(f"The admin key, shown only this once: {secret}")
@@ -64,6 +76,8 @@ def serve(
             "host",
             "beyond loopback it needs keys; run `striation keys create`, or add --first-key",
         )
+    for target in notified:
+        outbox.enrol(database, target.id)
     database.close()
     # Once for all workers, and apart from them, since compiling leaves 50 MB behind.
     (compiler := Process(target=warm_up)).start()
@@ -72,7 +86,9 @@ def serve(
         populate(Fleet(database))
         database.close()
     origins = [each.rstrip("/") for given in cors_origins for each in given.split(",") if each]
-    os.environ[worker.SETTINGS] = json.dumps({"url": url, "origins": origins, "exposed": exposed})
+    os.environ[worker.SETTINGS] = json.dumps(
+        {"url": url, "origins": origins, "exposed": exposed, "notify": [notify, notify_secret]}
+    )
     # The matrices are small, so BLAS threads would only take cores from other requests.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     address = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"

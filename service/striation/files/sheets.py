@@ -81,7 +81,8 @@ def contents(path: Path) -> bytes:
         return file.read(MAX_BYTES + 1)
 
 
-def load(data: bytes) -> list[Sheet]:
+def load(data: bytes, heading: re.Pattern[str] | None = None) -> list[Sheet]:
+    """With `heading`, the delimiter is the commonest in the first line that matches it."""
     if len(data) > MAX_BYTES:
         raise refusal(f"may have at most {MAX_BYTES >> 20} MiB; split it, or thin the readings")
     if data.startswith(b"PK\x03\x04"):
@@ -104,9 +105,16 @@ def load(data: bytes) -> list[Sheet]:
         len(cells) > 1 and any(map(is_number, cells)) for _, cells in splitters[best](sample)
     ):
         best = next((name for mark, name in DELIMITERS.items() if mark in text[:2000]), best)
+    headed = (x for x in sample if heading and heading.search(x) and set(x) & set(DELIMITERS))
+    if header := next(headed, None):
+        best = DELIMITERS[max(DELIMITERS, key=header.count)]
     rows = _rows(splitters[best](lines))
     return [
-        Sheet(None, _unpadded(rows) if best == "tabs" else rows, f"{encoding} text split at {best}")
+        Sheet(
+            None,
+            _unpadded(rows) if best == "tabs" and not header else rows,
+            f"{encoding} text split at {best}",
+        )
     ]
 
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from striation.fleet.board.policy import AssetSettings
+from striation.fleet.board.settings import AssetChanges
 from striation.fleet.board.upkeep import configure
 from striation.fleet.fleet import Fleet
 from striation.fleet.record.arrivals import Arrival
@@ -58,7 +58,7 @@ STORIES = {
     "panel-4": Story("DEMO-B", "demo-skin", 0.8, "a repair"),
     "pylon-lug": Story("DEMO-B", "demo-lug", 0.4),
     "panel-5": Story("DEMO-C", "demo-skin", 0.35, "silence"),
-    "panel-6": Story("DEMO-C", "demo-skin", 0.6),
+    "panel-6": Story("DEMO-C", "demo-skin", 0.65, "a fading gauge"),
     "panel-7": Story("DEMO-C", "demo-skin", 0.15),
 }
 
@@ -73,7 +73,7 @@ def populate(fleet: Fleet) -> None:
         ):
             continue
         configure(
-            fleet.database, story.asset, AssetSettings(cycles_per_day=FLIGHTS_A_DAY[story.asset])
+            fleet.database, story.asset, AssetChanges(cycles_per_day=FLIGHTS_A_DAY[story.asset])
         )
         events = _tell(story, fleet.model(story.model), np.random.default_rng(seed))
         last = datetime.now(UTC) - timedelta(days=45 if story.twist == "silence" else 1)
@@ -100,6 +100,13 @@ def _tell(story: Story, model: Model, rng: np.random.Generator) -> list[dict[str
         events[-8]["crack_mm"] += 4
     elif story.twist == "a new spike":
         events[-1]["crack_mm"] += 5
+    elif story.twist == "a fading gauge":
+        onset = events[len(events) // 3]["crack_mm"]
+        found = events[-1] | {"source": "eddy-current", "inspection": True}
+        for event in events:
+            hidden = max(event["crack_mm"] - onset, 0) * 0.6
+            event |= {"source": "foil-gauge", "crack_mm": round(event["crack_mm"] - hidden, 2)}
+        events.append(found)
     elif story.twist == "a repair":
         cycle = events[-1]["cycle"] + 100
         repair = {"kind": "repair", "cycle": cycle, "initial_crack_mm": LEFT_BY_REPAIR}

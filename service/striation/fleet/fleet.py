@@ -18,7 +18,7 @@ from striation.tracking.physics import Physics
 
 WAITING = Notice(
     code="awaiting_rebuild",
-    detail="This estimate rests on an earlier release's numbers, which have since been corrected. "
+    detail="This estimate rests on numbers that an upgrade or a counter reset has since corrected. "
     "It will be rebuilt from the log in its turn, and its life may then be shorter.",
 )
 

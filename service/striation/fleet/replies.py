@@ -20,3 +20,9 @@ class BatchResult(Document):
 class BatchResults(Document):
     items: list[BatchResult]
     """In the order of the request."""
+
+
+class Additions(Document):
+    created: int
+    existing: int
+    """Those that were there already, with the same settings."""

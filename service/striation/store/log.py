@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from sqlalchemy import (
+    ColumnElement,
     Connection,
     Row,
     bindparam,
@@ -21,11 +22,18 @@ Record = Row[*tuple[Any, ...]]
 Place = tuple[int, int]
 """Of an event in the order of cycles: (cycle, sequence)."""
 
-_OWN = ("id", "events", "retired", "created_at", "settings", "estimate", "state")
+RENEWALS = ("repair", "replacement")
+# The events that can tell the length of the crack.
+LOOKS = ("crack_length", "damage_index", "waveform", "no_detection", *RENEWALS)
+
+_OWN = ("id", "events", "retired", "created_at", "settings", "estimate", "state", "resets", "slips")
 _WHOLE = select(*components.c[_OWN], board).join_from(components, board)
-_KNOWN = select(events.c.identity, events.c.digest, events.c.retracted_by)
+_KNOWN = select(events.c.identity, events.c.digest, events.c.cycle, events.c.retracted_by)
 _ADD_EVENTS = insert(events)
 _SAVE = update(components).where(components.c.id == bindparam("component"))
+_RENUMBER = update(events).where(
+    events.c.component == bindparam("id"), events.c.sequence == bindparam("number")
+)
 
 find = Lookup(_WHOLE, components.c.id)
 """Components, each with its row of the board."""
@@ -48,13 +56,57 @@ def event(db: Connection, id: str, sequence: int | None, identity: bytes) -> Rec
 
 def times_at(db: Connection, id: str, cycle: int | None, kinds: Collection[str] = ()) -> Record:
     """The first and last times of the standing events at a cycle, or of those of some kinds."""
-    standing = (
-        events.c.component == id,
-        events.c.retracted_by.is_(None),
-        events.c.cycle.in_([cycle]),
-    )
+    standing = *_standing(id), events.c.cycle.in_([cycle])
     query = select(func.min(events.c.measured_at), func.max(events.c.measured_at)).where(*standing)
     return db.execute(query.where(events.c.kind.in_(kinds)) if kinds else query).one()
+
+
+def _standing(id: str) -> tuple[ColumnElement[bool], ...]:
+    return events.c.component == id, events.c.retracted_by.is_(None), events.c.cycle.is_not(None)
+
+
+def first_at(db: Connection, id: str, cycle: int) -> int:
+    """The sequence of the first standing event at a cycle, or else zero."""
+    query = select(events.c.sequence).where(*_standing(id), events.c.cycle == cycle)
+    return min(db.scalars(query), default=0)
+
+
+def last_renewal(db: Connection, id: str, cycle: int) -> float | None:
+    """The latest date of the repairs and replacements at or after a cycle."""
+    which = events.c.cycle >= cycle, events.c.kind.in_(RENEWALS)
+    return db.scalar(select(func.max(events.c.measured_at)).where(*_standing(id), *which))
+
+
+def trail(db: Connection, id: str, most: int) -> list[tuple[int, float, float]]:
+    """The cycle, date and time of arrival of the standing events with the highest cycles."""
+    query = select(*events.c["cycle", "measured_at", "received_at"]).where(*_standing(id))
+    order = events.c.cycle.desc(), events.c.sequence.desc()
+    return [(row[0], row[1], row[2]) for row in db.execute(query.order_by(*order).limit(most))]
+
+
+def arrived_from(db: Connection, id: str, first: int, documents: bool = False) -> Sequence[Record]:
+    """The standing events from a sequence on."""
+    columns = events.c["sequence", "cycle", "measured_at", *["document"] * documents]
+    query = select(*columns).where(*_standing(id), events.c.sequence >= first)
+    return db.execute(query.order_by(events.c.sequence)).all()
+
+
+def renumber(db: Connection, moved: Sequence[Mapping[str, Any]]) -> None:
+    """Each has the component's `id`, its sequence as `number`, and its new cycle and load."""
+    write(db, _RENUMBER, moved)
+
+
+def amend(db: Connection, id: str, settings: str, asset: str | None) -> None:
+    db.execute(
+        update(components).where(components.c.id == id), {"settings": settings, "asset": asset}
+    )
+    db.execute(update(board).where(board.c.component == id), {"asset": asset})
+
+
+def replaced(db: Connection, id: str) -> Sequence[str]:
+    """The settings that amendments have replaced, the latest first."""
+    query = select(events.c.replaced).where(events.c.component == id, events.c.cycle.is_(None))
+    return [each for each in db.scalars(query.order_by(events.c.sequence.desc())) if each]
 
 
 def retract(db: Connection, id: str, sequence: int, by: int) -> None:

@@ -12,10 +12,12 @@ from sqlalchemy import (
     String,
     Table,
     Text,
+    false,
     text,
 )
 
 metadata = MetaData()
+OPEN = text("(ended_at IS NULL OR acknowledged_at IS NULL)")
 _WAITING = text("rebuild_at IS NOT NULL")
 
 models = Table(
@@ -37,6 +39,8 @@ components = Table(
     Column("settings", Text, nullable=False),
     Column("estimate", Text, nullable=False),
     Column("state", Text, nullable=False),
+    Column("resets", Text),  # of its cycle counter
+    Column("slips", Text),  # events that are suspect for how they arrived
 )
 
 events = Table(
@@ -45,7 +49,7 @@ events = Table(
     Column("component", String(128), ForeignKey("components.id"), primary_key=True),
     Column("sequence", BigInteger, primary_key=True),
     Column("kind", String(32), nullable=False),
-    Column("cycle", BigInteger),  # null for a retraction, a model change or a retirement
+    Column("cycle", BigInteger),  # the running total; null for an amendment
     Column("load", Text),
     Column("identity", LargeBinary, unique=True),
     Column("digest", LargeBinary),
@@ -55,6 +59,7 @@ events = Table(
     Column("measured_at", Double, nullable=False),  # as sent, but no later than received
     Column("document", Text, nullable=False),
     Column("estimate", Text, nullable=False),
+    Column("replaced", Text),  # the settings that it changed, as they were
     Index("events_by_cycle", "component", "cycle", "sequence"),
 )
 
@@ -85,6 +90,10 @@ board = Table(
     Column("rul_p50_cycles", Double, nullable=False),
     Column("rul_p95_cycles", Double, nullable=False),
     Column("check_cycles", Double),  # left until named gauges must have been checked
+    Column("cautious_cycles", Double),
+    Column("life_start_cycle", BigInteger, nullable=False, server_default="0"),
+    # Presumably flown since `as_of` on an earlier aircraft, beyond what this one's rate gives.
+    Column("carried_cycles", Double, nullable=False, server_default="0"),
     Column("needs_attention", Boolean, nullable=False),
     Column("warnings", Text, nullable=False),
     Column("as_of", Double, nullable=False),
@@ -94,6 +103,10 @@ board = Table(
     Column("urgency", Double, nullable=False),
     Column("due_at", Double),
     Column("review_at", Double),
+    Column("latches", Text, nullable=False, server_default=""),
+    Column("held", Boolean, nullable=False, server_default=false()),
+    Column("alarms", Text, nullable=False, server_default=""),  # the conditions that were told of
+    Column("settles_at", Double),  # until then, its log is taken to be still coming in
     # Null, unless its state waits to be rebuilt: then, the time from which a worker may take it up.
     Column("rebuild_at", Double, server_default="0"),
     Index("board_waiting", "urgency", sqlite_where=_WAITING, postgresql_where=_WAITING),
@@ -111,6 +124,45 @@ changes = Table(
     Column("cycle", BigInteger, nullable=False),
     Column("previous", String(16)),
     Column("status", String(16), nullable=False),
+    Column("alarms", Text, nullable=False, server_default=""),  # the ids of those raised
+)
+
+alarms = Table(
+    "alarms",
+    metadata,
+    Column("id", String(32), primary_key=True),
+    Column("component", String(128), ForeignKey("components.id"), nullable=False),
+    Column("code", String(32), nullable=False),
+    Column("detail", Text, nullable=False),
+    Column("status", String(16), nullable=False),
+    Column("cycle", BigInteger, nullable=False),
+    Column("occurrences", BigInteger, nullable=False),
+    Column("raised_at", Double, nullable=False),
+    Column("ended_at", Double),
+    Column("acknowledged_at", Double),
+    Column("key_id", String(16)),
+    Column("note", Text),
+    Index("alarms_by_component", "component"),
+    Index("alarms_open", "raised_at", sqlite_where=OPEN, postgresql_where=OPEN),
+)
+
+# Each place that alarms go to, by a hash of its URL, and how far along `changes` it has got.
+targets = Table(
+    "targets",
+    metadata,
+    Column("id", String(32), primary_key=True),
+    Column("position", BigInteger, nullable=False),
+)
+
+deliveries = Table(
+    "deliveries",
+    metadata,
+    Column("target", String(32), ForeignKey("targets.id"), primary_key=True),
+    Column("alarm", String(32), ForeignKey("alarms.id"), primary_key=True),
+    Column("change", BigInteger, primary_key=True),
+    Column("attempts", BigInteger, nullable=False),
+    Column("due_at", Double, nullable=False),
+    Index("deliveries_due", "target", "due_at"),
 )
 
 assets = Table(

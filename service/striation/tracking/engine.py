@@ -6,13 +6,15 @@ from typing import Any, NamedTuple, TypeVar, cast
 from striation.documents import FieldError, Notice
 from striation.filters.interface import Belief
 from striation.filters.kalman import Kalman, Unscented
+from striation.filters.mixture import Mixture
 from striation.filters.particle import MonteCarlo
 from striation.prognosis.distribution import Life
 from striation.prognosis.risk import Risk
 from striation.prognosis.samples import PERCENTILES
 from striation.tracking import particles
 from striation.tracking.estimate import Estimate
-from striation.tracking.events import Event, Load, Reading, Usage
+from striation.tracking.events import Event, InitialCrack, Load, Reading, Usage
+from striation.tracking.integrity.evidence import Sizing, shortest_mm
 from striation.tracking.integrity.hypotheses import Bank, SavedBank
 from striation.tracking.model import Component
 from striation.tracking.outlook import ForecastPoint, forecast, risk_of, unaided_risk
@@ -34,6 +36,7 @@ class Progress(NamedTuple):
     state: State
     notices: Sequence[Notice] = ()
     diagnostics: Mapping[str, float | None] = {}
+    sizing: Sizing | None = None
 
 
 class Engine:
@@ -68,13 +71,15 @@ class Engine:
         changes = step.changes | _fields(swarm)
         changes |= {"cycle": event.cycle, "position": position, "bank": passage.bank.saved()}
         changes["measurements"] = state.measurements + isinstance(event, Reading)
-        return Progress(state.model_copy(update=changes), passage.notices, diagnostics)
+        return Progress(state.model_copy(update=changes), passage.notices, diagnostics, step.sizing)
 
     def estimate(self, progress: Progress, kind: type[Answer], **more: Any) -> Answer:
         """`kind` may have `more` fields than an `Estimate`."""
         state, bank = self._opened(progress.state)
         belief = particles.belief_of(state, bank, UNSEEN)
-        fields = summarise(self._physics, belief, bank, state, *progress[1:])
+        fields = summarise(
+            self._physics, belief, bank, state, progress.notices, progress.diagnostics
+        )
         return kind.model_validate(fields | more)
 
     def belief(self, state: State) -> Belief:
@@ -87,11 +92,22 @@ class Engine:
         return Life(**remaining_life(self._physics, growth, belief, PERCENTILES))
 
     def risk(self, state: State) -> Risk:
-        return risk_of(self._physics, self.belief(state))
+        return _cautious(risk_of(self._physics, self.belief(state)), state)
+
+    def risk_at(self, crack: InitialCrack, state: State) -> Risk:
+        """By the model alone, if the crack were now of this length."""
+        return _cautious(risk_of(self._physics, Mixture.normal(*self._physics.prior(crack))), state)
+
+    def shortest_mm(self, progress: Progress) -> float:
+        """The shortest crack that could give the latest event's reading, by itself."""
+        sizing, sources = progress.sizing, self._opened(progress.state)[1].sources
+        return shortest_mm(self._physics, sizing, sources) if sizing else 0.0
 
     def unaided_risk(self, state: State) -> Risk | None:
         state = upgraded(self._physics, state)
-        return unaided_risk(self._physics, state.unaided, state.cycle) if state.unaided else None
+        if state.unaided is None:
+            return None
+        return _cautious(unaided_risk(self._physics, state.unaided, state.cycle), state)
 
     def forecast(self, state: State, ahead: int | None, points: int) -> list[ForecastPoint]:
         return forecast(self._physics, self.belief(state), state.cycle, ahead, points)
@@ -99,6 +115,11 @@ class Engine:
     def _opened(self, state: State) -> tuple[State, Bank]:
         state = upgraded(self._physics, state)
         return state, Bank.restore(cast(SavedBank, state.bank))
+
+
+def _cautious(risk: Risk, state: State) -> Risk:
+    """Under the harsher of the model's loading and the recent loads."""
+    return risk._replace(cycles=state.loads.cautious(risk.cycles)) if state.loads else risk
 
 
 def _fields(swarm: particles.Swarm | None) -> dict[str, Any]:

@@ -55,6 +55,8 @@ class Estimate(Document):
     paris: ParisEstimate
     rul_cycles: Life
     """Counted from `cycle`."""
+    cautious_cycles: float | None = None
+    """Where loads or a slip give reason to fear a shorter life: its cycles to a 1 % risk."""
     unaided_rul_cycles: Life | None = None
     """By loads and inspections alone. It is null only in estimates from before it existed."""
     check_by_cycle: int | None = None

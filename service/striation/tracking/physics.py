@@ -22,6 +22,7 @@ from striation.mechanics.loading import Loading
 from striation.sensing.damage_index import Response
 from striation.tracking.events import InitialCrack, Load
 from striation.tracking.model import Model
+from striation.tracking.slips.units import implausible
 
 # The standard deviations of ln a and of ln da/dN over which growth is still nearly linear.
 LINEAR_LOG_A, LINEAR_LOG_RATE = 0.1, 0.3
@@ -38,6 +39,7 @@ class Physics:
         self.ratio = float(spectrum.share @ spectrum.ratio)
         self._ratios = spectrum.ratio
         self.caveats = (*model.geometry.caveats(), *self.caveats_under(model.loading))
+        self.implausible = implausible(model)
         middle_mm = max(self.critical_mm / 3, min(model.geometry.valid_mm[0], self.critical_mm))
         delta_k = (
             spectrum.share @ spectrum.range_mpa * model.geometry.k_per_mpa(np.array(middle_mm))

@@ -7,6 +7,8 @@ from pydantic import Field, model_validator
 from striation.documents import Document, Packed
 from striation.sensing.waveform import Reference
 from striation.tracking.integrity.hypotheses import Label, SavedBank
+from striation.tracking.slips.loads import RecentLoads
+from striation.tracking.slips.units import OddStart
 
 
 class Unaided(Document):
@@ -47,6 +49,8 @@ class State(Document):
     read_cycle: int | None = None
     """That of the latest good look at the crack."""
     overload_cycle: int | None = None
+    loads: RecentLoads | None = None
+    odd_start: OddStart | None = None
     legacy: dict[str, Any] | None = None
     """The fields that only format 1 has, for `upgrade`."""
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from striation.filters.kalman import Kalman
-from striation.mechanics.growth import LEVEL, SLOPE
+from striation.mechanics.growth import LEVEL, LOG_A, SLOPE
 from striation.tracking import baselines, unaided
 from striation.tracking.events import (
     Baseline,
@@ -26,6 +26,8 @@ from striation.tracking.integrity.outliers import GATE
 from striation.tracking.integrity.passage import Passage
 from striation.tracking.integrity.sources import dismiss
 from striation.tracking.physics import Physics
+from striation.tracking.slips import loads
+from striation.tracking.slips.units import INCH_MM, OddStart, as_inches
 from striation.tracking.state import State
 
 
@@ -41,13 +43,17 @@ class Step:
         self.passage = Passage(physics, kalman, bank, growth, event.cycle, age)
         self.changes: dict[str, Any] = {}
         self.diagnostics: dict[str, float | None] = {}
+        self.sizing: evidence.Sizing | None = None
         self._unaided: Passage | None = None
         self._checked_cycle = state.unaided.checked_cycle if state.unaided else None
 
     def run(self) -> None:
         event, passage = self.event, self.passage
+        ratio = None
         if event.load:
-            passage.notices += load_warnings(passage, event.load)
+            passage.notices += load_warnings(
+                passage, event.load, ratio := loads.rate_ratio(passage)
+            )
             if overloaded(passage):
                 self.changes["overload_cycle"] = event.cycle
         self._apply(event)
@@ -56,6 +62,9 @@ class Step:
         for each in filter(None, (passage, self._unaided)):
             each.pass_cycles()
         doubts.revise(passage.bank)
+        if event.load or self.state.loads:
+            gap, looked = event.cycle - self.state.cycle, "read_cycle" in self.changes
+            self.changes["loads"] = loads.remembered(self.state.loads, passage, gap, ratio, looked)
         if self._unaided:
             checked = self.state.read_cycle if self._checked_cycle is None else self._checked_cycle
             checked = self.state.life_start_cycle if checked is None else checked
@@ -65,6 +74,7 @@ class Step:
         passage = self.passage
         match event:
             case CrackLength():
+                self._question_its_unit(event)
                 self._size(evidence.direct(event, math.exp(min(passage.log_a, 30))))
             case DamageIndex():
                 self._sense(event.sensor, event.value)
@@ -98,8 +108,20 @@ class Step:
             self._unaided = fresh
         return self._unaided
 
+    def _question_its_unit(self, reading: CrackLength) -> None:
+        bank, odd = self.passage.bank, self.state.odd_start
+        own = OddStart(reading.source, reading.inspection, reading.crack_mm)
+        if odd:
+            another = own[:2] != odd[:2] and own.value > 3 * reading.sd_mm
+            if another or own.value > INCH_MM * odd.value / 2:
+                self.changes["odd_start"] = None
+        elif self.state.read_cycle is None and not bank.sources:
+            mean, covariance = bank.cracks().moments()
+            if as_inches(own.value, reading.sd_mm, mean[LOG_A], covariance[LOG_A, LOG_A] ** 0.5):
+                self.changes["odd_start"] = own
+
     def _size(self, sizing: evidence.Sizing) -> None:
-        alone = None
+        alone, self.sizing = None, sizing
         if sizing.kind != "inspection":
             if not self.state.unaided:
                 self._alone(fork=True)
@@ -158,4 +180,4 @@ class Step:
             each.bank, each.reshaped = Bank.start(event.cycle, mean, covariance), True
         self._checked_cycle = event.cycle
         self.changes |= {"life_start_cycle": event.cycle, "read_cycle": event.cycle}
-        self.changes |= {"baselines": {}, "overload_cycle": None}
+        self.changes |= {"baselines": {}, "overload_cycle": None, "odd_start": None}

@@ -17,6 +17,7 @@ from striation.tracking.integrity import doubts
 from striation.tracking.integrity.hypotheses import Bank
 from striation.tracking.integrity.model_limits import cautions
 from striation.tracking.physics import Physics
+from striation.tracking.slips.units import TOO_SLOW
 from striation.tracking.state import State
 
 
@@ -50,10 +51,21 @@ def summarise(
     shares = bank.shares()
     sources = doubts.health(bank, shares)
     lasting = [*_overload(state), *doubts.alarms(physics, bank, shares, sources)]
-    advice, check_by = [*doubts.noisy(bank)], None
+    advice, check_by, cautious = [*doubts.noisy(bank)], None, None
+    if physics.implausible:
+        (lasting if physics.implausible == TOO_SLOW else advice).append(physics.implausible)
+    if state.odd_start:
+        lasting.append(state.odd_start.warning())
+    if loads := state.loads:
+        standing = {each.code: each for each in loads.warnings()}
+        notices = [each for each in notices if each.code not in standing]
+        (lasting if loads.suspect else advice).extend(standing.values())
+        if loads.harsh or loads.mild:
+            cautious = max(loads.cautious(rul["quantiles"][0]["cycles"]), 0)
     if state.unaided:
         alone = unaided.remaining(physics, state.unaided, state.cycle)
         safe = alone["quantiles"][0]["cycles"]
+        safe = max(loads.cautious(safe), 0) if loads else safe
         watchers = [source for source in bank.sources if source.kind != "inspection"]
         advice += [unaided.CHECK_DUE] * (
             bool(watchers) and unaided.is_due(state.unaided, state.cycle, safe)
@@ -72,6 +84,7 @@ def summarise(
             "units": physics.model.law.units,
         },
         "rul_cycles": rul,
+        "cautious_cycles": cautious,
         "unaided_rul_cycles": alone,
         "check_by_cycle": check_by,
         "sources": sources,

@@ -4,46 +4,16 @@ import csv
 import io
 import time
 from concurrent.futures import ThreadPoolExecutor
-from datetime import UTC, date, datetime, timedelta
+from datetime import date, timedelta
 
 import pytest
 
 from striation.fleet.board.upkeep import review_due
-from tests.support import COMPONENT, codes, reading
+from tests.fleet.calls import add, days_ago, ids, post, rows, status
+from tests.support import codes, reading
 
 # With the plate model, these lengths leave about 15,000, 2,300, 350 and no cycles at a 1 % risk.
 LENGTHS = {"ok": 5, "watch": 19, "critical": 27, "failed": 31}
-
-
-def add(api, id, length=5, **settings):
-    crack = {"initial_crack_mm": {"mean": length, "sd": 0.1}}
-    api.put(f"/v1/components/{id}", json=COMPONENT | crack | settings).raise_for_status()
-
-
-def post(api, id, body):
-    return api.post(f"/v1/components/{id}/measurements", json=body).raise_for_status()
-
-
-def rows(api, path="fleet", **params):
-    found = []
-    while True:
-        page = api.get(f"/v1/{path}", params=params).raise_for_status().json()
-        found += page["items"]
-        if not page["next"] or not page["items"]:
-            return found
-        params["cursor"] = page["next"]
-
-
-def ids(api, **params):
-    return [row["component"] for row in rows(api, **params)]
-
-
-def status(api, id="a"):
-    return api.get(f"/v1/components/{id}").json()["status"]
-
-
-def days_ago(days):
-    return (datetime.now(UTC) - timedelta(days=days)).isoformat()
 
 
 def test_statuses_follow_the_thresholds_of_the_fleet_and_of_an_asset(api):

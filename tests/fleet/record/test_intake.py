@@ -86,8 +86,9 @@ def test_a_late_reading_replays_only_from_a_checkpoint(api, monkeypatch):
 def test_a_late_spike_is_flagged_in_its_own_reply(api):
     for cycle in (1000, 2000, 3000):
         post(api, "a", reading(cycle))
-    assert codes(post(api, "a", reading(1500, crack_mm=20)).json()) == {"outlier"}
-    assert not codes(estimate(api))
+    assert codes(post(api, "a", reading(1500, crack_mm=20)).json()) == {"outlier", "late_reading"}
+    assert codes(estimate(api)) == {"late_reading"}
+    assert not codes(post(api, "a", reading(4000)).json())
 
 
 def test_a_waveform_that_comes_before_its_baseline_is_kept_and_used(api):

@@ -22,7 +22,7 @@ from striation.fleet.record.corrections import Retraction
 from striation.fleet.record.intake import amend, record, record_all
 from striation.store import checkpoints
 from striation.store.database import Database
-from tests.support import COMPONENT, model, paris_length, run
+from tests.support import COMPONENT, codes, model, paris_length, run
 
 
 @st.composite
@@ -96,7 +96,11 @@ def test_any_interleaving_ends_at_the_clean_log(url, database, filter, monkeypat
                     )
                     cycles.add(event.cycle)
             _, expected = run(Tracker(model(), component), sorted(clean, key=lambda e: e.cycle))
-            assert dict(view(self.fleet, self.id)).items() >= dict(expected).items()
+            found, expected = dict(view(self.fleet, self.id)), dict(expected)
+            if "late_reading" in codes(view(self.fleet, self.id)):  # which is about arrival
+                found["warnings"] = found["warnings"][:-1]
+                del expected["needs_attention"], expected["cautious_cycles"]
+            assert found.items() >= expected.items()
 
         def teardown(self):
             self.fleet.database.close()

@@ -11,10 +11,10 @@ from striation.fleet.board import prospects
 from striation.fleet.board.prospects import ComponentView, Forecast, LifeView, RiskView
 from striation.fleet.paging import Cursor, Limit
 from striation.fleet.record import intake
-from striation.fleet.record.components import add_component
+from striation.fleet.record.components import NewComponents, add_component, add_components
 from striation.fleet.record.corrections import Amendment, Correction
 from striation.fleet.record.history import History, history
-from striation.fleet.replies import ComponentEstimate
+from striation.fleet.replies import Additions, ComponentEstimate
 from striation.tracking.events import Load
 from striation.tracking.model import Component
 
@@ -33,13 +33,23 @@ def start_tracking_a_crack(
     return prospects.component(fleet_of(request), id)
 
 
+@router.post("/components", tags=["components"])
+async def start_tracking_many(
+    new: Annotated[NewComponents, Body(openapi_examples=examples.COMPONENTS)], request: Request
+) -> Additions:
+    """If any would be refused, none is stored. It is safe to repeat."""
+    return await recorder_of(request).at_length(
+        partial(add_components, fleet_of(request), new.items)
+    )
+
+
 @router.post("/components/{id}/corrections", tags=["corrections"])
 async def correct_the_record(
     id: ComponentId,
     correction: Annotated[Correction, Body(openapi_examples=examples.CORRECTION)],
     request: Request,
 ) -> ComponentEstimate:
-    """Retract an event, start a new life, change the model or retire. Nothing is erased."""
+    """Retract an event, start a new life, mend a setting or retire. Nothing is erased."""
     fleet, key, run = fleet_of(request), request.scope.get("key"), recorder_of(request).at_length
     if isinstance(correction, Amendment):
         return await run(partial(intake.amend, fleet, id, correction, key))

@@ -38,13 +38,9 @@ MODEL = _named(
         },
     }
 )
-COMPONENT = _named(
-    simulated_crack={
-        "model": "example-plate",
-        "asset": "EXAMPLE",
-        "initial_crack_mm": {"mean": 5, "sd": 0.2},
-    }
-)
+_CRACK = {"model": "example-plate", "asset": "EXAMPLE", "initial_crack_mm": {"mean": 5, "sd": 0.2}}
+COMPONENT = _named(simulated_crack=_CRACK)
+COMPONENTS = _named(two_more={"items": [{"id": f"example-{n}", **_CRACK} for n in (2, 3)]})
 MEASUREMENT = _named(
     crack_length={"kind": "crack_length", "cycle": 2000, "crack_mm": 5.4, "sd_mm": 0.1},
     inspection={
@@ -83,8 +79,12 @@ CORRECTION = _named(
     repair={"kind": "repair", "cycle": 9000, "initial_crack_mm": {"mean": 1, "sd": 0.3}},
     recalibration={"kind": "recalibration", "cycle": 8500, "source": "pzt"},
     model_change={"kind": "model_change", "model": "example-plate"},
+    move={"kind": "move", "asset": "EXAMPLE", "reason": "The registration was mistyped"},
+    start_change={"kind": "start_change", "initial_crack_mm": {"mean": 5, "sd": 0.2}},
+    counter_reset={"kind": "counter_reset", "cycle": 9000, "reason": "A new logger"},
     retirement={"kind": "retirement", "reason": "Aircraft sold"},
 )
+NOTE = _named(booked={"note": "Inspection booked for tonight"})
 THRESHOLDS = _named(defaults={"critical_cycles": 1000, "watch_cycles": 5000, "silent_days": 30})
 ASSET = _named(short_haul={"cycles_per_day": 6})
 LOAD = _named(

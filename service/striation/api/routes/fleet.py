@@ -15,8 +15,9 @@ from striation.documents import Text
 from striation.fleet.board import aircraft, ranking, upkeep
 from striation.fleet.board.aircraft import AssetPage, AssetView
 from striation.fleet.board.feed import Feed, feed
-from striation.fleet.board.policy import FLEET, AssetSettings, Thresholds, policies
+from striation.fleet.board.policy import FLEET, AssetSettings, Thresholds, policy_of
 from striation.fleet.board.ranking import FleetPage, FleetRow
+from striation.fleet.board.settings import AssetChanges, ThresholdChanges
 from striation.fleet.board.status import Status
 from striation.fleet.paging import Cursor, Limit
 from striation.fleet.record import rebuilding
@@ -61,7 +62,7 @@ def follow_the_rebuild(request: Request) -> rebuilding.Rebuild:
 
 @router.get("/changes", tags=["fleet"])
 def follow_status_changes(request: Request, limit: Limit = 100, cursor: Cursor = None) -> Feed:
-    """Every change of status, oldest first. Keep `next`, and a poll with it misses none."""
+    """Each change of status and new alarm, oldest first. Poll with `next` to miss none."""
     return feed(fleet_of(request).database, limit, cursor)
 
 
@@ -69,16 +70,17 @@ def follow_status_changes(request: Request, limit: Limit = 100, cursor: Cursor =
 def read_the_thresholds(request: Request) -> Thresholds:
     """Those of every asset that has none of its own."""
     with fleet_of(request).database.reading() as db:
-        return policies(db, [None])[None].thresholds
+        return policy_of(db, None).thresholds
 
 
 @router.put("/thresholds", tags=["fleet"])
 def set_the_thresholds(
-    thresholds: Annotated[Thresholds, Body(openapi_examples=examples.THRESHOLDS)], request: Request
+    changes: Annotated[ThresholdChanges, Body(openapi_examples=examples.THRESHOLDS)],
+    request: Request,
 ) -> Thresholds:
-    """Every status has followed by the time of the reply."""
-    upkeep.configure(fleet_of(request).database, FLEET, AssetSettings(thresholds=thresholds))
-    return thresholds
+    """What is left out stays as it is. Every status has followed by the time of the reply."""
+    stored = upkeep.configure(fleet_of(request).database, FLEET, AssetChanges(thresholds=changes))
+    return stored.thresholds or Thresholds()
 
 
 @router.get("/assets", tags=["fleet"])
@@ -92,12 +94,11 @@ def rank_the_aircraft(
 @router.put("/assets/{name:path}", tags=["fleet"])
 def set_an_aircrafts_usage(
     name: AssetName,
-    settings: Annotated[AssetSettings, Body(openapi_examples=examples.ASSET)],
+    changes: Annotated[AssetChanges, Body(openapi_examples=examples.ASSET)],
     request: Request,
 ) -> AssetSettings:
-    """Replaces its settings. Its statuses and due dates have followed by the time of the reply."""
-    upkeep.configure(fleet_of(request).database, name, settings)
-    return settings
+    """What is left out stays as it is. Statuses and due dates follow before the reply."""
+    return upkeep.configure(fleet_of(request).database, name, changes).shown()
 
 
 @router.get("/assets/{name:path}", tags=["fleet"])

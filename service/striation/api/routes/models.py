@@ -10,7 +10,9 @@ from striation.api import problems, workshop
 from striation.api.routes import examples
 from striation.api.routes.parameters import ModelName, fleet_of, repeatable
 from striation.calibration import Calibration, CalibrationRequest
+from striation.fleet.board.models import ModelPage, listed
 from striation.fleet.errors import Problem
+from striation.fleet.paging import Cursor, Limit
 from striation.mechanics.geometry import Feam
 from striation.tracking.model import Model
 
@@ -51,6 +53,12 @@ async def store_a_model(
     added = await to_thread.run_sync(fleet.add_model, name, model, table)
     response.status_code = 201 if added else 200
     return await to_thread.run_sync(fleet.model, name)
+
+
+@router.get("/models", tags=["models"])
+def list_the_models(request: Request, limit: Limit = 100, cursor: Cursor = None) -> ModelPage:
+    """By name, each with the number of components that use it."""
+    return listed(fleet_of(request).database, limit, cursor)
 
 
 @router.get("/models/{name}", tags=["models"])

@@ -1,12 +1,16 @@
 """The routes for whoever runs the service."""
 
 import time
+from contextlib import suppress
 
 from fastapi import APIRouter, Request
 from fastapi.responses import PlainTextResponse
+from prometheus_client import generate_latest
 
 from striation.api import problems
+from striation.api.gauges import FleetGauges
 from striation.api.middleware import telemetry
+from striation.store.database import Unavailable
 
 router = APIRouter(tags=["operations"])
 
@@ -31,6 +35,9 @@ def is_ready(request: Request) -> dict[str, str]:
 
 
 @router.get("/metrics", response_class=PlainTextResponse)
-def read_the_metrics() -> PlainTextResponse:
+def read_the_metrics(request: Request) -> PlainTextResponse:
     """For Prometheus, summed over the workers."""
-    return PlainTextResponse(telemetry.exposition(), media_type="text/plain; version=0.0.4")
+    state, text = request.app.state, telemetry.exposition()
+    with suppress(Unavailable):  # the counters matter most during an outage
+        text += generate_latest(FleetGauges(state.fleet.database, state.targets))
+    return PlainTextResponse(text, media_type="text/plain; version=0.0.4")

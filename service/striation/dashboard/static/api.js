@@ -13,12 +13,12 @@ export const key = {
   forget: () => sessionStorage.removeItem("key"),
 };
 
-export async function request(path, query = {}, { body, secret = key.get() } = {}) {
+export async function request(path, query = {}, { body, method = body ? "POST" : "GET", secret = key.get() } = {}) {
   const given = Object.entries(query).filter(([, value]) => value != null && value !== "");
   let reply;
   try {
     reply = await fetch(`v1/${path}?${new URLSearchParams(given)}`, {
-      method: body ? "POST" : "GET",
+      method,
       headers: {
         ...(secret && { Authorization: `Bearer ${encodeURIComponent(secret)}` }),
         ...(body && { "Content-Type": "application/json" }),

@@ -1,43 +1,49 @@
 // The page of one component.
 
+import { alarmPanel } from "./alarms.js";
 import { call } from "./api.js";
 import { fill, h, note, table } from "./dom.js";
-import { inspectionForm } from "./inspection.js";
-import { plots, verdict } from "./plots.js";
-import { about, badge, day, deadline, mm, odds, plural, range, title, whole } from "./words.js";
+import { plots } from "./plots.js";
+import { recordPanel } from "./record.js";
+import { about, badge, deadline, mm, nameOf, odds, plural, range, title, whole } from "./words.js";
+import { inspectionForm, recalibrate, repair } from "./work.js";
 
-const EVENTS = 1000;
+const DRAWN = 1000;
 
 export function componentPage(id, refresh) {
-  const [heading, warnings, figures, log] = [h("div"), h("div"), h("div", { class: "tiles" }), h("div")];
+  const [heading, warnings, figures, health] = [h("div"), h("div"), h("div", { class: "tiles" }), h("div")];
+  const [alarms, record] = [alarmPanel({ component: id }, refresh), recordPanel(id, refresh)];
   const charts = plots(), [crack, ...others] = charts.elements;
   let shown, latest = 0;
 
   async function load() {
     const turn = ++latest, path = `components/${id}`;
-    const [now, risk] = await Promise.all([call(path), call(`${path}/risk`)]);
+    const [now, risk] = await Promise.all([call(path), call(`${path}/risk`), alarms.load(), record.load()]);
     const signature = JSON.stringify([now, risk, new Date().toDateString()]);
     if (signature === shown) return;
     const [history, forecast, { rul_cycles: rul }] = await Promise.all([
-      call(`${path}/history`, { limit: EVENTS, newest_first: true }), call(`${path}/forecast`), call(`${path}/rul`),
+      call(`${path}/history`, { limit: DRAWN, newest_first: true }), call(`${path}/forecast`), call(`${path}/rul`),
     ]);
     if (turn !== latest) return;
     fill(heading,
       h("a", { href: "#/", "data-key": "back" }, "← Fleet"),
-      h("div", { class: "title" }, h("h1", {}, id), badge(now.status)),
+      h("div", { class: "title" }, h("h1", {}, id), badge(now.status),
+        h("button", { type: "button", class: "end", "data-key": "repair", onclick: () => repair(now, refresh) }, "Record a repair")),
       h("p", { class: "quiet" },
         [now.asset, `model ${now.model}`, `${now.filter.kind} filter`, plural(now.measurements, "reading"), `at cycle ${whole(now.cycle)}`].filter(Boolean).join(" · ")));
-    fill(warnings, risk.warnings.map(({ code, detail }) =>
+    const held = { code: "held", detail: "This status has been coming and going, so it stays at the worse until the readings settle." };
+    fill(warnings, [...risk.warnings, ...(now.held ? [held] : [])].map(({ code, detail }) =>
       h("p", { class: "warning" }, h("b", {}, `${title(code)}. `), detail)));
     fill(figures, headline(now, risk));
-    fill(log, events(history));
+    fill(health, sources(now, refresh));
     charts.show(now, history.items.toReversed(), forecast, rul);
     shown = signature;
   }
 
   return {
-    element: h("div", {}, heading, warnings, figures, crack, h("div", { class: "pair" }, others),
-      h("div", { class: "pair" }, h("section", { class: "card log" }, h("h2", {}, "Record"), log), inspectionForm(id, refresh))),
+    element: h("div", {}, heading, figures, warnings, alarms.element, crack, h("div", { class: "pair" }, others),
+      h("div", { class: "pair" }, record.element,
+        h("div", {}, h("section", { class: "card" }, h("h2", {}, "Sources"), health), inspectionForm(id, refresh)))),
     refresh: load,
     close: charts.close,
   };
@@ -45,7 +51,8 @@ export function componentPage(id, refresh) {
 
 function headline(now, { probability_next_flight: next, probability_failed: failed }) {
   const tile = (label, value, detail) => h("div", { class: "tile figure" }, h("span", {}, label), h("strong", {}, value), h("small", {}, detail));
-  const [when, more] = deadline(now.cycle, now.rul_cycles.quantiles[0].cycles, now.due_date, now.needs_attention);
+  const limits = [now.rul_cycles.quantiles[0].cycles, now.cautious_cycles, now.check_by_cycle == null ? null : now.check_by_cycle - now.cycle];
+  const [when, more] = deadline(now.cycle, limits, now.due_date, now.needs_attention);
   const chance = now.needs_attention
     ? ["Not known", "until the warning is cleared"]
     : [odds(failed + (1 - failed) * next), "small odds are extrapolated"];
@@ -57,21 +64,15 @@ function headline(now, { probability_next_flight: next, probability_failed: fail
   ];
 }
 
-function events({ items, next }) {
-  if (!items.length) return note("Nothing has been recorded yet.");
-  const rows = items.map((entry) =>
+function sources(now, refresh) {
+  if (!now.sources.length) return note("No source has been read in this life.");
+  const soundness = ({ probability_faulty: p }) => (p > 0.5 ? h("b", { class: "refused" }, "Probably faulty") : p > 0.2 ? h("b", {}, "In doubt") : "Seems sound");
+  return table("Sources", [["Source"], ["Health"], ["Mended?", "number"]], now.sources.map((source) =>
     h("tr", {},
-      h("td", { class: "number" }, "cycle" in entry.event ? whole(entry.event.cycle) : "–"),
-      h("td", { class: "whole" }, day(entry.event.measured_at ?? entry.received_at)),
-      h("td", {}, describe(entry), verdict(entry) !== "used" && h("b", { class: "refused" }, ` (${verdict(entry)})`))));
-  return [table("Events", [["Cycle", "number"], ["Date"], ["Event"]], rows), next && note(`The latest ${whole(items.length)} events are shown and drawn.`)];
-}
-
-function describe({ event }) {
-  const details = {
-    crack_length: () => `${about(event.crack_mm)} ± ${about(event.sd_mm)} mm`,
-    damage_index: () => `${about(event.value)} from ${event.sensor}`,
-    model_change: () => event.model,
-  };
-  return [title(event.kind), details[event.kind]?.() ?? event.reason ?? event.sensor].filter(Boolean).join(": ");
+      h("th", { scope: "row" }, nameOf(source), h("small", {}, `${source.kind}, last at cycle ${whole(source.last_cycle)}`)),
+      h("td", {}, soundness(source), h("small", {}, `${Math.round(100 * source.probability_faulty)} % chance of a fault`,
+        source.noise_factor > 1 && `; ${source.noise_factor} times as noisy as it says`)),
+      h("td", { class: "number" }, source.kind !== "inspection" && h("button", {
+        type: "button", class: "slight", "data-key": `mend ${source.kind} ${source.name}`, onclick: () => recalibrate(now, source, refresh),
+      }, "Recalibrated")))));
 }

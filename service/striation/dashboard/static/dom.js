@@ -7,7 +7,7 @@ export function h(tag, properties = {}, ...children) {
     else if (name === "style") Object.assign(element.style, value);
     else if (value != null && value !== false) element.setAttribute(name, value === true ? "" : value);
   }
-  element.append(...children.flat().filter((child) => child != null && child !== false));
+  element.append(...children.flat(2).filter((child) => child != null && child !== false));
   return element;
 }
 
@@ -26,3 +26,18 @@ export function table(caption, headings, rows) {
 
 export const field = (label, properties) => h("label", {}, label, h("input", properties));
 export const note = (text) => h("p", { class: "note", role: "status" }, text);
+
+/** The place in a paged list of `things`, and the buttons that move it. */
+export function pager(things, refresh) {
+  let cursors = [];
+  const turn = (text, disabled, change) =>
+    h("button", { type: "button", disabled, "data-key": `${text} ${things}`, onclick: () => (change(), refresh()) }, text);
+  return {
+    cursor: () => cursors.at(-1),
+    reset: () => (cursors = []),
+    buttons: (next) => (next || cursors.length > 0) && h("nav", { class: "controls", "aria-label": `Pages of ${things}` },
+      turn("Previous", !cursors.length, () => cursors.pop()),
+      h("span", {}, `Page ${cursors.length + 1}`),
+      turn("Next", !next, () => cursors.at(-1) === next || cursors.push(next))),
+  };
+}

@@ -1,19 +1,21 @@
 // The fleet page. It holds one page of rows at a time, so the fleet's size does not slow it.
 
+import { alarmPanel } from "./alarms.js";
 import { call, request } from "./api.js";
-import { field, fill, h, note, table } from "./dom.js";
-import { STATUSES, about, badge, day, deadline, mm, plural, title, whole } from "./words.js";
+import { field, fill, h, note, pager, table } from "./dom.js";
+import { STATUSES, about, badge, componentLink, day, deadline, mm, plural, title, whole } from "./words.js";
 
 const PAGE = 50;
 
 export function fleetPage(query, refresh) {
   const chosen = Object.fromEntries(query);
   const [tiles, list] = [h("div", { class: "tiles" }), h("div")];
-  let cursors = [], latest = 0, typing;
+  const [alarms, pages] = [alarmPanel({ asset: chosen.asset }, refresh), pager("the fleet", refresh)];
+  let latest = 0, typing;
 
   function choose(changes) {
     Object.assign(chosen, changes);
-    cursors = [];
+    pages.reset();
     const kept = Object.entries(chosen).filter(([, value]) => value);
     history.replaceState(null, "", `#/?${new URLSearchParams(kept)}`);
     refresh();
@@ -49,10 +51,11 @@ export function fleetPage(query, refresh) {
 
   async function load() {
     const turn = ++latest, grouped = Boolean(chosen.group);
-    const asked = { ...filters(), limit: PAGE, cursor: cursors.at(-1) };
+    const asked = { ...filters(), limit: PAGE, cursor: pages.cursor() };
     const [counts, found] = await Promise.all([
       call("fleet/counts"),
       grouped ? call("assets", asked) : call("fleet", { ...asked, sort: chosen.sort }),
+      alarms.load(),
     ]);
     if (turn !== latest) return;
     sort.disabled = grouped;
@@ -61,19 +64,15 @@ export function fleetPage(query, refresh) {
         type: "button", class: "tile", "data-key": status, "aria-pressed": String(chosen.status === status),
         onclick: () => choose({ status: chosen.status === status ? null : status }),
       }, h("strong", {}, whole(counts[status])), badge(status))));
-    const turnTo = (text, disabled, change) =>
-      h("button", { type: "button", disabled, "data-key": text, onclick: () => (change(), refresh()) }, text);
     fill(list,
       chosen.asset && h("p", {}, `Aircraft ${chosen.asset} only. `, h("a", { href: "#/" }, "Show the whole fleet")),
       found.items.length ? (grouped ? aircraft : components)(found.items) : empty(counts, grouped),
-      (found.next || cursors.length > 0) && h("nav", { class: "controls", "aria-label": "Pages" },
-        turnTo("Previous", !cursors.length, () => cursors.pop()),
-        h("span", {}, `Page ${cursors.length + 1}`),
-        turnTo("Next", !found.next, () => cursors.at(-1) === found.next || cursors.push(found.next))));
+      pages.buttons(found.next));
   }
 
   return {
-    element: h("div", {}, h("h1", {}, "Fleet"), tiles, h("section", { class: "card" }, controls, list)),
+    element: h("div", {}, h("div", { class: "heading" }, h("h1", {}, "Fleet"), h("a", { href: "#/add" }, "Add a model or a component")),
+      alarms.element, tiles, h("section", { class: "card fleet" }, controls, list)),
     refresh: load,
     close: () => clearTimeout(typing),
   };
@@ -81,8 +80,8 @@ export function fleetPage(query, refresh) {
 
 function empty(counts, grouped) {
   if (Object.values(counts).some(Boolean)) return note(`No ${grouped ? "aircraft" : "component"} matches.`);
-  return h("p", { class: "note" }, "No cracks are being tracked yet. Store a model and a component through ",
-    h("a", { href: "docs" }, "the API"), ".");
+  return h("p", { class: "note" }, "No cracks are being tracked yet. Start with ",
+    h("a", { href: "#/add" }, "a model and a component"), ", then enter inspections here, or post readings to ", h("a", { href: "docs" }, "the API"), ".");
 }
 
 const LIFE = [["Remaining cycles (90 % interval)"], ["Inspect by (1 % risk)"], ["Why"]];
@@ -95,7 +94,7 @@ function components(rows) {
       h("td", {}, badge(row.status)),
       h("th", { scope: "row" }, componentLink(row)),
       h("td", {}, row.asset ? assetLink(row.asset, row.component) : "–"),
-      h("td", { class: "number" }, mm(row.crack_mm), h("small", {}, `of ${about(row.critical_crack_mm)}`)),
+      h("td", { class: "number crack" }, mm(row.crack_mm), h("small", {}, `of ${about(row.critical_crack_mm)}`)),
       life(row, longest), due(row), why(row))));
 }
 
@@ -110,7 +109,6 @@ function aircraft(rows) {
       life(row.worst, longest), earliest(row), why(row.worst))));
 }
 
-const componentLink = (row) => h("a", { href: `#/components/${row.component}`, "data-key": row.component }, row.component);
 const assetLink = (asset, row) => h("a", { href: `#/?${new URLSearchParams({ asset })}`, "data-key": `${row} ${asset}` }, asset);
 
 function life(row, longest) {
@@ -123,21 +121,23 @@ function life(row, longest) {
 }
 
 function due(row) {
-  const [when, more] = deadline(row.cycle, row.rul_p01_cycles, row.due_date, row.needs_attention);
-  return h("td", { class: "whole" }, when, h("small", {}, more));
+  const [when, more] = deadline(row.cycle, [row.rul_p01_cycles, row.cautious_cycles, row.check_cycles], row.due_date, row.needs_attention);
+  return h("td", { class: "whole due" }, when, h("small", {}, more));
 }
 
 // An aircraft's worst component need not be the one that is due first.
 function earliest(asset) {
   if (asset.due_date === asset.worst.due_date) return due(asset.worst);
-  return h("td", { class: "whole" }, day(asset.due_date), h("small", {}, "for another component"));
+  return h("td", { class: "whole due" }, day(asset.due_date), h("small", {}, "for another component"));
 }
 
 function why(row) {
   const reasons = row.warnings.split(" ").filter(Boolean).map(title);
   if (row.waiting && !row.warnings.includes("awaiting_rebuild")) reasons.push("Awaiting rebuild");
   if (row.silent) reasons.unshift(row.last_reading_at ? `Silent since ${day(row.last_reading_at)}` : "Never measured");
-  const byLife = row.status === "critical" || (row.status === "watch" && !row.silent && !row.needs_attention);
-  if (byLife) reasons.unshift("Little life left");
-  return h("td", {}, reasons.join(" · "));
+  const doubted = row.silent || row.needs_attention || (row.check_cycles != null && row.check_cycles < row.rul_p01_cycles);
+  if (row.held) reasons.unshift("Held, as it comes and goes");
+  else if (row.status === "critical" || (row.status === "watch" && !doubted)) reasons.unshift("Little life left");
+  else if (row.status === "watch" && !reasons.length) reasons.push("A check is nearly due");
+  return h("td", { class: "why" }, reasons.join(" · "));
 }

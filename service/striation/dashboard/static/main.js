@@ -4,6 +4,7 @@ import { key } from "./api.js";
 import { componentPage } from "./component.js";
 import { field, h, note } from "./dom.js";
 import { fleetPage } from "./fleet.js";
+import { setupPage } from "./setup.js";
 
 const REFRESH_MS = 10_000;
 const [main, trouble, updated, forget] =
@@ -14,7 +15,8 @@ function open() {
   page?.close?.();
   const [path, query] = location.hash.slice(2).split("?");
   const id = path.match(/^components\/([\w.:@+-]+)$/)?.[1];
-  page = id ? componentPage(id, refresh) : fleetPage(new URLSearchParams(query), refresh);
+  document.querySelector("dialog")?.close();
+  page = id ? componentPage(id, refresh) : path === "add" ? setupPage(refresh) : fleetPage(new URLSearchParams(query), refresh);
   document.title = `${id ?? "Fleet"} · Striation`;
   forget.hidden = !key.get();
   main.replaceChildren(note("Loading…"));

@@ -3,7 +3,7 @@
 import { band, chart, line, marks } from "./charts.js";
 import { about, range } from "./words.js";
 
-const BLUE = "#1f5fa8", BLUE_BAND = "#c5d9f1", VIOLET = "#6a3fa0", RED = "#b3261e", GREY = "#6b7685";
+const BLUE = "#1f5fa8", BLUE_BAND = "#c5d9f1", VIOLET = "#6a3fa0", RED = "#b3261e", GREY = "#6b7685", AMBER = "#a85f00";
 const [FAN_OUTER, FAN_INNER] = ["#e6dcf3", "#cbb6e6"];
 
 export function plots() {
@@ -25,13 +25,13 @@ export function plots() {
     ];
     const ahead = (...names) => forecast.items.map((point) => [point.cycle, ...names.map((name) => point[name])]);
     const critical = now.critical_crack_mm, ends = [estimates[0].cycle, forecast.items.at(-1).cycle];
-    const readings = (kind) => entries
-      .filter((entry) => entry.event.kind === "crack_length" && verdict(entry) === kind)
-      .map(({ event }) => [event.cycle, Math.min(Math.max(event.crack_mm, 0), 1.15 * critical)]) // a wild one would flatten the rest
+    const readings = (kind, which = () => true) => entries
+      .filter((entry) => entry.event.kind === "crack_length" && verdict(entry) === kind && which(entry.event))
+      .map(({ event, cycle }) => [cycle, Math.min(Math.max(event.crack_mm, 0), 1.15 * critical)]) // a wild one would flatten the rest
       .sort((a, b) => a[0] - b[0]);
     const onTheCurve = (kinds, kind) => entries
-      .filter((entry) => kinds.includes(entry.event.kind) && verdict(entry) === kind && said.has(entry.event.cycle))
-      .map(({ event }) => [event.cycle, said.get(event.cycle).crack_mm.p50]);
+      .filter((entry) => kinds.includes(entry.event.kind) && verdict(entry) === kind && said.has(entry.cycle))
+      .map(({ cycle }) => [cycle, said.get(cycle).crack_mm.p50]);
     const sensed = ["damage_index", "waveform", "no_detection"];
     const inOrder = (...lists) => lists.flat().sort((a, b) => a[0] - b[0]);
     const [interval, estimate] = trace((each) => each.crack_mm, "Estimate");
@@ -40,7 +40,8 @@ export function plots() {
       interval, band("Forecast, 90 %", FAN_OUTER, ahead("p05_mm", "p95_mm")), band("50 %", FAN_INNER, ahead("p25_mm", "p75_mm")),
       estimate, line("Median forecast", VIOLET, ahead("p50_mm"), [7, 5]),
       line("Critical length", RED, [...new Set(ends)].map((cycle) => [cycle, critical]), [2, 3]),
-      marks("Reading", "#1b2533", "●", readings("used")),
+      marks("Reading", "#1b2533", "●", readings("used", (event) => !event.inspection)),
+      marks("Inspection", AMBER, "■", readings("used", (event) => event.inspection)),
       marks("Outlier", RED, "▲", inOrder(readings("outlier"), onTheCurve(sensed, "outlier"))),
       marks("Retracted", GREY, "✕", inOrder(readings("retracted"), onTheCurve(sensed, "retracted"))),
       marks("New life", "#1c7a45", "◆", inOrder(onTheCurve(["repair", "replacement"], "used"))));
@@ -49,7 +50,8 @@ export function plots() {
     const middle = percentiles.filter(([cycles]) => cycles >= rul.p05 && cycles <= rul.p95);
     chance.show(`The 90 % interval is ${range(rul)} cycles.`,
       band("90 % interval", FAN_OUTER, middle.map(([cycles, p]) => [cycles, 0, p])), line("Failed by then", VIOLET, percentiles));
-    life.show(`Now ${range(now.rul_cycles)} cycles.`, ...trace((each) => each.rul_cycles, "Median"));
+    life.show(`Now ${range(now.rul_cycles)} cycles.`, ...trace((each) => each.rul_cycles, "Median"),
+      line("Unaided by gauges, 5 % point", AMBER, estimates.filter((each) => each.unaided_rul_cycles).map((each) => [each.cycle, each.unaided_rul_cycles.p05]), [4, 4]));
     coefficient.show(`Now ${range(now.paris.log10_c)}.`, ...trace((each) => each.paris.log10_c, "Median"));
     exponent.show(`Now ${range(now.paris.m)}.`, ...trace((each) => each.paris.m, "Median"));
   }
@@ -59,5 +61,5 @@ export function plots() {
 
 export function verdict(entry) {
   if (entry.retracted_by) return "retracted";
-  return "cycle" in entry.event && entry.estimate.warnings.some(({ code }) => code === "outlier") ? "outlier" : "used";
+  return entry.cycle != null && entry.estimate.warnings.some(({ code }) => code === "outlier") ? "outlier" : "used";
 }

@@ -33,12 +33,13 @@ function fromToday(text) {
   return days < 730 ? `in ${plural(days, "day")}` : `in ${Math.floor(days / 365.25)} years`;
 }
 
-/** When to inspect, and a line to go under it. */
-export function deadline(cycle, cyclesLeft, date, inDoubt) {
+/** When to inspect, and a line to go under it. `limits` are cycles left, or null. */
+export function deadline(cycle, limits, date, inDoubt) {
+  const cyclesLeft = Math.min(...limits.filter((each) => each != null));
   if (inDoubt) return ["Now", "the estimate is in doubt"];
-  if (cyclesLeft < 1) return ["Now", "the risk is past already"];
+  if (cyclesLeft < 1) return ["Now", "its limit is past already"];
   const last = whole(cycle + Math.floor(cyclesLeft));
-  return date ? [day(date), `${fromToday(date)}, cycle ${last}`] : [`Cycle ${last}`, "no usage rate is set"];
+  return date ? [day(date), `${fromToday(date)}, cycle ${last}`] : [`Cycle ${last}`, "parked, or no usage rate"];
 }
 
 export function odds(probability) {
@@ -47,3 +48,6 @@ export function odds(probability) {
 }
 
 export const title = (code) => code[0].toUpperCase() + code.slice(1).replaceAll("_", " ");
+export const nameOf = (source) => source.name ?? (source.kind === "inspection" ? "Inspections" : "The unnamed gauge");
+export const componentLink = (row, key = "") =>
+  h("a", { href: `#/components/${row.component}`, "data-key": `${key}${row.component}` }, row.component);

@@ -5,8 +5,8 @@ from datetime import date
 import numpy as np
 from sqlalchemy import func, or_, select, tuple_
 
-from striation.documents import Document
-from striation.fleet.board.policy import AssetSettings, policies
+from striation.documents import Document, Notice
+from striation.fleet.board.policy import AssetSettings, UsageRate, policy_of
 from striation.fleet.board.prospects import prospect
 from striation.fleet.board.ranking import (
     BY_NUMBER,
@@ -23,6 +23,12 @@ from striation.fleet.paging import Cursor, Limit, page, position
 from striation.store import board as statements
 from striation.store.database import Database
 from striation.store.tables import board
+
+UNMONITORED = Notice(
+    code="no_components",
+    detail="No component in service is on this aircraft, so its risk is not known. Check that its "
+    "components spell its name in the same way.",
+)
 
 
 class AssetQuery(Selection):
@@ -60,8 +66,12 @@ class CombinedRisk(Document):
 
 
 class AssetView(AssetRow):
-    risk: CombinedRisk
+    risk: CombinedRisk | None
+    """Null if it has no components, since nothing is then known."""
     settings: AssetSettings
+    usage_rates: tuple[UsageRate, ...]
+    """Oldest first."""
+    warnings: tuple[Notice, ...]
 
 
 def aircraft(database: Database, asked: AssetQuery) -> AssetPage:
@@ -102,7 +112,7 @@ def aircraft(database: Database, asked: AssetQuery) -> AssetPage:
 
 def asset(fleet: Fleet, name: str, cycles: int | None) -> AssetView:
     with fleet.database.reading() as db:
-        policy, configured = policies(db, [name])[name], statements.settings(db, [name])
+        policy, configured = policy_of(db, name), statements.settings(db, [name])
         ids = db.scalars(select(board.c.component).where(board.c.asset == name, IN_SERVICE)).all()
     if not ids and not configured:
         raise NotFound("name", "no component in service is on this asset, and it has no settings")
@@ -119,4 +129,10 @@ def asset(fleet: Fleet, name: str, cycles: int | None) -> AssetView:
     )
     found = aircraft(fleet.database, AssetQuery(asset=name)).items
     summary = dict(found[0]) if found else {"asset": name, "components": 0}
-    return AssetView(**summary, risk=combined, settings=policy.settings)
+    return AssetView(
+        **summary,
+        risk=combined if ids else None,
+        settings=policy.settings.shown(),
+        usage_rates=policy.settings.dated_rates(),
+        warnings=() if ids else (UNMONITORED,),
+    )

@@ -1,4 +1,4 @@
-"""The feed of changes of status."""
+"""The feed of changes of status, and of new alarms."""
 
 from datetime import datetime
 
@@ -25,6 +25,8 @@ class Change(Document):
     previous: Status | None
     """Null for a new component."""
     status: Status
+    alarms: list[str]
+    """The ids of those that it raised. With any, the status may be as it was."""
 
 
 class Feed(Document):
@@ -51,4 +53,5 @@ def feed(database: Database, limit: int, cursor: str | None) -> Feed:
             )
         rows = db.execute(query).all()
     last = (rows[-1].number, rows[-1].changed_at) if rows else last
-    return Feed(items=[Change(**row._mapping) for row in rows], next=encode(last))
+    items = [Change(**{**row._mapping, "alarms": row.alarms.split()}) for row in rows]
+    return Feed(items=items, next=encode(last))

@@ -1,7 +1,10 @@
 """What a planner sets: the thresholds of the statuses, and how much each aircraft flies."""
 
-from collections.abc import Collection
+import math
+from collections.abc import Collection, Iterator
+from datetime import datetime
 from functools import lru_cache
+from itertools import pairwise
 from typing import Annotated, NamedTuple, Self
 
 from pydantic import Field, model_validator
@@ -12,6 +15,12 @@ from striation.store import board
 
 FLEET = ""
 """The name under which the fleet's own thresholds are stored. No asset can have it."""
+DAY_S = 86_400
+LAST_MOMENT = 32_503_680_000  # the year 3000
+
+Days = Annotated[Real, Field(gt=0, le=36_500)]
+DailyCycles = Annotated[Real, Field(ge=0, le=1e9)]
+FlightCycles = Annotated[Real, Field(ge=1e-3, le=1e9)]
 
 
 class Thresholds(Document):
@@ -19,7 +28,7 @@ class Thresholds(Document):
 
     critical_cycles: Count = 1000
     watch_cycles: Count = 5000
-    silent_days: Annotated[Real, Field(gt=0, le=36_500)] = 30
+    silent_days: Days = 30
     """With no reading for this long, a component is never `ok`."""
 
     @model_validator(mode="after")
@@ -30,25 +39,75 @@ class Thresholds(Document):
 
 
 class AssetSettings(Document):
-    cycles_per_day: Annotated[Real, Field(ge=1e-3, le=1e9)] | None = None
-    """Turns cycles into dates."""
-    cycles_per_flight: Annotated[Real, Field(ge=1e-3, le=1e9)] = 1
+    cycles_per_day: DailyCycles | None = None
+    """Turns cycles into dates. It is zero or null while the aircraft is parked."""
+    cycles_per_flight: FlightCycles = 1
     thresholds: Thresholds | None = None
     """In place of the fleet's."""
 
 
+class UsageRate(Document):
+    since: datetime | None
+    """Null for the first, which is taken to have always held."""
+    cycles_per_day: float
+
+
+class Stored(AssetSettings):
+    rates: tuple[UsageRate, ...] = ()
+
+    def dated_rates(self) -> tuple[UsageRate, ...]:
+        if self.rates or self.cycles_per_day is None:
+            return self.rates
+        return (UsageRate(since=None, cycles_per_day=self.cycles_per_day),)
+
+    def shown(self) -> AssetSettings:
+        return AssetSettings.model_validate(dict(self), extra="ignore")
+
+
 class Policy(NamedTuple):
-    settings: AssetSettings
+    settings: Stored
     thresholds: Thresholds
 
+    def flown(self, start: float, end: float) -> float:
+        """The cycles between two moments, by the usage rates."""
+        return sum(max(min(last, end) - first, 0) * rate for first, last, rate in self._from(start))
 
-_parse = lru_cache(maxsize=1024)(AssetSettings.model_validate_json)
+    def moment_after(self, cycles: float, start: float) -> float | None:
+        """None if the aircraft will not get there at its present rate."""
+        if cycles <= 0:
+            return start
+        for first, last, rate in self._from(start):
+            if cycles <= (last - first) * rate:
+                return min(first + cycles / rate, LAST_MOMENT)
+            cycles -= (last - first) * rate
+        return None
+
+    def _from(self, start: float) -> Iterator[tuple[float, float, float]]:
+        """Each spell of flying: its first and last moments, and its cycles a second."""
+        rates = self.settings.dated_rates()
+        moments = [each.since.timestamp() if each.since else -math.inf for each in rates]
+        for (first, last), each in zip(pairwise([*moments, math.inf]), rates, strict=True):
+            if last > start and each.cycles_per_day:
+                yield max(first, start), last, each.cycles_per_day / DAY_S
+
+
+_parse = lru_cache(maxsize=1024)(Stored.model_validate_json)
 
 
 def policies(db: Connection, assets: Collection[str | None]) -> dict[str | None, Policy]:
     names = {FLEET, *filter(None, assets)}
     stored = {row.name: _parse(row.document) for row in board.settings(db, names)}
     unset = _parse("{}")
-    usual = stored.get(FLEET, unset).thresholds or Thresholds()
-    own = {asset: stored.get(asset, unset) if asset else unset for asset in assets}
-    return {asset: Policy(each, each.thresholds or usual) for asset, each in own.items()}
+    usual = stored.get(FLEET, unset)
+    own = {asset: unset if asset is None else stored.get(asset, unset) for asset in assets}
+    return {
+        asset: Policy(each, each.thresholds or usual.thresholds or USUAL)
+        for asset, each in own.items()
+    }
+
+
+def policy_of(db: Connection, asset: str | None) -> Policy:
+    return policies(db, [asset])[asset]
+
+
+USUAL = Thresholds()

@@ -5,10 +5,12 @@ from datetime import date
 from typing import NamedTuple
 
 from striation.documents import Document, FieldError, Notice
-from striation.fleet.board.policy import Policy, policies
-from striation.fleet.board.status import Status, day_of, moment_after, presumably_flown
+from striation.fleet.alarms.raising import SILENT
+from striation.fleet.board.policy import Policy, policy_of
+from striation.fleet.board.status import Status, day_of
 from striation.fleet.fleet import Fleet, standing_estimate
 from striation.fleet.replies import ComponentEstimate
+from striation.fleet.slips import Slips
 from striation.prognosis.distribution import Life
 from striation.prognosis.risk import Risk
 from striation.store.log import Record
@@ -22,11 +24,6 @@ from striation.tracking.state import State
 CHECKABLE = 0.01
 # The chance that named gauges are wrong in a way that no reading of theirs could show.
 UNDETECTABLE = 0.001
-SILENT = Notice(
-    code="silent_sensor",
-    detail="No usable reading has come for too long, so this estimate is stale. Check the sensor, "
-    "or inspect the part.",
-)
 EXTRAPOLATED = Notice(
     code="extrapolated_tail",
     detail="A probability this small is the model's extrapolation. A few dozen specimens cannot "
@@ -39,6 +36,8 @@ class ComponentView(ComponentEstimate, Component):
 
     status: Status
     due_date: date | None
+    held: bool
+    """Whether its status has been coming and going, and is held at the worse."""
     silent: bool
     """Whether its last reading is older than the thresholds allow."""
     waiting: bool
@@ -97,6 +96,7 @@ def component(fleet: Fleet, id: str) -> ComponentView:
         **dict(standing_estimate(row)),
         **dict(settings) | {"model": row.model, "filter": filter},
         status=row.status,
+        held=row.held,
         silent=row.silent,
         due_date=day_of(row.due_at),
         waiting=row.rebuild_at is not None,
@@ -140,13 +140,16 @@ class Prospect(NamedTuple):
 def prospect(fleet: Fleet, id: str) -> Prospect:
     row = fleet.find(id)
     with fleet.database.reading() as db:
-        policy = policies(db, [row.asset])[row.asset]
+        policy = policy_of(db, row.asset)
     engine, state = fleet.engine(row.model, row.settings), State.model_validate_json(row.state)
     curve = engine.risk(state)
     if row.check_cycles is not None and (unaided := engine.unaided_risk(state)):
         curve = curve.mixed(unaided, UNDETECTABLE)
-    flown = presumably_flown(row.as_of, policy, time.time())
-    return Prospect(standing_estimate(row), curve, row, policy, flown)
+    estimate = standing_estimate(row)
+    if feared := Slips.parse(row.slips).feared_risk(engine, state, estimate):
+        curve = curve.mixed(feared, 0.5)
+    flown = int(policy.flown(row.as_of, time.time()) + row.carried_cycles)
+    return Prospect(estimate, curve, row, policy, flown)
 
 
 def risk(fleet: Fleet, id: str, allowed: float, by_cycle: int | None) -> RiskView:
@@ -156,7 +159,7 @@ def risk(fleet: Fleet, id: str, allowed: float, by_cycle: int | None) -> RiskVie
     trusted = 0 if estimate.needs_attention else estimate.rul_cycles.horizon
     check = trusted if listed.check_cycles is None else listed.check_cycles
     left = int(min(curve.cycles_to(allowed), trusted, check))
-    due_date = day_of(moment_after(left, listed.as_of, policy))
+    due_date = day_of(policy.moment_after(left - listed.carried_cycles, listed.as_of))
     return RiskView(
         component=id,
         cycle=estimate.cycle,

@@ -8,7 +8,8 @@ from pydantic import Field, TypeAdapter
 from sqlalchemy import ColumnElement, and_, func, or_, select, tuple_
 
 from striation.documents import Document, Name, Text
-from striation.fleet.board.status import BAND, LAST_MOMENT, ORDER, Status, day_of
+from striation.fleet.board.policy import LAST_MOMENT
+from striation.fleet.board.status import BAND, ORDER, Status, day_of
 from striation.fleet.paging import Cursor, Limit, page, position
 from striation.store.database import Database
 from striation.store.log import Record
@@ -82,15 +83,19 @@ class FleetRow(Document):
     rul_p05_cycles: float
     rul_p50_cycles: float
     rul_p95_cycles: float
-    check_cycles: float | None
-    """Left until its named gauges or sensors must have been checked by an inspection."""
     needs_attention: bool
     silent: bool
-    waiting: bool
-    """Whether its estimate is from an earlier release, and is yet to be rebuilt."""
     last_reading_at: datetime | None
     warnings: str
     """Their codes, with spaces between."""
+    check_cycles: float | None
+    """Left until its named gauges or sensors must have been checked by an inspection."""
+    cautious_cycles: float | None
+    """In place of `rul_p01_cycles`, where loads or a slip give reason to fear a shorter life."""
+    held: bool
+    """Whether its status has been coming and going, and is held at the worse."""
+    waiting: bool
+    """Whether its estimate is from an earlier release, and is yet to be rebuilt."""
 
 
 class FleetPage(Document):

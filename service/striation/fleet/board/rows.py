@@ -6,6 +6,7 @@ from typing import Any
 
 from sqlalchemy import Connection
 
+from striation.fleet.alarms import raising
 from striation.fleet.board.policy import policies
 from striation.fleet.board.status import judge
 from striation.store import board as statements
@@ -14,8 +15,10 @@ from striation.store.log import Record
 from striation.tracking.estimate import Estimate
 from striation.tracking.state import State
 
-# The events that can tell the length of the crack.
-LOOKS = ("crack_length", "damage_index", "waveform", "no_detection", "repair", "replacement")
+# A log whose dates run ahead of the clock is being back-filled, until it pauses for this long.
+SETTLE_S = 20
+NEW: dict[str, Any] = {"status": None, "rebuild_at": None, "settles_at": None, "carried_cycles": 0}
+NEW |= {"latches": "", "alarms": ""}
 
 
 def figures(estimate: Estimate) -> dict[str, Any]:
@@ -29,6 +32,8 @@ def figures(estimate: Estimate) -> dict[str, Any]:
         "rul_p05_cycles": life.p05,
         "rul_p50_cycles": life.p50,
         "rul_p95_cycles": life.p95,
+        "cautious_cycles": estimate.cautious_cycles,
+        "life_start_cycle": estimate.life_start_cycle,
         "check_cycles": None if check_by is None else check_by - estimate.cycle,
         "needs_attention": estimate.needs_attention,
         "warnings": " ".join([warning.code for warning in estimate.warnings]),
@@ -51,14 +56,24 @@ def times(
     as_of = log.times_at(db, row.id, state.cycle)[0] or row.created_at
     if appended_at and state.cycle == row.cycle:
         as_of = min(as_of, row.as_of)
-    read_at = log.times_at(db, row.id, state.read_cycle, LOOKS)[1] or row.created_at
+    read_at = log.times_at(db, row.id, state.read_cycle, log.LOOKS)[1] or row.created_at
     return {"as_of": as_of, "read_at": read_at}
 
 
-def restate(db: Connection, rows: Sequence[Mapping[str, Any]]) -> None:
-    """Judge rows of the board, store them, and announce any change. Call it last in a transaction.
+def clock(row: Record, state: State, times: Mapping[str, float]) -> dict[str, Any]:
+    """Those times, with what follows from their moving on."""
+    leaps = abs(times["as_of"] - row.as_of) > SETTLE_S
+    return {
+        **times,
+        "settles_at": time.time() + SETTLE_S if leaps else row.settles_at,
+        "carried_cycles": 0 if state.cycle > row.cycle else row.carried_cycles,
+    }
 
-    A row whose `status` is None is new.
+
+def restate(db: Connection, rows: Sequence[Mapping[str, Any]]) -> None:
+    """Judge rows of the board, store them, raise their alarms, and announce any change.
+
+    Call it last in a transaction. A row whose `status` is None is new.
     """
     if not rows:
         return
@@ -66,9 +81,12 @@ def restate(db: Connection, rows: Sequence[Mapping[str, Any]]) -> None:
     policy = policies(db, {row["asset"] for row in rows})
     for row in rows:
         fresh = {**row, **judge(row, policy[row["asset"]], now)}
-        if fresh["status"] != row["status"]:
+        raised = raising.follow(db, fresh, row["alarms"], now)
+        if raised or fresh["status"] != row["status"]:
             said = {name: fresh[name] for name in ("component", "asset", "cycle", "status")}
-            news.append(said | {"previous": row["status"], "changed_at": now})
+            news.append(
+                said | {"previous": row["status"], "changed_at": now, "alarms": " ".join(raised)}
+            )
         if row["status"] is None:
             statements.add(db, fresh)
         else:

@@ -30,7 +30,9 @@ class Arrival:
     """An event for a component, and what became of it."""
 
     component: str
+    sent: Event
     event: Event
+    """The same, with its cycle as a running total."""
     key: Key | None
     identity: bytes
     """The same for a retry: from the event's id, or without one from its content."""
@@ -43,7 +45,7 @@ class Arrival:
     def of(cls, component: str, event: Event, key: Key | None = None) -> Self:
         content = event.content()
         identity = fingerprint(component, event.id or "", "" if event.id else content)
-        return cls(component, event, key, identity, fingerprint(content))
+        return cls(component, event, event, key, identity, fingerprint(content))
 
     @property
     def verdict(self) -> Literal["stored", "duplicate", "refused"]:

@@ -1,34 +1,110 @@
-"""Starting to track a crack."""
+"""Starting to track cracks."""
 
+import json
 import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import lru_cache, partial
+from typing import Annotated, Any
 
-from striation.documents import FieldError
-from striation.fleet.board.rows import figures, restate
+from pydantic import Field
+from sqlalchemy import Connection
+
+from striation.documents import Document, FieldError, Name
+from striation.fleet.board import rows
 from striation.fleet.errors import Conflict, NotFound
 from striation.fleet.fleet import Fleet
-from striation.fleet.replies import ComponentEstimate
+from striation.fleet.replies import Additions, ComponentEstimate
+from striation.store import log
 from striation.store.tables import components
 from striation.tracking.engine import Engine, Progress
 from striation.tracking.model import Component
 
+PART = 200
+Start = Callable[[Component], tuple[str, ComponentEstimate]]
+
+
+class NewComponent(Component):
+    id: Name
+
+
+class NewComponents(Document):
+    items: Annotated[list[NewComponent], Field(max_length=10_000)]
+
 
 def add_component(fleet: Fleet, id: str, component: Component) -> bool:
     """True if it is new, false if the same one was there."""
+    return bool(_add(fleet, {id: component}, partial(_start, fleet)))
+
+
+def add_components(fleet: Fleet, items: Sequence[NewComponent]) -> Additions:
+    """All are checked before any is stored. Then they commit in parts, so that others can write."""
+    wanted: dict[str, Component] = {}
+    for part in _parts(list(enumerate(items))):
+        with fleet.database.reading() as db:
+            found = {row.id: row for row in log.find(db, [item.id for _, item in part])}
+            for number, item in part:
+                component = Component.model_validate(dict(item), extra="ignore")
+                try:
+                    if wanted.setdefault(item.id, component) != component:
+                        raise FieldError("id", f"{item.id} is listed twice, with other settings")
+                    if item.id in found:
+                        _check_repeat(db, found[item.id], component)
+                    _engine(fleet, component)
+                except FieldError as error:
+                    raise type(error)(f"items.{number}.{error.field}", error.message) from None
+    start = lru_cache(maxsize=PART)(partial(_start, fleet))  # most are alike
+    created = sum(_add(fleet, dict(part), start) for part in _parts(list(wanted.items())))
+    return Additions(created=created, existing=len(wanted) - created)
+
+
+def _parts(items: Sequence[Any]) -> Iterator[Sequence[Any]]:
+    return (items[first : first + PART] for first in range(0, len(items), PART))
+
+
+def _engine(fleet: Fleet, component: Component) -> Engine:
     try:
-        engine = Engine(fleet.physics(component.model), component)
+        return Engine(fleet.physics(component.model), component)
     except NotFound as error:
         raise FieldError("model", error.message) from None
-    state = engine.start()
-    estimate = engine.estimate(Progress(state), ComponentEstimate, component=id)
-    now, names = time.time(), {"model": component.model, "asset": component.asset}
-    row = {"id": id, **names, "retired": False, "events": 0, "created_at": now}
-    documents = {"settings": component, "estimate": estimate, "state": state}
-    row |= {name: document.model_dump_json() for name, document in documents.items()}
-    # Alone, so that it cannot slip past a change of thresholds.
+
+
+def _start(fleet: Fleet, component: Component) -> tuple[str, ComponentEstimate]:
+    state = (engine := _engine(fleet, component)).start()
+    return state.model_dump_json(), engine.estimate(
+        Progress(state), ComponentEstimate, component=""
+    )
+
+
+def _add(fleet: Fleet, wanted: Mapping[str, Component], start: Start) -> int:
+    begun = {id: start(each.model_copy(update={"asset": None})) for id, each in wanted.items()}
+    now, listed = time.time(), []
+    # Alone, so that they cannot slip past a change of thresholds.
     with fleet.database.writing(alone=True) as db:
-        if added := fleet.database.add_if_absent(db, components, row):
-            fresh = {"as_of": now, "read_at": now, "status": None, "rebuild_at": None}
-            restate(db, [{"component": id, **names, **figures(estimate), **fresh}])
-    if not added and Component.model_validate_json(fleet.find(id).settings) != component:
-        raise Conflict("id", "this component exists with other settings; use a new id")
-    return added
+        found = {row.id: row for row in log.find(db, list(wanted))}
+        fresh = []
+        for id, component in wanted.items():
+            if id in found:
+                _check_repeat(db, found[id], component)
+                continue
+            state, estimate = begun[id][0], begun[id][1].model_copy(update={"component": id})
+            names = {"model": component.model, "asset": component.asset}
+            fresh.append(
+                {"id": id, **names, "retired": False, "events": 0, "created_at": now}
+                | {"settings": component.model_dump_json(), "state": state}
+                | {"estimate": estimate.model_dump_json()}
+            )
+            times = {"as_of": now, "read_at": now}
+            listed.append({"component": id, **names, **rows.figures(estimate), **times, **rows.NEW})
+        if fresh:
+            db.execute(components.insert(), fresh)
+        rows.restate(db, listed)
+    return len(listed)
+
+
+def _check_repeat(db: Connection, row: log.Record, component: Component) -> None:
+    """It may be the component as it is now, or as it was before any amendment."""
+    past = [json.loads(row.settings)]
+    for replaced in log.replaced(db, row.id):
+        past.append(past[-1] | json.loads(replaced))
+    if component not in map(Component.model_validate, [*past, past[0] | {"model": row.model}]):
+        raise Conflict("id", f"{row.id} exists with other settings; correct it, or use a new id")

@@ -1,11 +1,11 @@
-"""Events that change how a component's log is read. They have no cycle of their own."""
+"""Events that change how a component's log is read. They have no place among its cycles."""
 
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, TypeAdapter, model_validator
 
-from striation.documents import Count, Document, FieldError, Name, Text
-from striation.tracking.events import Event, Recalibration, Repair, Replacement
+from striation.documents import Count, Document, FieldError, Moment, Name, Text
+from striation.tracking.events import Event, InitialCrack, Recalibration, Repair, Replacement
 
 
 class Retraction(Document):
@@ -40,10 +40,57 @@ class Retirement(Document):
     reason: Text | None = None
 
 
-Amendment = Retraction | ModelChange | Retirement
+class Move(Document):
+    """The component is on another aircraft now, or its aircraft was mistyped."""
+
+    kind: Literal["move"] = "move"
+    asset: Text | None
+    reason: Text | None = None
+
+
+class StartChange(Document):
+    """Mend the length or the cycle that tracking started from, and replay the log."""
+
+    kind: Literal["start_change"] = "start_change"
+    initial_crack_mm: InitialCrack | None = None
+    start_cycle: Count | None = None
+    reason: Text | None = None
+
+    @model_validator(mode="after")
+    def _changes_something(self) -> Self:
+        if self.initial_crack_mm is None and self.start_cycle is None:
+            raise FieldError("initial_crack_mm", "give this, start_cycle or both")
+        return self
+
+
+class CounterReset(Document):
+    """The cycle counter began again. Events on it are counted on from the running total.
+
+    By default it covers those that have come since the counter fell, and all that follow.
+    """
+
+    kind: Literal["counter_reset"] = "counter_reset"
+    cycle: Count
+    """The running total when it happened."""
+    counter: Count = 0
+    """What the counter read just after."""
+    sequence: Count | None = None
+    """In the history, of the first event on the new counter."""
+    measured_at: Moment | None = None
+    """When it happened. Events that are dated earlier stay on the old counter."""
+    reason: Text | None = None
+
+
+Amendment = Retraction | ModelChange | Retirement | Move | StartChange | CounterReset
 Correction = Annotated[
     Recalibration | Repair | Replacement | Amendment, Field(discriminator="kind")
 ]
 Logged = Annotated[Event | Amendment, Field(discriminator="kind")]
 
 EVENT: TypeAdapter[Event] = TypeAdapter(Annotated[Event, Field(discriminator="kind")])
+
+
+def is_by_hand(event: Event) -> bool:
+    return isinstance(event, Recalibration | Repair | Replacement) or getattr(
+        event, "inspection", False
+    )

@@ -32,7 +32,8 @@ def checked(
     component = Component.model_validate_json(row.settings)
     if refusal := forbidden(key, row.asset):
         raise refusal
-    if (first := min(reading.cycle for reading in readings)) < component.start_cycle:
+    first = min(reading.cycle for reading in readings)
+    if first < component.start_cycle and not row.resets:
         raise FieldError(
             "file",
             f"it starts at cycle {first}, and the component at {component.start_cycle}; "

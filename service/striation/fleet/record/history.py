@@ -3,6 +3,7 @@
 import json
 from datetime import datetime
 from itertools import accumulate
+from typing import Any
 
 from pydantic import TypeAdapter
 from sqlalchemy import func, select
@@ -26,6 +27,11 @@ class Entry(Document):
     key_id: str | None
     """Of the API key that sent it."""
     event: Logged
+    """As it was sent."""
+    cycle: int | None
+    """Its running total, which differs after a counter reset. Null for an amendment."""
+    replaced: dict[str, Any] | None
+    """The component's settings that it changed, as they were."""
     retracted_by: int | None
     """The sequence of its retraction."""
     estimate: ComponentEstimate
@@ -61,6 +67,8 @@ def history(
                 received_at=row.received_at,
                 key_id=row.key_id,
                 event=json.loads(row.document),
+                cycle=row.cycle,
+                replaced=row.replaced and json.loads(row.replaced),
                 retracted_by=row.retracted_by,
                 estimate=json.loads(row.estimate),
             )

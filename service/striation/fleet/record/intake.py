@@ -1,23 +1,27 @@
 """Taking events in. Each is on disk, once, with its state and estimate, before the reply."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import groupby
 
-from striation.documents import FieldError, Notice
+from sqlalchemy import Connection
+
+from striation.documents import Notice
 from striation.fleet.errors import Conflict, no_component
 from striation.fleet.fleet import Fleet
 from striation.fleet.keys import Key, forbidden
-from striation.fleet.record.arrivals import Arrival, Reply
-from striation.fleet.record.corrections import Amendment, ModelChange
-from striation.fleet.record.ledger import Unfinished
+from striation.fleet.record import amendments
+from striation.fleet.record.arrivals import Arrival, Reply, fingerprint
+from striation.fleet.record.corrections import Amendment
+from striation.fleet.record.ledger import Ledger, Unfinished
+from striation.fleet.record.rebuilding import rebuild
 from striation.fleet.record.replay import Replay
 from striation.fleet.record.transactions import ledgers, patiently
 from striation.fleet.replies import ComponentEstimate
 from striation.store import log
-from striation.tracking.events import Event
+from striation.tracking.events import Event, Usage
 
 # A long batch commits in parts, so that other writers get their turns.
 PART = 500
@@ -58,18 +62,15 @@ def record_the_rest(fleet: Fleet, arrivals: Sequence[Arrival]) -> None:
 
 
 def amend(fleet: Fleet, id: str, amendment: Amendment, key: Key | None = None) -> ComponentEstimate:
-    def attempt(begun: Replay | None) -> ComponentEstimate:
+    def attempt(begun: Replay | None) -> Ledger:
         with ledgers(fleet, [id], begun) as (_, opened):
-            opened[id].amend(amendment, key)
-        return opened[id].estimate
+            amendments.amend(opened[id], amendment, key)
+        return opened[id]
 
     fleet.find(id)
-    try:
-        return patiently(fleet, (id, amendment), attempt)
-    except FieldError as error:
-        if isinstance(amendment, ModelChange):
-            raise FieldError("model", f"it cannot replay this log: {error.message}") from None
-        raise
+    ledger = patiently(fleet, (id, amendment), attempt)
+    estimate = rebuild(fleet, id) if ledger.waiting and ledger.remarks else ledger.estimate
+    return estimate.warned(*ledger.remarks, *estimate.warnings)
 
 
 def _unsettled(arrivals: Sequence[Arrival]) -> list[Arrival]:
@@ -81,7 +82,7 @@ def _settle(fleet: Fleet, arrivals: Sequence[Arrival], begun: Replay | None) -> 
     """One transaction. After it, raise `Unfinished` if a component's replay took too long."""
     arrivals, unfinished = [each for each in arrivals if each.outcome is None], None
     with ledgers(fleet, {arrival.component for arrival in arrivals}, begun) as (db, opened):
-        known = {row.identity: row for row in log.known(db, {each.identity for each in arrivals})}
+        known = _known(db, arrivals, opened)
         firsts: dict[bytes, Arrival] = {}
         fresh, repeats = defaultdict(list), []
         for arrival in arrivals:
@@ -112,3 +113,19 @@ def _settle(fleet: Fleet, arrivals: Sequence[Arrival], begun: Replay | None) -> 
             arrival.outcome = Conflict("id", "another event of this component has it; use a new id")
     if unfinished:
         raise unfinished
+
+
+def _known(
+    db: Connection, arrivals: Sequence[Arrival], opened: Mapping[str, Ledger]
+) -> dict[bytes, log.Record]:
+    """The stored events that have their identities. It gives them their running totals too."""
+    known = {row.identity: row for row in log.known(db, {each.identity for each in arrivals})}
+    for arrival in arrivals:
+        ledger, twin = opened.get(arrival.component), known.get(arrival.identity)
+        arrival.event = ledger.counted(arrival.sent) if ledger and ledger.resets else arrival.sent
+        # On a counter that began again, usage can read just as it did before, and be no retry.
+        again = twin and twin.digest == arrival.digest and twin.cycle < arrival.event.cycle
+        if again and isinstance(arrival.event, Usage):
+            arrival.identity = fingerprint(arrival.identity.hex(), str(arrival.event.cycle))
+            known |= {row.identity: row for row in log.known(db, [arrival.identity])}
+    return known

@@ -13,13 +13,15 @@ from typing import Any
 from sqlalchemy import Connection
 
 from striation.documents import FieldError, Notice
-from striation.fleet.errors import NotFound
 from striation.fleet.fleet import WAITING, Fleet, standing_estimate
 from striation.fleet.keys import Key
-from striation.fleet.record.arrivals import Arrival, Reply, fingerprint
-from striation.fleet.record.corrections import EVENT, Amendment, ModelChange, Retraction
+from striation.fleet.record import counters
+from striation.fleet.record.arrivals import Arrival, Reply
+from striation.fleet.record.corrections import Amendment, is_by_hand
 from striation.fleet.record.replay import BEGINNING, UNNUMBERED, Change, Replay, first_place
+from striation.fleet.record.scrutiny import Scrutiny, date_of, date_warnings
 from striation.fleet.replies import ComponentEstimate
+from striation.fleet.slips import Slips
 from striation.store import checkpoints, log
 from striation.store.checkpoints import Checkpoint
 from striation.store.log import Record
@@ -53,8 +55,12 @@ class Ledger:
         self.id, self.model, self.settings = row.id, row.model, row.settings
         self.retired, self.waiting = bool(row.retired), row.rebuild_at is not None
         self.state = State.model_validate_json(row.state)
-        self.replayed = False
+        self.resets, self.slips = counters.parse(row.resets), Slips.parse(row.slips)
+        self.replayed = self.by_hand = False
         self.entries: list[dict[str, Any]] = []
+        self.remarks: list[Notice] = []
+        """For the reply alone."""
+        self._scrutiny = Scrutiny(db, row, self.slips, self.entries)
         self.checkpoints: list[Checkpoint] = []
 
     @cached_property
@@ -71,6 +77,11 @@ class Ledger:
     def length(self) -> int:
         return self.row.events + len(self.entries)
 
+    def counted(self, event: Event) -> Event:
+        """With its cycle as a running total."""
+        where = self.length + 1, date_of(event, time.time()), self.state.cycle
+        return counters.shifted(event, counters.shift(self.resets, event, *where))
+
     def take(self, arrivals: Iterable[Arrival]) -> None:
         """Settle the outcome of each, or leave it for another ledger. The late share a replay."""
         ordered = sorted(arrivals, key=lambda arrival: arrival.event.cycle)
@@ -79,39 +90,34 @@ class Ledger:
             late = list(self.begun.change.late)  # the rest must not undo the work done
         if late:
             places = (first_place(each.event.cycle, UNNUMBERED, each.event.load) for each in late)
-            self._replay(self._change(min(places), late=tuple(late)))
+            self.replay(self.change(min(places), late=tuple(late)))
         if self._late(rest := [each for each in ordered if each.outcome is None]):
             return
         engine = self.fleet.engine(self.model, self.settings)
         for arrival in rest:
             try:
-                self._move(engine.advance(self.state, arrival.event))
+                progress = engine.advance(self.state, arrival.event)
             except FieldError as error:
                 arrival.outcome = error
                 continue
+            state = progress.state
+            self._scrutiny.newest(arrival.event, self.length + 1, self.state.cycle, state)
+            self._move(progress)
             self._accept(arrival, self.estimate)
-            state = self.state
             if state.position % checkpoints.EVERY == 0 and not self.waiting:
                 saved = Checkpoint(
                     state.cycle, self.length, state.position, state.model_dump_json()
                 )
                 self.checkpoints.append(saved)
 
-    def amend(self, amendment: Amendment, key: Key | None) -> None:
-        """Does nothing if it has been done before."""
-        if isinstance(amendment, Retraction):
-            changed = self._retract(amendment)
-        elif isinstance(amendment, ModelChange):
-            if changed := amendment.model != self.model:
-                self._replay(self._change(BEGINNING)._replace(model=amendment.model))
-        elif changed := not self.retired:
-            self._retire(True)
-        if changed:
-            self._log(amendment, self.estimate.model_dump_json(), key)
+    def note(self, amendment: Amendment, key: Key | None, replaced: str | None) -> None:
+        """Put on record what has just been done."""
+        self.by_hand = True
+        self._log(amendment, self.estimate.model_dump_json(), key, replaced=replaced)
 
     def rebuild(self) -> None:
         if self.waiting:
-            self._replay(self._change(BEGINNING))
+            self.replay(self.change(BEGINNING))
 
     def _late(self, ordered: list[Arrival]) -> list[Arrival]:
         """Up to the last event that, or whose load, reaches back before the one ahead of it."""
@@ -122,32 +128,11 @@ class Ledger:
             cycle = max(cycle, arrival.event.cycle)
         return ordered[:count]
 
-    def _retract(self, retraction: Retraction) -> bool:
-        field = "sequence" if retraction.event_id is None else "event_id"
-        identity = fingerprint(self.id, retraction.event_id or "", "")
-        target = log.event(self.db, self.id, retraction.sequence, identity)
-        if target is None:
-            raise NotFound(field, "this component has no such event; look it up in the history")
-        if target.retracted_by is not None:
-            return False
-        if target.kind == "retirement":
-            self._retire(False)
-        elif target.cycle is None:
-            raise FieldError(
-                field, "to undo it, send the event with a new id, or change the model again"
-            )
-        else:
-            load = EVENT.validate_json(target.document).load
-            place = first_place(target.cycle, target.sequence, load)
-            self._replay(self._change(place, retracted=target.sequence))
-        log.retract(self.db, self.id, target.sequence, by=self.length + 1)
-        return True
-
-    def _change(self, place: log.Place, **what: Any) -> Change:
+    def change(self, place: log.Place, **what: Any) -> Change:
         """While it waits to be rebuilt, none of its past can be reused."""
         return Change(self.model, self.settings, BEGINNING if self.waiting else place, **what)
 
-    def _replay(self, change: Change) -> None:
+    def replay(self, change: Change) -> None:
         replay = self.begun
         if not replay or replay.change != change:
             engine = self.fleet.engine(change.model, change.settings)
@@ -160,38 +145,56 @@ class Ledger:
             raise Unfinished(replay)
         self.model, self.settings = change.model, change.settings
         self.replayed, self.waiting = True, False
+        newest, sequences = self.state.cycle, {}
         self._move(replay.newest)
-        lasting, sequences = self.estimate.warnings[len(replay.newest.notices) :], {}
         for arrival in change.late:
-            arrival.outcome = replay.refusals.get(arrival)
-            if not arrival.outcome:
-                own = replay.notices[arrival]
-                self._accept(arrival, self.estimate.warned(*own, *replay.unusable, *lasting))
-                sequences[arrival] = self.length
+            arrival.outcome, event = replay.refusals.get(arrival), arrival.event
+            if arrival.outcome:
+                continue
+            sequences[arrival], known = self.length + 1, list(self.slips)
+            if event.cycle < newest:
+                shown, longest = replay.shown.get(arrival), self.estimate.crack_mm.p95
+                self._scrutiny.late(event, sequences[arrival], shown, longest)
+            else:
+                self._scrutiny.newest(event, sequences[arrival], newest, self.state)
+                newest = event.cycle
+            if self.slips != known:
+                self._move(replay.newest)
+            lasting = [each for each in self.estimate.warnings if each not in replay.newest.notices]
+            own = replay.notices[arrival]
+            self._accept(arrival, self.estimate.warned(*own, *replay.unusable, *lasting))
         checkpoints.drop_after(self.db, self.id, replay.marks[0].place)
         self.checkpoints = replay.checkpoints(sequences)
 
     def _move(self, progress: Progress) -> None:
         self.state, engine = progress.state, self.fleet.engine(self.model, self.settings)
         self.estimate = engine.estimate(progress, ComponentEstimate, component=self.id)
+        if self.slips:
+            self.estimate = self.slips.applied(engine, self.state, self.estimate)
         if standing := [RETIRED] * self.retired + [WAITING] * self.waiting:
             self.estimate = self.estimate.warned(*self.estimate.warnings, *standing)
 
-    def _retire(self, retired: bool) -> None:
+    def retire(self, retired: bool) -> None:
         others = [each for each in self.estimate.warnings if each.code != RETIRED.code]
         self.retired, self.estimate = retired, self.estimate.warned(*others, *[RETIRED] * retired)
 
     def _accept(self, arrival: Arrival, estimate: ComponentEstimate) -> None:
+        if own := date_warnings(arrival.event):
+            estimate = estimate.warned(*own, *estimate.warnings)
+        self.by_hand |= is_by_hand(arrival.event)
         arrival.outcome = Reply.of(estimate)
-        self._log(arrival.event, arrival.outcome.json, arrival.key, arrival)
+        self._log(arrival.sent, arrival.outcome.json, arrival.key, arrival)
 
     def _log(
-        self, event: Event | Amendment, said: str, key: Key | None, arrival: Arrival | None = None
+        self,
+        event: Event | Amendment,
+        said: str,
+        key: Key | None,
+        arrival: Arrival | None = None,
+        replaced: str | None = None,
     ) -> None:
         load = arrival.event.load if arrival else None
-        moment = now = time.time()
-        if arrival and (given := arrival.event.measured_at):
-            moment = min(now, given.timestamp())
+        now = time.time()
         self.entries.append(
             {
                 "component": self.id,
@@ -203,8 +206,9 @@ class Ledger:
                 "digest": arrival and arrival.digest,
                 "key_id": key and key.id,
                 "received_at": now,
-                "measured_at": moment,
+                "measured_at": date_of(arrival.event, now) if arrival else now,
                 "document": event.model_dump_json(exclude_none=True),
                 "estimate": said,
+                "replaced": replaced,
             }
         )

@@ -10,6 +10,7 @@ from striation.documents import Document
 from striation.fleet.fleet import Fleet
 from striation.fleet.record.replay import Replay
 from striation.fleet.record.transactions import ledgers, patiently
+from striation.fleet.replies import ComponentEstimate
 from striation.store import board as statements
 from striation.store.database import Database, Unavailable
 from striation.store.tables import board
@@ -38,12 +39,16 @@ def rebuild_some(fleet: Fleet) -> bool:
     ids = _claim(fleet.database)
     for id in ids:
         try:
-            patiently(fleet, (id, "rebuild"), partial(_attempt, fleet, id))
+            rebuild(fleet, id)
         except Unavailable:
             raise
         except Exception:  # it goes on waiting, and holds up no other
             logging.getLogger("striation").exception("%s was not rebuilt", id)
     return bool(ids)
+
+
+def rebuild(fleet: Fleet, id: str) -> ComponentEstimate:
+    return patiently(fleet, (id, "rebuild"), partial(_attempt, fleet, id))
 
 
 def _claim(database: Database) -> list[str]:
@@ -62,6 +67,7 @@ def _claim(database: Database) -> list[str]:
     return [id for id in ids if id in won] or _claim(database)
 
 
-def _attempt(fleet: Fleet, id: str, begun: Replay | None) -> None:
+def _attempt(fleet: Fleet, id: str, begun: Replay | None) -> ComponentEstimate:
     with ledgers(fleet, [id], begun) as (_, opened):
         opened[id].rebuild()
+    return opened[id].estimate

@@ -14,7 +14,9 @@ from sqlalchemy import Connection
 from striation.documents import FieldError, Notice
 from striation.fleet.record.arrivals import Arrival
 from striation.fleet.record.corrections import EVENT
+from striation.fleet.record.counters import shifted
 from striation.fleet.record.overlapping_loads import Loads
+from striation.fleet.record.scrutiny import Shown
 from striation.sensing.waveform import Mismatch
 from striation.store import checkpoints, log
 from striation.store.checkpoints import Checkpoint
@@ -68,6 +70,7 @@ class Replay:
         self.id, self.engine, self.change, self.length = id, engine, change, length
         self.marks: list[Mark] = []
         self.notices: dict[Arrival, list[Notice]] = {}
+        self.shown: dict[Arrival, Shown] = {}
         self.refusals: dict[Arrival, FieldError] = {}
         self.unusable: list[Notice] = []
         self._changed = change.place
@@ -147,7 +150,8 @@ class Replay:
                 for row in rows:
                     place = row.cycle, row.sequence
                     if row.sequence != self.change.retracted:
-                        yield place, EVENT.validate_json(row.document)
+                        event = EVENT.validate_json(row.document)
+                        yield place, shifted(event, row.cycle - event.cycle)
                 if len(rows) < PAGE:
                     return
 
@@ -171,6 +175,10 @@ class Replay:
                     self.marks = []
                 return
             self.notices[item] = list(progress.notices)
+            if progress.sizing:
+                self.shown[item] = Shown(
+                    self.engine.shortest_mm(progress), progress.sizing.crack_mm
+                )
             splitter = item if opens_a_gap and not given.load else None
         else:
             if splitter and opens_a_gap and given.load and given.load.since_cycle is None:
@@ -192,7 +200,7 @@ class Replay:
         except Mismatch as error:  # under a baseline that came or went since it was stored
             detail = f"A stored waveform cannot be used with the baseline before it ({error})."
             self.unusable = [Notice(code="waveform_mismatch", detail=detail)]
-            state, notices, _ = self.engine.advance(
+            state, notices, *_ = self.engine.advance(
                 state, Usage(cycle=event.cycle, load=event.load)
             )
             counted = state.model_copy(update={"measurements": state.measurements + 1})

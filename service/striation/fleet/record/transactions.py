@@ -1,5 +1,6 @@
 """Brief transactions over ledgers, with long replays run between them."""
 
+import json
 import time
 from collections.abc import Callable, Collection, Hashable, Iterator
 from contextlib import contextmanager
@@ -68,6 +69,8 @@ def _save(db: Connection, changed: list[Ledger]) -> None:
             "events": each.length,
             "state": each.state.model_dump_json(),
             "estimate": each.said,
+            "resets": json.dumps(each.resets) if each.resets else None,
+            "slips": each.slips.stored(),
         }
         for each in changed
     ]
@@ -75,11 +78,14 @@ def _save(db: Connection, changed: list[Ledger]) -> None:
     listed = []
     for each in changed:
         checkpoints.add(db, each.id, each.checkpoints)
+        row = each.row
         appended_at = None if each.replayed else [entry["measured_at"] for entry in each.entries]
         listed.append(
-            {"component": each.id, "asset": each.row.asset, "status": each.row.status}
-            | {"model": each.model, "rebuild_at": each.row.rebuild_at if each.waiting else None}
+            {"component": each.id, "asset": row.asset, "model": each.model, "status": row.status}
+            | {"rebuild_at": (row.rebuild_at or 0) if each.waiting else None}
+            # What a person has found or mended takes effect at once.
+            | {"alarms": row.alarms, "latches": "" if each.by_hand else row.latches}
             | rows.figures(each.estimate)
-            | rows.times(db, each.row, each.state, appended_at)
+            | rows.clock(row, each.state, rows.times(db, row, each.state, appended_at))
         )
     rows.restate(db, listed)

@@ -12,9 +12,10 @@ from striation.mechanics.growth import CRACK_STATES, LOG_A
 from striation.sensing.damage_index import Response
 from striation.sensing.observation import Observation, Side, crack_mm
 from striation.tracking.events import CrackLength, Material, NoDetection
-from striation.tracking.integrity.hypotheses import HIDES, Kind, Label, roster_of
+from striation.tracking.integrity.hypotheses import HIDES, Kind, Label, Source, roster_of
+from striation.tracking.integrity.noise import factor
 from striation.tracking.integrity.passage import Passage
-from striation.tracking.integrity.sources import Curve
+from striation.tracking.integrity.sources import Channel, Curve
 from striation.tracking.physics import Physics
 
 # Of the variance of a method's detection curve, the share that belongs to this crack, as it would
@@ -81,6 +82,18 @@ def indexed(passage: Passage, response: Response, value: float) -> Sizing | None
         response.level if side else None,
         response.far_length_of(response.sign * value),
     )
+
+
+def shortest_mm(physics: Physics, sizing: Sizing, sources: Sequence[Source]) -> float:
+    """Three sds below the reading, of all its source's errors together."""
+    if sizing.side < 0 or not sizing.may_jump:
+        return 0.0
+    source = next(each for each in sources if each[:2] == sizing[:2])
+    own, noise = Channel.of(physics, 0, source), sizing.sd * factor(source.noise)
+    least = sizing.value - 3 * math.hypot(
+        noise, own.offset_sd, own.gain_sd * sizing.value, own.wander_sd
+    )
+    return physics.sensors[sizing.name or ""].length_of(least) if sizing.kind == "sensor" else least
 
 
 def nothing_found(inspection: NoDetection, row: int) -> Observation:

@@ -8,13 +8,11 @@ import numpy as np
 
 from striation.documents import Notice
 from striation.mechanics.curve import ARRESTED
-from striation.mechanics.growth import LOG_A, grow, mean_curve
+from striation.mechanics.growth import LOG_A, grow
 from striation.tracking.events import Load
 from striation.tracking.integrity.passage import Passage
 from striation.tracking.physics import Physics
-
-# The ratio of growth rates at which a reported load is worth a warning.
-HARSHER = 1.25
+from striation.tracking.slips.loads import HARSHER, above
 
 
 def cautions(physics: Physics, median_mm: float, life: dict[str, Any]) -> Iterator[Notice]:
@@ -64,21 +62,14 @@ def load_caveats(physics: Physics, load: Load) -> list[Notice]:
     return [each for each in found if each not in physics.caveats]
 
 
-def load_warnings(passage: Passage, load: Load) -> Iterator[Notice]:
+def load_warnings(passage: Passage, load: Load, ratio: float) -> Iterator[Notice]:
     if passage.cycle == passage.bank.cycle:
         detail = "No cycles have passed, so this load was not applied."
         yield Notice(code="load_unused", detail=detail)
         return
     yield from load_caveats(passage.physics, load)
-    own, usual = (
-        mean_curve(each, passage.log_a)[0] for each in (passage.growth, passage.physics.growth)
-    )
-    if (ratio := math.exp(own - usual)) > HARSHER:
-        yield Notice(
-            code="load_above_model",
-            detail=f"This load grows the crack {ratio:.3g} times as fast as the model's, which the "
-            "life assumes from here on. Ask for the life under the load that you expect.",
-        )
+    if ratio > HARSHER:
+        yield above(ratio, "This load grows", "Ask for the life under the load that you expect.")
 
 
 def overloaded(passage: Passage) -> bool:

@@ -159,7 +159,7 @@ def distrust_gauges(passage: Passage, before: Bank, unaided: Passage) -> None:
     label = before.leader(lambda each: not each.claim)
     normal = before.normal(before.members(label))
     label = _blinded(passage, Label(GROWING, 0, label.modes), normal, None)
-    mean, root = unaided.bank.cracks().whole(range(len(unaided.bank.labels)))
+    mean, root = unaided.bank.cracks().whole(unaided.bank.members(unaided.bank.leader()))
     spare = slice(len(normal.mean), len(normal.mean) + CRACK_STATES)
     normal.mean[:CRACK_STATES], normal.root[:CRACK_STATES] = mean, 0
     normal.root[:CRACK_STATES, spare] = root

@@ -1,0 +1,29 @@
+"""The metrics that are read from the database, and so are the same on every replica."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from prometheus_client.core import GaugeMetricFamily
+from prometheus_client.registry import Collector
+
+from striation.fleet.alarms import listing, outbox
+from striation.fleet.alarms.targets import Target
+from striation.fleet.board import ranking
+from striation.store.database import Database
+
+
+@dataclass
+class FleetGauges(Collector):
+    database: Database
+    targets: Sequence[Target]
+
+    def collect(self) -> Iterator[GaugeMetricFamily]:
+        statuses = GaugeMetricFamily("striation_components", "By status.", labels=["status"])
+        for status, count in ranking.counts(self.database).items():
+            statuses.add_metric([status], count)
+        with self.database.reading() as db:
+            open = listing.count_open(db)
+            owed = outbox.count_undelivered(db, [each.id for each in self.targets])
+        yield statuses
+        yield GaugeMetricFamily("striation_open_alarms", "Not both ended and acknowledged.", open)
+        yield GaugeMetricFamily("striation_undelivered_alarms", "Once for each target.", owed)

@@ -1,0 +1,36 @@
+"""The routes for alarms."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Body, Path, Query, Request
+
+from striation.api.routes import examples
+from striation.api.routes.parameters import fleet_of
+from striation.documents import Name
+from striation.fleet.alarms import listing
+from striation.fleet.alarms.listing import Alarm, AlarmPage, AlarmQuery, Note
+
+router = APIRouter(prefix="/v1", tags=["alarms"])
+
+AlarmId = Annotated[Name, Path(description="From the list of alarms.")]
+
+
+@router.get("/alarms")
+def list_the_alarms(asked: Annotated[AlarmQuery, Query()], request: Request) -> AlarmPage:
+    """The open ones: first those not yet acknowledged, then the gravest, then the newest."""
+    return listing.listed(fleet_of(request).database, asked)
+
+
+@router.get("/alarms/{id}")
+def read_an_alarm(id: AlarmId, request: Request) -> Alarm:
+    """Open or not."""
+    with fleet_of(request).database.reading() as db:
+        return listing.find(db, id)
+
+
+@router.post("/alarms/{id}/acknowledgement")
+def acknowledge_an_alarm(
+    id: AlarmId, note: Annotated[Note, Body(openapi_examples=examples.NOTE)], request: Request
+) -> Alarm:
+    """Puts the key, the time and the note on record. It changes no estimate and no status."""
+    return listing.acknowledge(fleet_of(request).database, id, note, request.scope.get("key"))

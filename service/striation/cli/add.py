@@ -1,0 +1,54 @@
+"""`striation add`."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import click
+
+from striation.cli import inputs, remote
+from striation.client import Refused
+from striation.files.parts import read_parts
+
+
+@click.command()
+@click.argument("file", type=inputs.INPUT)
+@click.option("--model", metavar="NAME", help="For rows that name none.")
+@click.option("--asset", metavar="NAME", help="For rows that name none.")
+@click.option("--initial-crack-mm", type=inputs.POSITIVE, help="For rows that give none.")
+@click.option("--sd-mm", type=click.FloatRange(0), help="Of that length, for rows that give none.")
+@click.option("--sheet", metavar="NAME", help="Read only this sheet of a workbook.")
+@inputs.decimal_option
+@click.option("--dry-run", is_flag=True, help="Print the components, and send nothing.")
+@remote.server_options
+@inputs.json_option
+def add(
+    file: Path,
+    sheet: str | None,
+    decimal: str | None,
+    dry_run: bool,
+    url: str,
+    key: str | None,
+    retry_for: float,
+    as_json: bool,
+    **defaults: Any,
+) -> None:
+    """Start tracking the components in the spreadsheet FILE. It is safe to repeat.
+
+    Its columns are component, model, asset, initial_crack_mm, sd_mm and start_cycle.
+    """
+    parts, notes = read_parts(file, defaults, sheet, decimal)
+    inputs.tell(file, notes)
+    if dry_run:
+        for id, part in parts.items():
+            click.echo(json.dumps({"id": id, **part.model_dump(exclude_defaults=True)}))
+        return
+    with remote.connected(url, key, retry_for, timeout=600) as client:
+        try:
+            result = client.put_components(parts)
+        except Refused as error:
+            if not error.problem.errors:
+                raise
+            raise click.ClickException(error.problem.errors[0].detail) from None
+    said = f"{result.created:,} added, {result.existing:,} already there."
+    click.echo(result.model_dump_json() if as_json else said)

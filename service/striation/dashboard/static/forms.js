@@ -1,0 +1,53 @@
+// Forms that write to the service, on the page or in a dialog.
+
+import { call } from "./api.js";
+import { field, h } from "./dom.js";
+
+export const number = (label, name, more) => field(label, { name, type: "number", min: 0, step: "any", required: true, ...more });
+export const text = (label, name, more) => field(label, { name, maxlength: 500, ...more });
+export const choice = (label, name, options, more) =>
+  h("label", {}, label, h("select", { name, required: true, ...more }, Object.entries(options).map(([value, words]) => h("option", { value }, words))));
+
+const today = () => new Date(Date.now() - 6e4 * new Date().getTimezoneOffset()).toISOString().slice(0, 10);
+export const dateField = () => field("Date", { name: "date", type: "date", value: today(), required: true });
+
+/** Noon of that day here, or this very minute if it is today. */
+export function momentOf(date) {
+  return new Date(date === today() ? Date.now() - (Date.now() % 6e4) : `${date}T12:00`).toISOString();
+}
+
+/** `submit(values, send)` gives the words to show. `send(path, body, method)` calls the service. */
+export function form(heading, fields, action, submit, ...more) {
+  const otherKey = h("fieldset", { hidden: true }, field("A key that may do this", { name: "key", type: "password", autocomplete: "off" }));
+  const [result, button] = [h("p", { role: "status" }), h("button", { class: "primary" }, action)];
+  let busy = false;
+
+  async function onsubmit(event) {
+    event.preventDefault();
+    if (busy) return;
+    const entries = [...new FormData(event.target)].map(([name, value]) => [name, value.trim?.() ?? value]);
+    const { key, ...values } = Object.fromEntries(entries);
+    const send = (path, body, method) => call(path, {}, { body, method, secret: key || undefined });
+    [busy, result.className, result.textContent] = [true, "", "Sending…"];
+    try {
+      result.textContent = await submit(values, send);
+    } catch (error) {
+      otherKey.hidden &&= error.status !== 403;
+      result.className = "refused";
+      result.textContent = `${error.status === 0 ? "It may not be recorded; sending it again is safe." : "Not recorded."} ${error.message}`;
+    }
+    busy = false;
+  }
+
+  return h("form", { class: "card", onsubmit }, h("h2", {}, heading), fields, otherKey, h("div", { class: "controls" }, button, more), result);
+}
+
+/** A form over the page, where no refresh can disturb it. It closes once it has been sent. */
+export function ask(heading, about, fields, action, submit) {
+  const cancel = h("button", { type: "button", onclick: () => dialog.close() }, "Cancel");
+  const sent = async (...given) => (await submit(...given), dialog.close(), "");
+  const dialog = h("dialog", { "aria-label": heading, onclose: () => dialog.remove() },
+    form(heading, [h("p", {}, about), h("fieldset", {}, fields)], action, sent, cancel));
+  document.body.append(dialog);
+  dialog.showModal();
+}

@@ -1,0 +1,52 @@
+// Entering what was done to a part: an inspection, a repair, or a change of gauge.
+
+import { h } from "./dom.js";
+import { ask, choice, dateField, form, momentOf, number, text } from "./forms.js";
+import { about, nameOf } from "./words.js";
+
+export function inspectionForm(id, refresh) {
+  const kinds = {
+    crack_length: h("fieldset", {}, number("Crack length (mm)", "crack_mm"), number("Its standard deviation (mm)", "sd_mm")),
+    no_detection: h("fieldset", { hidden: true, disabled: true },
+      number("Found 50 % of the time (mm)", "a50_mm"), number("Found 90 % of the time (mm)", "a90_mm")),
+  };
+  const onchange = (event) => {
+    for (const [kind, fields] of Object.entries(kinds)) fields.hidden = fields.disabled = kind !== event.target.value;
+  };
+  const common = h("fieldset", {}, dateField(), number("At cycle", "cycle", { step: 1 }),
+    choice("Finding", "kind", { crack_length: "A crack, measured", no_detection: "Nothing found" }, { onchange }),
+    text("Method (optional)", "source", { maxlength: 128, placeholder: "eddy current" }));
+  const moments = new Map(); // so that sending it again is a retry
+
+  return form("Enter an inspection", [common, ...Object.values(kinds)], "Record", async (values, send) => {
+    const { kind, date, source, ...numbers } = values, same = JSON.stringify(values);
+    moments.set(same, moments.get(same) ?? momentOf(date));
+    const figures = Object.fromEntries(Object.entries(numbers).map(([name, value]) => [name, Number(value)]));
+    const reply = await send(`components/${id}/measurements`,
+      { kind, inspection: true, ...(source && { source }), measured_at: moments.get(same), ...figures });
+    refresh();
+    const said = [`The crack is now estimated at ${about(reply.crack_mm.p50)} mm.`, ...reply.warnings.map(({ detail }) => detail)];
+    return `${reply.warnings.some(({ code }) => code === "retracted") ? "Not used." : "Recorded."} ${said.join(" ")}`;
+  });
+}
+
+function correct(now, refresh, heading, about, fields, bodyOf) {
+  const when = [dateField(), number("Done at cycle", "cycle", { step: 1, value: now.cycle })];
+  let moments = {};
+  ask(heading, about, [...when, ...fields, text("Reason (optional)", "reason")], "Record it", async ({ date, cycle, reason, ...rest }, send) => {
+    moments = { [date]: moments[date] ?? momentOf(date) };
+    await send(`components/${now.component}/corrections`,
+      { cycle: Number(cycle), measured_at: moments[date], ...(reason && { reason }), ...bodyOf(rest) });
+    refresh();
+  });
+}
+
+export const repair = (now, refresh) =>
+  correct(now, refresh, "Record a repair", "A new life starts, from the flaw that you assume is left.",
+    [choice("Work", "kind", { repair: "Repaired", replacement: "Replaced with a new part" }),
+      number("Flaw left (mm)", "mean"), number("Its doubt, one sd (mm)", "sd")],
+    ({ kind, mean, sd }) => ({ kind, initial_crack_mm: { mean: Number(mean), sd: Number(sd) } }));
+
+export const recalibrate = (now, source, refresh) =>
+  correct(now, refresh, "Record a recalibration", `${nameOf(source)} was replaced or recalibrated, so its errors start afresh.`, [],
+    () => ({ kind: "recalibration", source: source.name }));

@@ -1,0 +1,1 @@
+"""Alarms: raising them, acknowledging them, and getting them to a person."""

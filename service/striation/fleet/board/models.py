@@ -1,0 +1,57 @@
+"""The stored models, and how much each is used."""
+
+from pydantic import TypeAdapter
+from sqlalchemy import case, func, select
+
+from striation.documents import Document, Name, Notice
+from striation.fleet.board.ranking import IN_SERVICE
+from striation.fleet.paging import page, position
+from striation.store.database import Database
+from striation.store.tables import board, models
+from striation.tracking.model import Model
+from striation.tracking.slips.units import implausible
+
+NAME: TypeAdapter[str] = TypeAdapter(Name)
+
+
+class ModelRow(Document):
+    name: str
+    description: str | None
+    geometry: str
+    law: str
+    components: int
+    """In service."""
+    retired_components: int
+    warnings: tuple[Notice, ...]
+
+
+class ModelPage(Document):
+    items: list[ModelRow]
+    next: str | None
+    """The `cursor` of the next page, or null on the last."""
+
+
+def listed(database: Database, limit: int, cursor: str | None) -> ModelPage:
+    query = select(models).order_by(models.c.name).limit(limit + 1)
+    if cursor:
+        query = query.where(models.c.name > position(cursor, NAME))
+    with database.reading() as db:
+        rows, following = page(db.execute(query).all(), limit, lambda row: row.name)
+        use = select(board.c.model, func.count(), func.count(case((IN_SERVICE, 1))))
+        use = use.where(board.c.model.in_([row.name for row in rows])).group_by(board.c.model)
+        counts = {name: (serving, total - serving) for name, total, serving in db.execute(use)}
+    items = []
+    for name, document in rows:
+        model, (serving, retired) = Model.model_validate_json(document), counts.get(name, (0, 0))
+        items.append(
+            ModelRow(
+                name=name,
+                description=model.description,
+                geometry=model.geometry.kind,
+                law=model.law.kind,
+                components=serving,
+                retired_components=retired,
+                warnings=tuple(filter(None, [implausible(model)])),
+            )
+        )
+    return ModelPage(items=items, next=following)

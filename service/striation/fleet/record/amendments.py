@@ -1,0 +1,128 @@
+"""What each amendment does to a ledger. One that has been made before does nothing."""
+
+import json
+import time
+from contextlib import suppress
+from typing import Any
+
+from striation.documents import FieldError, Notice
+from striation.fleet.board.policy import policies
+from striation.fleet.errors import NotFound
+from striation.fleet.keys import Key
+from striation.fleet.record import counters
+from striation.fleet.record.arrivals import fingerprint
+from striation.fleet.record.corrections import (
+    Amendment,
+    CounterReset,
+    ModelChange,
+    Move,
+    Retraction,
+    StartChange,
+)
+from striation.fleet.record.ledger import Ledger, Unfinished
+from striation.fleet.record.replay import BEGINNING, first_place
+from striation.store import log
+from striation.tracking.events import Load
+from striation.tracking.model import Component
+
+
+def amend(ledger: Ledger, amendment: Amendment, key: Key | None) -> None:
+    before, replaced = Component.model_validate_json(ledger.settings), None
+    match amendment:
+        case Retraction():
+            changed = _retract(ledger, amendment)
+        case ModelChange():
+            if changed := amendment.model != ledger.model:
+                _replay_all(ledger, "model", "it cannot replay this log", model=amendment.model)
+        case Move() | StartChange():
+            changes = {
+                name: value
+                for name, value in amendment
+                if name in Component.model_fields
+                and value != getattr(before, name)
+                and (value is not None or name == "asset")
+            }
+            if changed := bool(changes):
+                replaced = json.dumps(before.model_dump(mode="json", include=set(changes)))
+                _resettle(ledger, before, before.model_copy(update=changes))
+        case CounterReset():
+            changed = _reset(ledger, amendment)
+        case _:
+            if changed := not ledger.retired:
+                ledger.retire(True)
+    if changed:
+        ledger.note(amendment, key, replaced)
+
+
+def _replay_all(ledger: Ledger, field: str, trouble: str, **what: Any) -> None:
+    try:
+        ledger.replay(ledger.change(BEGINNING)._replace(**what))
+    except FieldError as error:
+        raise FieldError(field, f"{trouble}: {error.message}") from None
+
+
+def _resettle(ledger: Ledger, before: Component, after: Component) -> None:
+    settings, row = after.model_dump_json(), ledger.row
+    if after.asset == before.asset:
+        earliest = log.standing_after(ledger.db, ledger.id, ledger.length, BEGINNING, "kind", 1)
+        if earliest and earliest[0].cycle < after.start_cycle:
+            raise FieldError(
+                "start_cycle",
+                f"event {earliest[0].sequence} is at cycle {earliest[0].cycle:,}; start no later "
+                "than that, or retract it first",
+            )
+        _replay_all(ledger, "initial_crack_mm", "the log cannot be replayed", settings=settings)
+    else:  # what it presumably flew on the one aircraft is not forgotten on the other
+        policy = policies(ledger.db, [before.asset, after.asset])
+        was, now = (policy[each.asset].flown(row.as_of, time.time()) for each in (before, after))
+        carried = max(row.carried_cycles + was - now, 0)
+        ledger.row = row._replace(asset=after.asset, carried_cycles=carried)
+        ledger.settings = settings
+    log.amend(ledger.db, ledger.id, settings, after.asset)
+
+
+def _retract(ledger: Ledger, retraction: Retraction) -> bool:
+    field = "sequence" if retraction.event_id is None else "event_id"
+    identity = fingerprint(ledger.id, retraction.event_id or "", "")
+    target = log.event(ledger.db, ledger.id, retraction.sequence, identity)
+    if target is None:
+        raise NotFound(field, "this component has no such event; look it up in the history")
+    if target.retracted_by is not None:
+        return False
+    if target.kind == "retirement":
+        ledger.retire(False)
+    elif target.kind == "counter_reset":
+        undone = next(each for each in ledger.resets if each.sequence == target.sequence)
+        ledger.resets.remove(undone)
+        _recount(ledger, undone.first)
+    elif target.cycle is None:
+        raise FieldError(field, "to undo it, send the event with a new id, or correct it again")
+    else:
+        load = Load.model_validate_json(target.load) if target.load else None
+        place = first_place(target.cycle, target.sequence, load)
+        ledger.slips.drop(lambda slip: slip.sequence == target.sequence)
+        ledger.replay(ledger.change(place, retracted=target.sequence))
+    log.retract(ledger.db, ledger.id, target.sequence, by=ledger.length + 1)
+    return True
+
+
+def _reset(ledger: Ledger, given: CounterReset) -> bool:
+    if any(each.said == given.model_dump_json() for each in ledger.resets):
+        return False
+    ledger.resets.append(
+        reset := counters.resolved(ledger.db, ledger.row, given, ledger.length + 1)
+    )
+    _recount(ledger, reset.first)
+    return True
+
+
+def _recount(ledger: Ledger, first: int) -> None:
+    """If the replay is long, the component is left waiting for it."""
+    start = Component.model_validate_json(ledger.settings).start_cycle
+    if moved := counters.recount(ledger.db, ledger.id, ledger.resets, first, start):
+        ledger.slips.drop(lambda slip: slip.sequence in moved)
+        ledger.waiting = True
+        with suppress(Unfinished):
+            ledger.rebuild()
+    detail = f"{len(moved):,} stored event(s) changed their cycles. See the history."
+    ledger.remarks.append(Notice(code="recounted", detail=detail))

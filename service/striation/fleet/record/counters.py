@@ -1,0 +1,100 @@
+"""Turning the readings of a cycle counter that was reset into running totals."""
+
+import json
+import time
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from sqlalchemy import Connection
+
+from striation.documents import FieldError
+from striation.fleet.record.corrections import EVENT, CounterReset, is_by_hand
+from striation.store import log
+from striation.store.log import Record
+from striation.tracking.events import Event
+
+
+class Reset(NamedTuple):
+    cycle: int
+    sequence: int
+    """Of the correction itself."""
+    shift: int
+    first: int
+    since: float
+    """It covers the events from the sequence `first` that are dated from this moment."""
+    said: str
+
+
+def parse(stored: str | None) -> list[Reset]:
+    return [Reset(*each) for each in json.loads(stored)] if stored else []
+
+
+def shifted(event: Event, cycles: int) -> Event:
+    if not cycles:
+        return event
+    load = event.load
+    if load and load.since_cycle is not None:
+        load = load.model_copy(update={"since_cycle": max(load.since_cycle + cycles, 0)})
+    return event.model_copy(update={"cycle": event.cycle + cycles, "load": load})
+
+
+def shift(resets: Sequence[Reset], event: Event, sequence: int, date: float, newest: int) -> int:
+    """What to add to an event's cycle, in a log that has reached the cycle `newest`."""
+    covering = (each for each in resets if sequence >= each.first and date >= each.since)
+    if not (reset := max(covering, default=None)):
+        return 0
+    # A person may go by the counter or by the running total. Take whichever is nearer to now.
+    gap = max(newest, reset.cycle) - event.cycle
+    return 0 if is_by_hand(event) and abs(gap) < abs(gap - reset.shift) else reset.shift
+
+
+def resolved(db: Connection, row: Record, given: CounterReset, sequence: int) -> Reset:
+    """With the first event that it covers."""
+    first, since = given.sequence or 0, given.measured_at and given.measured_at.timestamp()
+    if since and since > time.time():
+        raise FieldError("measured_at", "is in the future; record the reset once it has happened")
+    if given.sequence and given.sequence > sequence:
+        raise FieldError("sequence", "this component has no such event; look it up in the history")
+    if not (first or since):
+        if given.cycle < row.cycle:
+            raise FieldError(
+                "cycle",
+                f"the log has reached {row.cycle:,}; if that is on the new counter, give the "
+                "sequence of the first event on it, or the reset's measured_at",
+            )
+        first = _first_to_fall(db, row, given) or sequence
+    if not since:
+        dates = [each.measured_at for each in log.arrived_from(db, row.id, first)]
+        since = min([*dates, time.time() if given.sequence else row.as_of])
+    return Reset(
+        given.cycle, sequence, given.cycle - given.counter, first, since, given.model_dump_json()
+    )
+
+
+def _first_to_fall(db: Connection, row: Record, given: CounterReset) -> int | None:
+    """The lowest since the counter last moved on, if it is nearer the new start than the end."""
+    late = log.arrived_from(db, row.id, log.first_at(db, row.id, row.cycle) + 1)
+    lowest = min(late, key=lambda each: (each.cycle, each.sequence), default=None)
+    start = max(parse(row.resets), default=Reset(0, 0, 0, 0, 0, "")).shift + given.counter
+    return lowest.sequence if lowest and 2 * lowest.cycle < start + given.cycle else None
+
+
+def recount(db: Connection, id: str, resets: Sequence[Reset], first: int, start: int) -> set[int]:
+    """Give the events from the sequence `first` their running totals. Gives those that moved."""
+    newest = start
+    moved: list[dict[str, Any]] = []
+    for row in log.arrived_from(db, id, first, documents=True):
+        event = EVENT.validate_json(row.document)
+        event = shifted(event, shift(resets, event, row.sequence, row.measured_at, newest))
+        if event.cycle < start:
+            raise FieldError(
+                "cycle",
+                f"event {row.sequence} would come before the component's start at {start:,}; "
+                "check the reset, or retract that event first",
+            )
+        newest = max(newest, event.cycle)
+        if event.cycle != row.cycle:
+            load = event.load and event.load.model_dump_json(exclude_none=True)
+            moved.append({"id": id, "number": row.sequence, "cycle": event.cycle, "load": load})
+    log.renumber(db, moved)
+    return {each["number"] for each in moved}

@@ -1,0 +1,1 @@
+"""What a wrong unit or a wrong load would hide."""

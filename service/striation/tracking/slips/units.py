@@ -1,0 +1,66 @@
+"""A law or a first reading that looks to be in the wrong unit."""
+
+import math
+from typing import NamedTuple
+
+from striation.documents import Notice
+from striation.mechanics.laws import SCALES
+from striation.tracking.model import Model
+
+INCH_MM = 25.4
+# As (ΔK in MPa√m, m a cycle). Steels and nickel alloys, the slowest, are some times above the
+# first; aluminium and magnesium alloys, the fastest, are some times below the second.
+SLOWEST, FASTEST = (20, 8e-9), (10, 5e-6)
+# How much better inches must explain a first reading.
+ODDS = 4
+
+CURE = "Check its `units`: without them, C is in metres a cycle, with ΔK in MPa√m."
+TOO_SLOW = Notice(
+    code="implausible_model",
+    detail=f"This law grows a crack more slowly than any structural metal does. {CURE}",
+)
+TOO_FAST = Notice(
+    code="implausible_model",
+    detail=f"This law grows a crack faster than any structural metal does. {CURE}",
+)
+
+
+def implausible(model: Model) -> Notice | None:
+    """A calibrated law is exempt, since real cracks bore it out."""
+    law, scale = model.law, SCALES[model.law.units]
+
+    def excess(delta_k: float, rate: float) -> float:
+        """In ln da/dN, beyond the law's own sd."""
+        log_k = math.log(delta_k / scale.mpa_sqrt_m)
+        log_c, m = law.paris_line(log_k, 0.1)
+        found = log_c + m * log_k + math.log(scale.mm / 1000 / rate)
+        return math.copysign(max(abs(found) - math.sqrt(law.spread(log_k)[0, 0]), 0), found)
+
+    if model.shape:
+        return None
+    return TOO_SLOW if excess(*SLOWEST) < 0 else TOO_FAST if excess(*FASTEST) > 0 else None
+
+
+class OddStart(NamedTuple):
+    """A first reading that fits the component's initial length only as inches."""
+
+    source: str | None
+    inspection: bool
+    value: float
+
+    def warning(self) -> Notice:
+        return Notice(
+            code="implausible_reading",
+            detail=f"The first reading, {self.value:.3g} mm, is far below the initial length, and "
+            "would fit it as inches. If so, retract it and those like it. If not, mend the initial "
+            "length, or confirm the crack by another method.",
+        )
+
+
+def as_inches(value: float, sd: float, log_mean: float, log_sd: float) -> bool:
+    """Against a lognormal expectation."""
+    if value < 3 * sd:  # it may have found nothing
+        return False
+    spread = math.hypot(log_sd, sd / value, 0.1)
+    plain, scaled = ((math.log(unit * value) - log_mean) / spread for unit in (1, INCH_MM))
+    return plain**2 - scaled**2 > 2 * math.log(ODDS)
