@@ -9,10 +9,11 @@ import pytest
 from fastapi.testclient import TestClient
 from sqlalchemy import MetaData, create_engine, select
 
-from striation import Component, CrackLength, Tracker
+from striation import Component, CrackLength, Tracker, Usage
 from striation.api.app import create_app
 from striation.fleet import keys
-from striation.fleet.board import prospects, ranking
+from striation.fleet.alarms import listing, outbox
+from striation.fleet.board import aircraft, prospects, ranking
 from striation.fleet.fleet import Fleet
 from striation.fleet.record import rebuilding
 from striation.fleet.record.corrections import Amendment
@@ -33,7 +34,7 @@ LUG = """UPDATE models SET document = json_set(document, '$.failure.crack_mm', 1
 def old(dump, url, tmp_path):
     """The fleet, migrated, and each component's row as it was stored."""
     with closing(sqlite3.connect(tmp_path / "old.db")) as file:
-        file.executescript(f"{dump.read_text()}; {LUG};")
+        file.executescript(f"{dump.read_text()}; {LUG * (dump == DUMPS[0])};")
         rows = file.execute("SELECT id, events, estimate FROM components").fetchall()
     source, database = create_engine(f"sqlite:///{tmp_path}/old.db"), Database(url)
     database.migrate(dump.stem)
@@ -94,6 +95,22 @@ def test_a_state_that_differs_from_its_log_is_waiting_and_is_then_rebuilt(old):
     for id in said:
         assert "awaiting_rebuild" not in codes(prospects.component(fleet, id))
         assert history(fleet, id, 100, None) == said[id]
+
+
+@pytest.mark.parametrize("dump", DUMPS[1:], ids=lambda path: path.stem)
+def test_stored_alarms_slips_resets_and_rates_go_on(old):
+    fleet, _ = old
+    found = listing.listed(
+        fleet.database, listing.AlarmQuery(component="gauged", state="all")
+    ).items
+    assert {alarm.acknowledgement and alarm.acknowledgement.note for alarm in found} == {
+        None,
+        "Seen",
+    }
+    assert outbox.deliver(fleet.database, "target", lambda *_: True)
+    assert [rate.cycles_per_day for rate in aircraft.asset(fleet, "Y", 1).usage_rates] == [5, 0, 8]
+    estimate = record(fleet, "gauged", Usage(cycle=1001))
+    assert (estimate.cycle, codes(estimate) >= {"late_reading", "load_above_model"}) == (2001, True)
 
 
 @first_release

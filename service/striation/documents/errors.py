@@ -6,6 +6,8 @@ from typing import Any, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
 
+from striation.documents.fields import LINE, NAME
+
 Kind = TypeVar("Kind")
 MAX_FAULTS = 5
 
@@ -20,6 +22,10 @@ CURES = {
     "too_short": "needs at least {min_length} items",
     "too_long": "may have at most {max_length} items; send fewer",
     "json_invalid": "is not valid JSON: {error}",
+}
+PATTERNS = {
+    NAME: "may have only ASCII letters, digits and ._:@+- and must start with a letter or a digit",
+    LINE: "must be one line, with no tabs or other control characters",
 }
 
 
@@ -56,6 +62,8 @@ def explain(errors: Iterable[Mapping[str, Any]], document: Any) -> list[FieldErr
         message = error["msg"].replace("Input should", "must").removeprefix("Value error, ")
         if kind in CURES:
             message = CURES[kind].format(**context)
+        if kind == "string_pattern_mismatch":
+            message = PATTERNS.get(context["pattern"], message)
         if kind.startswith("union_tag"):
             path.append("kind")
         if isinstance(cause := context.get("error"), FieldError):

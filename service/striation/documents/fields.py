@@ -24,13 +24,15 @@ def _utc(moment: datetime) -> datetime:
     return moment.astimezone(UTC)
 
 
+NAME, LINE = r"^[A-Za-z0-9][A-Za-z0-9._:@+-]*$", r"^[^\x00-\x1f]*$"
+
 # The bounds lie far outside engineering practice. They keep every exponential finite.
 Real = Annotated[float, Field(strict=True)]
 Length = Annotated[Real, Field(ge=1e-4, le=1e5)]
 Stress = Annotated[Real, Field(ge=1e-3, le=1e5)]
 Index = Annotated[Real, Field(ge=-1e9, le=1e9)]
 Count = Annotated[int, Field(strict=True, ge=0, le=10**15), BeforeValidator(_whole)]
-Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9._:@+-]*$", max_length=128)]
-Text = Annotated[str, Field(pattern=r"^[^\x00-\x1f]*$", min_length=1, max_length=500)]
+Name = Annotated[str, Field(pattern=NAME, max_length=128)]
+Text = Annotated[str, Field(pattern=LINE, min_length=1, max_length=500)]
 Moment = Annotated[AwareDatetime, AfterValidator(_utc)]
 Rising = AfterValidator(_rising)
