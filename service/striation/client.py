@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import random
 import time
 from collections.abc import Iterable, Mapping
@@ -26,7 +25,7 @@ Reply = TypeVar("Reply", bound=Document)
 
 PASSING = {408, 429, 500, 502, 503, 504}
 FIRST_PAUSE, LONGEST_PAUSE = 0.1, 10.0
-BATCH_ITEMS, BATCH_BYTES = 500, 4_000_000
+BATCH_ITEMS, BATCH_BYTES, BULK = 500, 4_000_000, 10_000
 
 
 class Refused(Exception):
@@ -66,8 +65,8 @@ class Client:
             for id, each in components.items()
         ]
         replies = [
-            self._call("POST", "components", {"items": items[first : first + 10_000]}, Additions)
-            for first in range(0, len(items), 10_000)
+            self._call("POST", "components", {"items": items[first : first + BULK]}, Additions)
+            for first in range(0, len(items), BULK)
         ]
         created = sum(reply.created for reply in replies)
         return Additions(created=created, existing=len(items) - created)
@@ -145,8 +144,7 @@ def _path(id: str) -> str:
 
 def _named(measurement: Measurement) -> dict[str, Any]:
     """An id made from the content is the same even after the gateway itself restarts."""
-    content = measurement.content().encode()
-    id = measurement.id or hashlib.blake2b(content, digest_size=10).hexdigest()
+    id = measurement.id or measurement.content_id()
     return measurement.model_dump(mode="json", exclude_none=True) | {"id": id}
 
 

@@ -165,7 +165,7 @@ def after(waves, **sensor):
     "change", [{"delay_us": 1.5}, {"delay_us": -6}, {"gain": 2}, {"offset": 0.3, "delay_us": 0.6}]
 )
 def test_no_jump_is_believed_from_a_wave_that_has_only_moved(change):
-    noise = np.random.default_rng(0).normal(0, 0.003, (5, len(TIME)))
+    noise = np.random.default_rng(0).normal(0, 0.003, (4, len(TIME)))
     estimate = after(burst(**change) + noise)
     assert estimate.diagnostics.damage_index > 0.9
     assert "waveform_shifted" in codes(estimate)

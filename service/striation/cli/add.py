@@ -1,13 +1,14 @@
 """`striation add`."""
 
 import json
+import re
 from pathlib import Path
 from typing import Any
 
 import click
 
 from striation.cli import inputs, remote
-from striation.client import Refused
+from striation.client import BULK, Refused
 from striation.files.parts import read_parts
 
 
@@ -49,6 +50,9 @@ def add(
         except Refused as error:
             if not error.problem.errors:
                 raise
-            raise click.ClickException(error.problem.errors[0].detail) from None
+            fault = error.problem.errors[0]
+            row = re.match(r"items\.(\d+)", fault.field) if len(parts) <= BULK else None
+            where = f"component {list(parts)[int(row[1])]}: " if row else ""
+            raise click.ClickException(where + fault.detail) from None
     said = f"{result.created:,} added, {result.existing:,} already there."
     click.echo(result.model_dump_json() if as_json else said)

@@ -23,6 +23,7 @@ class Slip(NamedTuple):
     cycle: int
     newest: int
     """The component's cycle before it came."""
+    date: float
     source: str = ""
     least_mm: float = 0
     shown_mm: float = 0
@@ -32,7 +33,7 @@ class Slip(NamedTuple):
         details = {
             "longer": f"{event} came late and shows a crack of {self.shown_mm:.3g} mm, longer than "
             f"this estimate. {CURE} If it is from before a repair, send it with its date instead.",
-            "behind": f"{event} is dated after the event at cycle {self.newest:,}. {CURE}",
+            "behind": f"{event} is later in time than the event at cycle {self.newest:,}. {CURE}",
             "ahead": f"{event} is further from cycle {self.newest:,} than the aircraft could have "
             f"flown in the time. {CURE}",
             "short": f"{event} has far fewer cycles than the usage rate gives for its date. Check "
@@ -48,10 +49,21 @@ class Slips(list[Slip]):
         return cls(Slip(*each) for each in json.loads(stored)) if stored else cls()
 
     def stored(self) -> str | None:
-        return json.dumps(self[:-MOST][:1] + self[-MOST:]) if self else None
+        return json.dumps(self) if self else None
+
+    def add(self, slip: Slip) -> None:
+        """Of too many alike, the least telling makes room."""
+        self.append(slip)
+        if len(alike := [each for each in self if each.kind == slip.kind]) > MOST:
+            self.remove(min(alike[1:], key=lambda each: each.least_mm))
 
     def drop(self, settled: Callable[[Slip], bool]) -> None:
         self[:] = [each for each in self if not settled(each)]
+
+    def drop_borne_out(self, cycle: int, estimate: ComponentEstimate) -> None:
+        """Readings that were only out of their order in a batch."""
+        longest = estimate.crack_mm.p95
+        self.drop(lambda x: x.kind == "longer" and x.newest <= cycle and x.least_mm <= longest)
 
     def feared_risk(self, engine: Engine, state: State, estimate: ComponentEstimate) -> Risk | None:
         """If the longest of the late readings is the truth."""

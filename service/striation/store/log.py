@@ -71,10 +71,11 @@ def first_at(db: Connection, id: str, cycle: int) -> int:
     return min(db.scalars(query), default=0)
 
 
-def last_renewal(db: Connection, id: str, cycle: int) -> float | None:
-    """The latest date of the repairs and replacements at or after a cycle."""
+def renewals(db: Connection, id: str, cycle: int) -> Sequence[Record]:
+    """The repairs and replacements at or after a cycle."""
     which = events.c.cycle >= cycle, events.c.kind.in_(RENEWALS)
-    return db.scalar(select(func.max(events.c.measured_at)).where(*_standing(id), *which))
+    query = select(*events.c["cycle", "measured_at", "received_at"])
+    return db.execute(query.where(*_standing(id), *which)).all()
 
 
 def trail(db: Connection, id: str, most: int) -> list[tuple[int, float, float]]:

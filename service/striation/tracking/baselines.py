@@ -18,11 +18,14 @@ def added(standing: Mapping[str, Reference], baseline: Baseline) -> dict[str, Re
 
 
 def nearest(standing: Mapping[str, Reference], wave: Waveform) -> Reference | None:
-    """In temperature; or with none to go by, the one that the wave is most like."""
+    """In temperature; and of those that this leaves, the one that the wave is most like."""
     own = [standing[key] for key in _keys(standing, wave.sensor)]
+    shape = len(wave.samples), wave.sample_rate_hz
+    own = [each for each in own if (each.length, each.sample_rate_hz) == shape] or own[:1]
     rated = [(each.temperature_c, each) for each in own if each.temperature_c is not None]
     if rated and (degrees := wave.temperature_c) is not None:
-        return min(rated, key=lambda pair: abs(pair[0] - degrees))[1]
+        closest = min(rated, key=lambda pair: abs(pair[0] - degrees))[1]
+        own = [closest, *(each for each in own if each.temperature_c is None)]
     if len(own) > 1:
         return min(own, key=lambda each: each.damage_index(wave.samples, wave.sample_rate_hz))
     return own[0] if own else None

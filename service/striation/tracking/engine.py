@@ -1,5 +1,6 @@
 """The pure core of the service: a state and an event in, a state and an estimate out."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar, cast
 
@@ -14,7 +15,7 @@ from striation.prognosis.samples import PERCENTILES
 from striation.tracking import particles
 from striation.tracking.estimate import Estimate
 from striation.tracking.events import Event, InitialCrack, Load, Reading, Usage
-from striation.tracking.integrity.evidence import Sizing, shortest_mm
+from striation.tracking.integrity.evidence import Sizing, least_mm
 from striation.tracking.integrity.hypotheses import Bank, SavedBank
 from striation.tracking.model import Component
 from striation.tracking.outlook import ForecastPoint, forecast, risk_of, unaided_risk
@@ -37,6 +38,8 @@ class Progress(NamedTuple):
     notices: Sequence[Notice] = ()
     diagnostics: Mapping[str, float | None] = {}
     sizing: Sizing | None = None
+    looked: bool = False
+    """Whether the event was a good look at the crack."""
 
 
 class Engine:
@@ -71,7 +74,13 @@ class Engine:
         changes = step.changes | _fields(swarm)
         changes |= {"cycle": event.cycle, "position": position, "bank": passage.bank.saved()}
         changes["measurements"] = state.measurements + isinstance(event, Reading)
-        return Progress(state.model_copy(update=changes), passage.notices, diagnostics, step.sizing)
+        return Progress(
+            state.model_copy(update=changes),
+            passage.notices,
+            diagnostics,
+            step.sizing,
+            "read_cycle" in changes,
+        )
 
     def estimate(self, progress: Progress, kind: type[Answer], **more: Any) -> Answer:
         """`kind` may have `more` fields than an `Estimate`."""
@@ -98,10 +107,16 @@ class Engine:
         """By the model alone, if the crack were now of this length."""
         return _cautious(risk_of(self._physics, Mixture.normal(*self._physics.prior(crack))), state)
 
+    def usual_life(self, crack_mm: float) -> float:
+        return self._physics.usual_life(math.log(crack_mm))
+
     def shortest_mm(self, progress: Progress) -> float:
         """The shortest crack that could give the latest event's reading, by itself."""
         sizing, sources = progress.sizing, self._opened(progress.state)[1].sources
-        return shortest_mm(self._physics, sizing, sources) if sizing else 0.0
+        if not sizing or sizing.side < 0 or not sizing.may_jump:
+            return 0.0
+        source = next(each for each in sources if each[:2] == sizing[:2])
+        return least_mm(self._physics, source, sizing.value, sizing.sd)
 
     def unaided_risk(self, state: State) -> Risk | None:
         state = upgraded(self._physics, state)

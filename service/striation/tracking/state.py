@@ -45,6 +45,8 @@ class State(Document):
     carried: Carried | None = None
     unaided: Unaided | None = None
     """None until a gauge or a sensor is read, since the bank is that belief till then."""
+    named: bool = False
+    """Whether a named gauge or a sensor has had a say in it."""
     baselines: dict[str, Reference] = Field({})
     read_cycle: int | None = None
     """That of the latest good look at the crack."""

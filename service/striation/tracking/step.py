@@ -123,6 +123,8 @@ class Step:
     def _size(self, sizing: evidence.Sizing) -> None:
         alone, self.sizing = None, sizing
         if sizing.kind != "inspection":
+            if sizing.name:
+                self.changes["named"] = True
             if not self.state.unaided:
                 self._alone(fork=True)
         elif (alone := self._alone()) and readings.size(alone, sizing):
@@ -178,6 +180,9 @@ class Step:
                 law, (learnt, spread) = slice(LEVEL, SLOPE + 1), each.bank.mixture.moments()
                 mean[law], covariance[law, law] = learnt[law], spread[law, law]
             each.bank, each.reshaped = Bank.start(event.cycle, mean, covariance), True
+        if not isinstance(event, Repair):  # nothing is left of what the gauges said
+            self._unaided = None
+            self.changes |= {"unaided": None, "named": False}
         self._checked_cycle = event.cycle
         self.changes |= {"life_start_cycle": event.cycle, "read_cycle": event.cycle}
         self.changes |= {"baselines": {}, "overload_cycle": None, "odd_start": None}

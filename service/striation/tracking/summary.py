@@ -66,11 +66,8 @@ def summarise(
         alone = unaided.remaining(physics, state.unaided, state.cycle)
         safe = alone["quantiles"][0]["cycles"]
         safe = max(loads.cautious(safe), 0) if loads else safe
-        watchers = [source for source in bank.sources if source.kind != "inspection"]
-        advice += [unaided.CHECK_DUE] * (
-            bool(watchers) and unaided.is_due(state.unaided, state.cycle, safe)
-        )
-        check_by = state.cycle + int(safe) if any(each.name for each in watchers) else None
+        advice += [unaided.CHECK_DUE] * unaided.is_due(state.unaided, state.cycle, safe)
+        check_by = state.cycle + int(safe) if state.named else None
     return {
         "cycle": state.cycle,
         "life_start_cycle": state.life_start_cycle,

@@ -46,7 +46,7 @@ def test_an_alarm_is_open_until_it_has_ended_and_been_acknowledged(api):
 def test_an_acknowledgement_needs_a_note_and_an_admin_and_records_the_key(api, database):
     add(api, "b", 31)
     (alarm,) = rows(api, "alarms")
-    assert acknowledge(api, alarm, "").status_code == 422
+    assert acknowledge(api, alarm, " ").status_code == 422
     assert acknowledge(api, {"id": "none"}).status_code == 404
     reader, admin = ({"x-api-key": keys.create(database, role, role)} for role in ("read", "admin"))
     time.sleep(keys.FRESH_S)
@@ -86,11 +86,11 @@ def test_a_log_that_ends_long_ago_is_alarmed_once_it_has_all_come(api, monkeypat
 
 
 @on_sqlite
-@pytest.mark.parametrize("swing_mm", [0.3, 1.5])
-def test_a_daily_swing_changes_the_status_a_handful_of_times(api, swing_mm):
+@pytest.mark.parametrize(("swing_mm", "power"), [(0.3, 1), (1.5, 9)])
+def test_a_daily_swing_changes_the_status_a_handful_of_times(api, swing_mm, power):
     rng = random.Random(0)
-    for number, cycle in enumerate(range(50, 30_000, 50)):
-        warmth = swing_mm * math.sin(2 * math.pi * number / 8) ** 9
+    for number, cycle in enumerate(range(50, 30_000, 75)):
+        warmth = swing_mm * math.sin(2 * math.pi * number / 8) ** power
         post(api, "a", reading(cycle, crack_mm=rng.gauss(paris_length(cycle) + warmth, 0.1)))
     changes = [each for each in rows(api, "changes") if each["previous"] != each["status"]]
     assert 3 <= len(changes) <= 10

@@ -71,7 +71,8 @@ def test_a_check_that_is_due_binds_only_named_sources(api, source, expected):
 
 def test_a_reading_that_says_nothing_does_not_end_a_silence(api):
     post(api, "a", reading(100, measured_at=days_ago(100)))
-    post(api, "a", reading(200, sd_mm=1000))
+    for cycle in (100, 200):
+        post(api, "a", reading(cycle, sd_mm=1000))
     assert "silent_sensor" in codes(api.get("/v1/components/a/risk").json())
 
 

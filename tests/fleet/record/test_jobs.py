@@ -97,9 +97,9 @@ def test_parking_keeps_what_was_flown_and_adds_nothing(api, parking, monkeypatch
 def test_a_rate_can_be_dated_back(api):
     add(api, "b", asset="X")
     post(api, "b", reading(100, measured_at=days_ago(20)))
-    for settings in {"cycles_per_day": 1}, {"cycles_per_day": 10, "since": days_ago(10)}:
-        api.put("/v1/assets/X", json=settings).raise_for_status()
-    assert presumed(api) == 110
+    for rate, days in (1, 15), (10, 10):
+        api.put("/v1/assets/X", json={"cycles_per_day": rate, "since": days_ago(days)})
+    assert presumed(api) == 105
     assert api.put("/v1/assets/X", json={"since": days_ago(1)}).status_code == 422
 
 

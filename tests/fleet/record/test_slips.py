@@ -132,7 +132,7 @@ def test_a_counter_reset_is_noticed_mended_and_undone(api, brief, monkeypatch):
     assert (last["event"]["cycle"], last["cycle"]) == (8200, 28_200)
     correct(api, "retraction", sequence=32, reason="To compare")
     correct(api, "retraction", sequence=31, reason="There was no reset")
-    assert view(api)["rul_cycles"] == before["rul_cycles"]
+    assert (view(api)["rul_cycles"], view(api)["needs_attention"]) == (before["rul_cycles"], True)
 
 
 @on_sqlite
@@ -168,3 +168,73 @@ def test_the_status_and_the_risk_go_by_the_harsher_loads(api, stress, cycles):
     assert status(api) == "critical"
     risk = api.get(f"/v1/components/a/risk?by_cycle={cycles + 2500}").json()
     assert risk["probability_by_cycle"] > 0.3
+
+
+def batch(api, events):
+    items = [{"component": "a", "measurement": each} for each in events]
+    return [
+        each["outcome"]
+        for each in api.post("/v1/measurements", json={"items": items}).json()["items"]
+    ]
+
+
+@on_sqlite
+@pytest.mark.parametrize("part", [500, 7])
+def test_a_batch_hides_no_slip_and_makes_none(api, part, monkeypatch):
+    monkeypatch.setattr("striation.fleet.record.intake.PART", part)
+    batch(api, [reading(cycle) for cycle in range(10_000, 0, -500)])
+    assert alarms(api, state="all") == []
+    batch(api, [reading(11_000), reading(10_500, crack_mm=29), reading(10_700)])
+    assert (status(api), "late_reading" in alarms(api)) == ("critical", True)
+    batch(api, [reading(11_100)])
+    correct(api, "repair", cycle=11_050, initial_crack_mm={"mean": 8, "sd": 0.5})
+    assert "late_reading" not in codes(view(api))
+
+
+@on_sqlite
+def test_a_batch_whose_dates_run_against_its_cycles(api):
+    usage = [
+        {"kind": "usage", "cycle": n % 10_100, "measured_at": days_ago(200 - n / 100)}
+        for n in range(500, 15_000, 500)
+    ]
+    batch(api, sorted(usage, key=lambda each: each["cycle"]))
+    assert "cycle_out_of_step" in alarms(api)
+
+
+@on_sqlite
+def test_a_sensor_s_misplaced_readings_do_not_pass_for_noise(api):
+    for cycle in [*range(1000, 20_001, 1000), *range(20_900, 28_000, 1000)]:
+        index = 0.1 * (length := paris_length(cycle)) - 0.001 * length**2
+        post(
+            api,
+            "a",
+            {"kind": "damage_index", "cycle": cycle % 20_001, "sensor": "pzt", "value": index},
+        )
+    assert "late_reading" in codes(view(api))
+
+
+@on_sqlite
+@pytest.mark.parametrize(("repaired", "raised"), [(200_000, True), (19_100, False)])
+def test_an_undated_repair_excuses_only_a_crack_that_could_have_lived_to_it(api, repaired, raised):
+    correct(api, "repair", cycle=repaired, initial_crack_mm=SMALL)
+    assert (
+        "late_reading" in codes(send(api, [19_000], crack_mm=31, measured_at=days_ago(0.1)))
+    ) == raised
+
+
+@on_sqlite
+def test_a_retry_from_before_a_reset_is_still_one(api):
+    usage = [{"kind": "usage", "cycle": cycle} for cycle in (1000, 6000, 12_000)]
+    named = {"kind": "usage", "cycle": 50, "id": "first"}
+    batch(api, [named, *usage])
+    correct(api, "counter_reset", cycle=12_000)
+    assert {*batch(api, usage), *batch(api, [named]), *batch(api, usage[-1:])} == {"duplicate"}
+    assert view(api)["cycle"] == 12_000
+
+
+@on_sqlite
+def test_a_used_counter_takes_over(api):
+    send(api, [5000])
+    correct(api, "counter_reset", cycle=5000, counter=50_000)
+    assert batch(api, [reading(4900), reading(5100) | {"cycle": 50_100}]) == ["stored", "stored"]
+    assert (view(api)["cycle"], status(api)) == (5100, "ok")

@@ -8,16 +8,20 @@ import pytest
 from benchmarks import faults
 from benchmarks.tables import SHARED
 from striation import (
+    Baseline,
     CrackLength,
     DamageIndex,
     Model,
     NoDetection,
     Recalibration,
     Repair,
+    Replacement,
     State,
     Usage,
+    Waveform,
 )
 from tests.support import (
+    PZT,
     codes,
     every_filter,
     model,
@@ -286,3 +290,82 @@ def test_more_sources_than_a_bank_holds_lose_no_alarm(kind):
     assert len(estimate.sources) == 12
     assert follower.estimate(State.model_validate_json(state.model_dump_json())).sources
     assert "unexplained_reading" in codes(estimate)
+
+
+def found(cycle, length, sd=0.1, method="eddy-current"):
+    return CrackLength(cycle=cycle, crack_mm=length, sd_mm=sd, source=method, inspection=True)
+
+
+def camera(cycles, length=paris_length, sd=0.1):
+    return [CrackLength(cycle=n, crack_mm=length(n), sd_mm=sd, source="camera") for n in cycles]
+
+
+@every_filter
+def test_a_method_that_has_often_found_nothing_is_believed_when_it_finds_something(kind):
+    misses = [
+        NoDetection(cycle=1000 * n, a50_mm=1.5, a90_mm=3, source="eddy-current")
+        for n in range(1, 7)
+    ]
+    assert "failed" in codes(run(tracker(model(), kind, 0.5, 0.2), [*misses, found(7000, 31)])[1])
+
+
+@pytest.mark.parametrize(
+    ("work", "due"),
+    [
+        (Recalibration(cycle=15_000, source="camera"), True),
+        (Repair(cycle=15_000, initial_crack_mm={"mean": 5, "sd": 0.1}), True),
+        (Replacement(cycle=15_000, initial_crack_mm={"mean": 5, "sd": 0.1}), False),
+    ],
+)
+def test_checks_go_on_while_anything_rests_on_a_gauge(work, due):
+    events = [*camera(range(1000, 15_001, 1000)), work, Usage(cycle=32_000)]
+    estimate = run(tracker(model()), events)[1]
+    assert ("check_due" in codes(estimate), estimate.check_by_cycle is not None) == (due, due)
+
+
+@pytest.mark.parametrize(
+    "findings",
+    [[(12, 0.1), (12, 2)], [(31, 4)], [(20, 4)], [(12, 2)], [(31, 8)]],
+)
+def test_no_gauge_talks_an_inspection_down_unnoticed(findings):
+    events = camera(range(500, 3001, 500))
+    events += [found(3000, *each, str(number)) for number, each in enumerate(findings)]
+    events += [Recalibration(cycle=3000, source="camera"), *camera(range(3010, 3200, 10))]
+    estimate = run(tracker(model()), events)[1]
+    assert estimate.needs_attention
+    assert estimate.crack_mm.p95 > 0.7 * findings[0][0]
+
+
+@pytest.mark.parametrize("sd", [2.9, 1000])
+def test_a_run_of_vague_readings_wears_no_doubt_away(sd):
+    events = [*camera(range(500, 2501, 500)), *camera([3000], lambda _: 29 if sd > 3 else 7)]
+    events += camera(
+        range(3001, 3004 if sd < 3 else 3020), lambda n: (29 if sd > 3 else 7) + n / 1e4, sd
+    )
+    assert "unexplained_reading" in codes(run(tracker(model()), events)[1])
+
+
+@pytest.mark.parametrize("by_sensor", [False, True])
+def test_a_crack_that_has_grown_as_foreseen_does_not_shrink(by_sensor):
+    lengths = {n: paris_length(n) for n in range(9000, 27_001, 1000 if by_sensor else 9000)}
+    events = [
+        DamageIndex(cycle=n, sensor="pzt", value=0.1 * a - 0.001 * a * a)
+        if by_sensor
+        else (n, a, 0.1)
+        for n, a in lengths.items()
+    ]
+    events += [(n, 5.3 + (n - 27_000) / 5000, 0.1) for n in range(27_100, 28_500, 100)]
+    estimate = run(tracker(model()), events)[1]
+    assert (estimate.needs_attention, estimate.crack_mm.p50 > 20) == (True, True)
+
+
+def test_waves_that_are_always_set_aside_as_shifted_come_to_need_attention():
+    burst = np.sin(np.arange(200) / 3) * np.hanning(200)
+    signal = {"sensor": "pzt", "sample_rate_hz": 1e6}
+    events = [Baseline(cycle=0, samples=burst.tolist(), **signal)]
+    events += [
+        Waveform(cycle=n, samples=((0.4 + n / 1e4) * burst).tolist(), **signal) for n in range(1, 7)
+    ]
+    weak = model(sensors={"pzt": PZT | {"polynomial": [0, 0.02], "sd": 0.01}})
+    estimate = run(tracker(weak), events)[1]
+    assert (estimate.needs_attention, estimate.crack_mm.p50 < 6) == (True, True)

@@ -2,12 +2,12 @@
 
 import time
 from datetime import datetime
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, TypeAdapter
+from pydantic import Field, TypeAdapter, model_validator
 from sqlalchemy import Connection, case, func, select, tuple_, update
 
-from striation.documents import Count, Document, Name, Text
+from striation.documents import Count, Document, FieldError, Name, Text
 from striation.fleet.errors import NotFound
 from striation.fleet.keys import Key
 from striation.fleet.paging import Cursor, Limit, page, position
@@ -34,6 +34,12 @@ _PLACE: TypeAdapter[tuple[int, float, str]] = TypeAdapter(
 class Note(Document):
     note: Text
     """What was seen or done."""
+
+    @model_validator(mode="after")
+    def _says_something(self) -> Self:
+        if self.note.isspace():
+            raise FieldError("note", "say what was seen or done")
+        return self
 
 
 class Acknowledgement(Note):

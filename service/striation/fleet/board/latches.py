@@ -1,21 +1,21 @@
-"""Keeping a condition from fluttering.
-
-One that returns soon after it ended must then stay away for longer, before it ends again.
-"""
+"""Keeping a condition from fluttering: one that keeps returning must stay away longer to end."""
 
 import json
 from collections.abc import Set
 from typing import NamedTuple
 
-# "Soon", as a share of the life; and how many times as long it must then stay away.
-SOON, PATIENCE = 0.05, 3
+# Shares of the life. A return within the first is held for `PATIENCE` times its absence. Returns
+# within the second are counted, and from the second return on, the hold is that long.
+SOON, LONG = 0.05, 0.25
+PATIENCE = 3
 
 
 class Latch(NamedTuple):
     on: bool
     cycle: int
     """The last at which its condition was true."""
-    hold: int
+    hold: int = 0
+    returns: int = 0
 
 
 def latched(stored: str, true: Set[str], cycle: int, life: float) -> tuple[set[str], str]:
@@ -23,11 +23,16 @@ def latched(stored: str, true: Set[str], cycle: int, life: float) -> tuple[set[s
     if not (stored or true):
         return set(), ""
     before = {code: Latch(*each) for code, each in json.loads(stored or "{}").items()}
-    after = {code: Latch(True, cycle, 0) for code in sorted(true)}
-    for code, (on, last, hold) in before.items():
+    after = {code: Latch(True, cycle) for code in sorted(true)}
+    for code, (on, last, hold, returns) in before.items():
         gap = cycle - last
-        if code in true:
-            after[code] = Latch(True, cycle, hold if on else PATIENCE * gap * (gap < SOON * life))
-        elif on or gap < SOON * life:
-            after[code] = Latch(on and gap < hold, last, hold)
+        if not on and gap > LONG * life:
+            continue
+        if code not in true:
+            after[code] = Latch(on and gap < hold, last, hold, returns)
+        elif on:
+            after[code] = Latch(True, cycle, hold, returns)
+        else:
+            hold = int(LONG * life) if returns else PATIENCE * gap * (gap < SOON * life)
+            after[code] = Latch(True, cycle, hold, returns + 1)
     return {code for code, each in after.items() if each.on}, json.dumps(after) if after else ""

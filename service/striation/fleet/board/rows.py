@@ -41,22 +41,22 @@ def figures(estimate: Estimate) -> dict[str, Any]:
 
 
 def times(
-    db: Connection, row: Record, state: State, appended_at: Sequence[float] | None
+    db: Connection, row: Record, state: State, appended_at: Sequence[float] | None, read_at: float
 ) -> dict[str, float]:
     """When the newest cycle was first reported, and the newest reading taken.
 
-    `row` is from before the change, whose events are saved. `appended_at` has their times, unless
-    they changed the past.
+    `row` is from before the change, whose events are saved. Unless they changed the past,
+    `appended_at` has their times, and `read_at` is right already.
     """
     # Usually one event has moved the cycle on. Otherwise the log must be asked.
     if appended_at and len(appended_at) == 1 and state.cycle > row.cycle:
-        read = state.read_cycle == state.cycle
-        return {"as_of": appended_at[0], "read_at": appended_at[0] if read else row.read_at}
+        return {"as_of": appended_at[0], "read_at": read_at}
     # A later word of the same cycle may be from a stuck counter, so the first one counts.
     as_of = log.times_at(db, row.id, state.cycle)[0] or row.created_at
-    if appended_at and state.cycle == row.cycle:
+    if appended_at is None:
+        read_at = log.times_at(db, row.id, state.read_cycle, log.LOOKS)[1] or row.created_at
+    elif state.cycle == row.cycle:
         as_of = min(as_of, row.as_of)
-    read_at = log.times_at(db, row.id, state.read_cycle, log.LOOKS)[1] or row.created_at
     return {"as_of": as_of, "read_at": read_at}
 
 

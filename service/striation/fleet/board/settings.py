@@ -45,6 +45,8 @@ class AssetChanges(AssetSettings):
             given["thresholds"] = self.thresholds.applied(before.thresholds)
         rates = before.settings.dated_rates()
         if "cycles_per_day" in given and (rates or self.cycles_per_day is not None):
+            if since and not rates:
+                rates = (UsageRate(since=None, cycles_per_day=0),)
             since, rate = min(since or today, today), self.cycles_per_day or 0
             rates = tuple(each for each in rates if not each.since or each.since < since)
             if not rates or rates[-1].cycles_per_day != rate:

@@ -21,6 +21,7 @@ from striation.fleet.record.corrections import (
 )
 from striation.fleet.record.ledger import Ledger, Unfinished
 from striation.fleet.record.replay import BEGINNING, first_place
+from striation.fleet.slips import Slip
 from striation.store import log
 from striation.tracking.events import Load
 from striation.tracking.model import Component
@@ -94,7 +95,7 @@ def _retract(ledger: Ledger, retraction: Retraction) -> bool:
     elif target.kind == "counter_reset":
         undone = next(each for each in ledger.resets if each.sequence == target.sequence)
         ledger.resets.remove(undone)
-        _recount(ledger, undone.first)
+        _recount(ledger, undone.first, suspect=True)
     elif target.cycle is None:
         raise FieldError(field, "to undo it, send the event with a new id, or correct it again")
     else:
@@ -116,11 +117,17 @@ def _reset(ledger: Ledger, given: CounterReset) -> bool:
     return True
 
 
-def _recount(ledger: Ledger, first: int) -> None:
-    """If the replay is long, the component is left waiting for it."""
+def _recount(ledger: Ledger, first: int, suspect: bool = False) -> None:
+    """If the replay is long, the component is left waiting for it.
+
+    With `suspect`, events that fall behind are as much in doubt as if they had just come so.
+    """
     start = Component.model_validate_json(ledger.settings).start_cycle
     if moved := counters.recount(ledger.db, ledger.id, ledger.resets, first, start):
         ledger.slips.drop(lambda slip: slip.sequence in moved)
+        last, newest = max(moved), log.trail(ledger.db, ledger.id, 1)[0][0]
+        if suspect and moved[last] < newest:
+            ledger.slips.add(Slip("behind", last, moved[last], newest, 0))
         ledger.waiting = True
         with suppress(Unfinished):
             ledger.rebuild()

@@ -1,6 +1,7 @@
 """An event on its way in."""
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, Self, cast
 
@@ -40,6 +41,10 @@ class Arrival:
     outcome: Reply | FieldError | None = None
     """None until it is settled."""
     duplicate: bool = False
+    overtaken_by: int | None = None
+    """The highest cycle that came before it in its batch, if that is above its own."""
+    followed: bool = False
+    """Whether a lower cycle came after it there."""
 
     @classmethod
     def of(cls, component: str, event: Event, key: Key | None = None) -> Self:
@@ -57,3 +62,17 @@ class Arrival:
         if isinstance(self.outcome, FieldError):
             raise self.outcome
         return cast(Reply, self.outcome)
+
+
+def note_their_order(arrivals: Sequence[Arrival]) -> None:
+    """A batch is taken in the order of its cycles, which must hide no slip."""
+    highest: dict[str, Arrival] = {}
+    lowest: dict[str, int] = {}
+    for each in arrivals:
+        if each.sent.cycle >= (top := highest.setdefault(each.component, each)).sent.cycle:
+            highest[each.component] = each
+        else:
+            each.overtaken_by = top.sent.cycle
+    for each in reversed(arrivals):
+        lowest[each.component] = min(each.sent.cycle, lowest.get(each.component, each.sent.cycle))
+        each.followed = lowest[each.component] < each.sent.cycle

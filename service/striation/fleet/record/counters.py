@@ -40,12 +40,17 @@ def shifted(event: Event, cycles: int) -> Event:
 
 def shift(resets: Sequence[Reset], event: Event, sequence: int, date: float, newest: int) -> int:
     """What to add to an event's cycle, in a log that has reached the cycle `newest`."""
-    covering = (each for each in resets if sequence >= each.first and date >= each.since)
+    covering = (
+        each
+        for each in resets
+        if sequence >= each.first and date >= each.since and event.cycle + each.shift >= each.cycle
+    )
     if not (reset := max(covering, default=None)):
         return 0
     # A person may go by the counter or by the running total. Take whichever is nearer to now.
-    gap = max(newest, reset.cycle) - event.cycle
-    return 0 if is_by_hand(event) and abs(gap) < abs(gap - reset.shift) else reset.shift
+    now = max(newest, reset.cycle)
+    shifts = (reset.shift, 0) if is_by_hand(event) else (reset.shift,)
+    return min(shifts, key=lambda cycles: abs(event.cycle + cycles - now))
 
 
 def resolved(db: Connection, row: Record, given: CounterReset, sequence: int) -> Reset:
@@ -79,7 +84,9 @@ def _first_to_fall(db: Connection, row: Record, given: CounterReset) -> int | No
     return lowest.sequence if lowest and 2 * lowest.cycle < start + given.cycle else None
 
 
-def recount(db: Connection, id: str, resets: Sequence[Reset], first: int, start: int) -> set[int]:
+def recount(
+    db: Connection, id: str, resets: Sequence[Reset], first: int, start: int
+) -> dict[int, int]:
     """Give the events from the sequence `first` their running totals. Gives those that moved."""
     newest = start
     moved: list[dict[str, Any]] = []
@@ -97,4 +104,4 @@ def recount(db: Connection, id: str, resets: Sequence[Reset], first: int, start:
             load = event.load and event.load.model_dump_json(exclude_none=True)
             moved.append({"id": id, "number": row.sequence, "cycle": event.cycle, "load": load})
     log.renumber(db, moved)
-    return {each["number"] for each in moved}
+    return {each["number"]: each["cycle"] for each in moved}

@@ -13,7 +13,7 @@ from striation.fleet.errors import Conflict, no_component
 from striation.fleet.fleet import Fleet
 from striation.fleet.keys import Key, forbidden
 from striation.fleet.record import amendments
-from striation.fleet.record.arrivals import Arrival, Reply, fingerprint
+from striation.fleet.record.arrivals import Arrival, Reply, fingerprint, note_their_order
 from striation.fleet.record.corrections import Amendment
 from striation.fleet.record.ledger import Ledger, Unfinished
 from striation.fleet.record.rebuilding import rebuild
@@ -44,6 +44,7 @@ def record_all(fleet: Fleet, arrivals: Sequence[Arrival]) -> None:
 
 def record_briefly(fleet: Fleet, arrivals: Sequence[Arrival]) -> None:
     """Leave those that need a long replay without an outcome."""
+    note_their_order(arrivals)
     ordered, put_off = _unsettled(arrivals), set[str]()
     for first in range(0, len(ordered), PART):
         if part := [
@@ -120,12 +121,23 @@ def _known(
 ) -> dict[bytes, log.Record]:
     """The stored events that have their identities. It gives them their running totals too."""
     known = {row.identity: row for row in log.known(db, {each.identity for each in arrivals})}
+    twins, retrying = [], set()
     for arrival in arrivals:
         ledger, twin = opened.get(arrival.component), known.get(arrival.identity)
         arrival.event = ledger.counted(arrival.sent) if ledger and ledger.resets else arrival.sent
-        # On a counter that began again, usage can read just as it did before, and be no retry.
-        again = twin and twin.digest == arrival.digest and twin.cycle < arrival.event.cycle
-        if again and isinstance(arrival.event, Usage):
+        if ledger and twin and _may_be_new(arrival, twin, ledger.state.cycle):
+            twins.append(arrival)
+        elif twin:
+            retrying.add(arrival.component)
+    for arrival in twins:
+        if arrival.component not in retrying:
             arrival.identity = fingerprint(arrival.identity.hex(), str(arrival.event.cycle))
             known |= {row.identity: row for row in log.known(db, [arrival.identity])}
     return known
+
+
+def _may_be_new(arrival: Arrival, twin: log.Record, newest: int) -> bool:
+    """On a counter that began again, usage can read just as it did before, and be no retry."""
+    nearer = abs(arrival.event.cycle - newest) < abs(twin.cycle - newest)
+    sent = arrival.sent
+    return nearer and isinstance(sent, Usage) and sent.id in (None, sent.content_id())

@@ -19,7 +19,7 @@ from striation.fleet.record import counters
 from striation.fleet.record.arrivals import Arrival, Reply
 from striation.fleet.record.corrections import Amendment, is_by_hand
 from striation.fleet.record.replay import BEGINNING, UNNUMBERED, Change, Replay, first_place
-from striation.fleet.record.scrutiny import Scrutiny, date_of, date_warnings
+from striation.fleet.record.scrutiny import Scrutiny, Shown, date_of, date_warnings
 from striation.fleet.replies import ComponentEstimate
 from striation.fleet.slips import Slips
 from striation.store import checkpoints, log
@@ -56,6 +56,7 @@ class Ledger:
         self.retired, self.waiting = bool(row.retired), row.rebuild_at is not None
         self.state = State.model_validate_json(row.state)
         self.resets, self.slips = counters.parse(row.resets), Slips.parse(row.slips)
+        self.read_at: float = row.read_at
         self.replayed = self.by_hand = False
         self.entries: list[dict[str, Any]] = []
         self.remarks: list[Notice] = []
@@ -100,8 +101,15 @@ class Ledger:
             except FieldError as error:
                 arrival.outcome = error
                 continue
-            state = progress.state
-            self._scrutiny.newest(arrival.event, self.length + 1, self.state.cycle, state)
+            state, shown = progress.state, arrival.overtaken_by and Shown.of(engine, progress)
+            where = self.length + 1, self.state.cycle
+            self._scrutiny.newest(arrival, *where, progress.looked, shown or None)
+            if progress.looked:
+                date, again = (
+                    date_of(arrival.event, time.time()),
+                    state.read_cycle == self.state.read_cycle,
+                )
+                self.read_at = max(date, self.read_at) if again else date
             self._move(progress)
             self._accept(arrival, self.estimate)
             if state.position % checkpoints.EVERY == 0 and not self.waiting:
@@ -109,6 +117,8 @@ class Ledger:
                     state.cycle, self.length, state.position, state.model_dump_json()
                 )
                 self.checkpoints.append(saved)
+        if self.slips and any(each.followed for each in ordered):
+            self.slips.drop_borne_out(self.state.cycle, self.estimate)
 
     def note(self, amendment: Amendment, key: Key | None, replaced: str | None) -> None:
         """Put on record what has just been done."""
@@ -152,11 +162,13 @@ class Ledger:
             if arrival.outcome:
                 continue
             sequences[arrival], known = self.length + 1, list(self.slips)
+            shown, longest = replay.shown[arrival], self.estimate.crack_mm.p95
             if event.cycle < newest:
-                shown, longest = replay.shown.get(arrival), self.estimate.crack_mm.p95
-                self._scrutiny.late(event, sequences[arrival], shown, longest)
+                self._scrutiny.late(arrival, sequences[arrival], shown, longest)
             else:
-                self._scrutiny.newest(event, sequences[arrival], newest, self.state)
+                self._scrutiny.newest(
+                    arrival, sequences[arrival], newest, arrival in replay.looks, shown
+                )
                 newest = event.cycle
             if self.slips != known:
                 self._move(replay.newest)

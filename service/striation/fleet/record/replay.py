@@ -70,7 +70,8 @@ class Replay:
         self.id, self.engine, self.change, self.length = id, engine, change, length
         self.marks: list[Mark] = []
         self.notices: dict[Arrival, list[Notice]] = {}
-        self.shown: dict[Arrival, Shown] = {}
+        self.shown: dict[Arrival, Shown | None] = {}
+        self.looks: set[Arrival] = set()
         self.refusals: dict[Arrival, FieldError] = {}
         self.unusable: list[Notice] = []
         self._changed = change.place
@@ -175,10 +176,8 @@ class Replay:
                     self.marks = []
                 return
             self.notices[item] = list(progress.notices)
-            if progress.sizing:
-                self.shown[item] = Shown(
-                    self.engine.shortest_mm(progress), progress.sizing.crack_mm
-                )
+            (self.looks.add if progress.looked else self.looks.discard)(item)
+            self.shown[item] = Shown.of(self.engine, progress)
             splitter = item if opens_a_gap and not given.load else None
         else:
             if splitter and opens_a_gap and given.load and given.load.since_cycle is None:

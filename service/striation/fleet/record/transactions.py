@@ -86,6 +86,8 @@ def _save(db: Connection, changed: list[Ledger]) -> None:
             # What a person has found or mended takes effect at once.
             | {"alarms": row.alarms, "latches": "" if each.by_hand else row.latches}
             | rows.figures(each.estimate)
-            | rows.clock(row, each.state, rows.times(db, row, each.state, appended_at))
+            | rows.clock(
+                row, each.state, rows.times(db, row, each.state, appended_at, each.read_at)
+            )
         )
     rows.restate(db, listed)

@@ -1,5 +1,6 @@
 """What every event has."""
 
+import hashlib
 from typing import Self
 
 from pydantic import model_validator
@@ -26,6 +27,11 @@ class Occurrence(Document):
     def content(self) -> str:
         """The same for a retry. Defaults are left out, so a later release may add fields."""
         return getattr(self, "kind", "") + self.model_dump_json(exclude_defaults=True)
+
+    def content_id(self) -> str:
+        """The id that the client gives to an event that has none."""
+        content = self.model_copy(update={"id": None}).content()
+        return hashlib.blake2b(content.encode(), digest_size=10).hexdigest()
 
 
 class Reading(Occurrence):

@@ -24,6 +24,8 @@ UNEXPLAINED, LIKELY, UNLIKELY = 0.01, 0.9, 0.5
 ODD = 3.5
 # The first of `noise.FACTORS` that counts as a fault.
 NOISY = 3
+# This many outliers in a row are no burst of spikes, whatever else they are.
+IGNORED = 5
 
 
 def revise(bank: Bank) -> None:
@@ -70,6 +72,12 @@ def alarms(
             code="unexplained_reading",
             detail=f"Readings up to cycle {bank.claim_cycle or bank.cycle:,} leave a chance "
             f"of {longer:.0%} that the crack is much longer than this estimate. Inspect the part.",
+        )
+    elif ignored := [each for each in bank.sources if each.outliers >= IGNORED]:
+        yield Notice(
+            code="unexplained_reading",
+            detail=f"{title(ignored[0])} has had its last {ignored[0].outliers} readings set "
+            "aside. Check it, and inspect the part.",
         )
     leader = bank.members(max(shares, key=shares.__getitem__))
     oddness = physics.oddness(bank.mixture.whole(leader)[0])

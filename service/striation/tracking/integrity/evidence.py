@@ -13,7 +13,7 @@ from striation.sensing.damage_index import Response
 from striation.sensing.observation import Observation, Side, crack_mm
 from striation.tracking.events import CrackLength, Material, NoDetection
 from striation.tracking.integrity.hypotheses import HIDES, Kind, Label, Source, roster_of
-from striation.tracking.integrity.noise import factor
+from striation.tracking.integrity.noise import AS_STATED, factor
 from striation.tracking.integrity.passage import Passage
 from striation.tracking.integrity.sources import Channel, Curve
 from striation.tracking.physics import Physics
@@ -84,16 +84,15 @@ def indexed(passage: Passage, response: Response, value: float) -> Sizing | None
     )
 
 
-def shortest_mm(physics: Physics, sizing: Sizing, sources: Sequence[Source]) -> float:
-    """Three sds below the reading, of all its source's errors together."""
-    if sizing.side < 0 or not sizing.may_jump:
-        return 0.0
-    source = next(each for each in sources if each[:2] == sizing[:2])
-    own, noise = Channel.of(physics, 0, source), sizing.sd * factor(source.noise)
-    least = sizing.value - 3 * math.hypot(
-        noise, own.offset_sd, own.gain_sd * sizing.value, own.wander_sd
-    )
-    return physics.sensors[sizing.name or ""].length_of(least) if sizing.kind == "sensor" else least
+def least_mm(physics: Physics, source: Source, value: float, sd: float) -> float:
+    """The crack at three sds below a reading, of all its source's errors together.
+
+    Readings with wrong cycles look like noise, so only so much of that is allowed for.
+    """
+    own = Channel.of(physics, 0, source._replace(noise=AS_STATED))
+    noise = sd * min(factor(source.noise), 3)
+    least = value - 3 * math.hypot(noise, own.offset_sd, own.gain_sd * value, own.wander_sd)
+    return physics.sensors[source.name or ""].length_of(least) if source.kind == "sensor" else least
 
 
 def nothing_found(inspection: NoDetection, row: int) -> Observation:

@@ -75,7 +75,7 @@ class Source(NamedTuple):
     kind: Kind
     name: str | None
     sd: float
-    """As its latest reading stated it."""
+    """As its readings usually state it."""
     noise: tuple[float, ...]
     """The probability of each of `noise.FACTORS`, by which its true sd may be larger."""
     cycle: int
@@ -133,7 +133,7 @@ class Bank:
     floor_mm: float = 0.0
     """The crack is known to have been this long."""
     probation: int = 3
-    """The readings still needed before that floor may rise."""
+    """The readings still needed before one alone may raise that floor."""
     inspected_mm: float = 0.0
     """By the latest inspection, it is at least this long."""
     claim_cycle: int | None = None

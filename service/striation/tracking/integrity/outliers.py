@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from striation.mechanics.growth import CRACK_STATES, LEVEL, LOG_A, SCATTER
-from striation.tracking.integrity.evidence import Sizing
+from striation.tracking.integrity.evidence import Sizing, least_mm
 from striation.tracking.integrity.hypotheses import (
     FROZEN,
     GROWING,
@@ -44,6 +44,8 @@ UNFORESEEN = 0.05
 # A jump may itself be a burst of bad readings, so for this many more it can be undone.
 PROBATION = 10
 GATE = 4.0
+# A reading is a look at the crack only if its sd is within this share of the critical length.
+SHARP = 0.1
 
 
 @dataclass
@@ -103,9 +105,15 @@ class Outlier:
                 each.recent[-1] for each in bank.sources if each.kind == "gauge" and each.recent
             ]
             agreed = any(abs(mm - value) < 2 * GATE * math.hypot(own, sd) for _, mm, own in gauges)
-            return CONTRARY if most < bank.floor_mm else BORNE_OUT if agreed else UNOPPOSED
+            opposed = most < bank.floor_mm or sd > SHARP * self.passage.physics.critical_mm
+            return CONTRARY if opposed else BORNE_OUT if agreed else UNOPPOSED
         alive = value > GATE * sd and not (self.source.repeats > 1 and bank.floor_mm)
-        possible = most > max(bank.floor_mm, bank.inspected_mm)
+        sensed = [
+            min(least_mm(self.passage.physics, each, value, sd) for _, value, sd in each.recent)
+            for each in bank.sources
+            if each.kind == "sensor" and len(each.recent) > 1 and not each.outliers
+        ]
+        possible = most > max(bank.floor_mm, bank.inspected_mm, *sensed)
         return CLAIM if kind == "gauge" and alive and possible and not self.hidden else 0.0
 
     def _drop(self, weight: float) -> None:

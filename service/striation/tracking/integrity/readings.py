@@ -1,6 +1,7 @@
 """Weighing a reading against a bank of hypotheses."""
 
 import copy
+import math
 from collections.abc import Sequence
 from functools import partial
 
@@ -13,14 +14,14 @@ from striation.tracking.integrity import evidence, onsets, outliers
 from striation.tracking.integrity.evidence import Sizing
 from striation.tracking.integrity.hypotheses import HIDES, Roster, Source, first_row
 from striation.tracking.integrity.noise import AS_STATED, factor, learnt
-from striation.tracking.integrity.outliers import BURSTS, GATE, SPIKES
+from striation.tracking.integrity.outliers import BURSTS, GATE, SHARP, SPIKES
 from striation.tracking.integrity.passage import Doubts, Passage
 from striation.tracking.integrity.sources import STALE, Channel, enrol
 
-# A reading is a look at the crack only if its sd is within this share of the critical length.
-SHARP = 0.1
 # Inspections do miss large cracks, and believing one miss could clear a part that is cracked.
 MISS_GATE = 3.0
+# An inspection this many sds above the forecast is not averaged with it, but takes its place.
+GOVERNS = 3.0
 
 
 def size(passage: Passage, sizing: Sizing, unaided: Passage | None = None) -> bool:
@@ -30,8 +31,17 @@ def size(passage: Passage, sizing: Sizing, unaided: Passage | None = None) -> bo
     """
     bank, inspection = passage.bank, sizing.kind == "inspection"
     number = enrol(passage.physics, bank, sizing.kind, sizing.name, sizing.sd)
+    source = _counted(passage, passage.channel(number), sizing)
+    noise = AS_STATED if inspection else source.noise
+    sharp = sizing.sd_mm * factor(noise) <= SHARP * passage.physics.critical_mm
+    # Its lasting errors are in units of its sd, which one vague reading must not stretch.
+    if sizing.sd != source.sd:
+        source = source._replace(sd=min(sizing.sd, source.sd * (1.25 if sharp else 1)))
+    bank.sources[number] = source
     channel = passage.channel(number)
-    bank.sources[number] = source = _counted(passage, channel, sizing)
+    if sizing.sd > source.sd:
+        lasting = (1 - channel.fresh_noise**2) * (source.sd / sizing.sd) ** 2
+        channel = channel._replace(fresh_noise=math.sqrt(1 - lasting))
     if source.repeats >= STALE:
         passage.pass_cycles()
         passage.warn(
@@ -40,11 +50,9 @@ def size(passage: Passage, sizing: Sizing, unaided: Passage | None = None) -> bo
             "It says nothing new, so it is stored but not used.",
         )
         return False
-    noise = AS_STATED if inspection else source.noise
-    sharp = sizing.sd_mm * factor(noise) <= SHARP * passage.physics.critical_mm
     if sharp:
         onsets.branch(passage, channel)
-    before = copy.copy(bank) if unaided else bank
+    before, moves = copy.copy(bank) if inspection else bank, len(passage.moves)
     seeing = channel._replace(curve=sizing.curve) if sizing.curve else channel
 
     def observe(roster: Roster) -> Observation:
@@ -52,8 +60,13 @@ def size(passage: Passage, sizing: Sizing, unaided: Passage | None = None) -> bo
         return Observation(expect, sizing.value, sizing.sd, sizing.side)
 
     spike = SPIKES * (0.1 if sizing.side else 1 / sizing.scale)
-    verdict = passage.read(observe, Doubts(spike, noise, BURSTS[min(source.outliers, 2)], channel))
+    burst = BURSTS[min(source.outliers, 2)] * sharp
+    verdict = passage.read(observe, Doubts(spike, noise, burst, channel))
     longer = (passage.surprise or 0) > 0
+    if inspection and (passage.surprise or 0) > GOVERNS and verdict.aside < 0.5:
+        bank.mixture, bank.roster, bank.cycle = before.mixture, before.roster, before.cycle
+        del passage.moves[moves:]
+        verdict = passage.read(observe, Doubts(10 * verdict.evidence, noise, 0, channel))
     if verdict.aside > 0.05 and sizing.may_jump:
         outliers.Outlier(passage, sizing, channel, observe, verdict).explain()
     if unaided and longer and any(each.kind != "inspection" for each in bank.sources):
@@ -66,7 +79,7 @@ def size(passage: Passage, sizing: Sizing, unaided: Passage | None = None) -> bo
         passage.warn("jump", detail)
     elif outliers.settle_claims(passage):
         aside = False
-    elif inspection and not aside:
+    elif inspection and sharp and not aside:
         bank.probation = 0
     if aside or (verdict.unforeseen and not passage.reshaped):
         passage.warn(
@@ -81,21 +94,22 @@ def size(passage: Passage, sizing: Sizing, unaided: Passage | None = None) -> bo
     bank.sources[number] = source._replace(
         noise=learnt(source.noise, points, sizing.scale) if learns else source.noise,
         recent=points[-2:] if learns else source.recent,
-        outliers=source.outliers + 1 if aside else 0,
+        outliers=source.outliers + 1 if aside else source.outliers * (not sharp),
         weighed_cycle=passage.cycle if sharp else source.weighed_cycle,
     )
-    if aside or not sharp or bank.leader().modes[number] & HIDES:
+    if aside or bank.leader().modes[number] & HIDES:
         return False
-    if sizing.kind != "sensor":
-        sd = sizing.sd * factor(noise)
-        if bank.probation:
-            bank.probation -= 1
-        else:
-            bank.floor_mm = max(bank.floor_mm, sizing.value - 2 * GATE * sd)
-        if inspection:
-            bank.inspected_mm = sizing.value - GATE * sd
-            bank.floor_mm = min(bank.floor_mm, sizing.value)
-    return True
+    if inspection:
+        contradicts = sizing.value + GATE * sizing.sd < bank.inspected_mm
+        bank.inspected_mm = max(sizing.value - 2 * sizing.sd, bank.inspected_mm * (not contradicts))
+        bank.floor_mm = min(bank.floor_mm, sizing.value + GATE * sizing.sd)
+    if sharp and sizing.kind != "sensor":
+        # While it is on probation, a reading needs those before it to bear it out.
+        shown = [value for _, value, _ in points] if bank.probation else [sizing.value]
+        bank.probation = max(bank.probation - 1, 0)
+        if bank.probation < 2:
+            bank.floor_mm = max(bank.floor_mm, min(shown) - 2 * GATE * sizing.sd * factor(noise))
+    return sharp
 
 
 def miss(passage: Passage, inspection: NoDetection) -> bool:
@@ -148,8 +162,8 @@ def _counted(passage: Passage, channel: Channel, sizing: Sizing) -> Source:
     """The source, with the count of cycles in a row at which it has given this very value."""
     bank = passage.bank
     source = bank.sources[channel.source]
-    if sizing.kind == "inspection":
-        return source._replace(cycle=passage.cycle)
+    if sizing.kind == "inspection":  # whose repeats are its misses
+        return source._replace(cycle=passage.cycle, repeats=0)
     if sizing.side or not source.recent or source.recent[-1][1] != sizing.value:
         return source._replace(cycle=passage.cycle, repeats=1, stuck=False)
     repeats = source.repeats + (passage.cycle > source.cycle)

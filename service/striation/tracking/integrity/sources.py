@@ -133,7 +133,7 @@ def enrol(physics: Physics, bank: Bank, kind: Kind, name: str | None, sd: float)
     """The source's number in the bank, which gains rows for it if it is new."""
     for number, source in enumerate(bank.sources):
         if source.kind == kind and source.name == name:
-            bank.sources[number] = source if source.sd == sd else source._replace(sd=sd)
+            bank.sources[number] = source if source.sd else source._replace(sd=sd)
             return number
     if len(bank.sources) == MOST_SOURCES:
         cycles = [source.cycle for source in bank.sources]

@@ -59,7 +59,7 @@ class OddStart(NamedTuple):
 
 def as_inches(value: float, sd: float, log_mean: float, log_sd: float) -> bool:
     """Against a lognormal expectation."""
-    if value < 3 * sd:  # it may have found nothing
+    if value < 1.5 * sd:  # it may have found nothing
         return False
     spread = math.hypot(log_sd, sd / value, 0.1)
     plain, scaled = ((math.log(unit * value) - log_mean) / spread for unit in (1, INCH_MM))
