@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import random
 import re
 import time
@@ -57,7 +58,7 @@ class Client:
 
     def put_model(self, name: str, model: Model) -> Model:
         return self._call(
-            "PUT", f"models/{quote(name, safe='')}", model.model_dump(mode="json"), type(model)
+            "PUT", f"models/{quote(name, safe='')}", json.loads(model.as_given()), type(model)
         )
 
     def put_component(self, id: str, component: Component) -> ComponentView:

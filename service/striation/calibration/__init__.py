@@ -17,7 +17,7 @@ from striation.calibration.request import (
 from striation.documents import FieldError, Notice, validated
 from striation.mechanics.geometry import PartThrough
 from striation.mechanics.loading import SequenceLoading
-from striation.tracking.model import Model
+from striation.tracking.model import STRESS_RATIO_ASSUMED, Model
 
 __all__ = ["Calibration", "CalibrationRequest", "Specimen", "calibrate"]
 
@@ -61,7 +61,7 @@ def calibrate(
         delta_k_range_mpa_sqrt_m=(delta_k.min(), delta_k.max()),
         log_rate_sd=fitted.log_rate_sd,
         reading_sd_mm=fitted.reading_sd_mm,
-        warnings=(*fitted.warnings, *_cautions(fitted.model["law"]["m"]["mean"])),
+        warnings=(*fitted.warnings, *_cautions(request, fitted.model["law"]["m"]["mean"])),
     )
     progress(1, 1)
     return Calibration(model=model, report=report)
@@ -87,7 +87,9 @@ def _per_cycle(fitted: Fitted, request: CalibrationRequest) -> Fitted:
     return fitted._replace(model=fitted.model | {"law": law}, specimens=specimens)
 
 
-def _cautions(m: float) -> Iterator[Notice]:
+def _cautions(request: CalibrationRequest, m: float) -> Iterator[Notice]:
+    if request.lacks_a_stress_ratio and request.failure.depends_on_stress:
+        yield STRESS_RATIO_ASSUMED
     if not 1.5 < m < 6:
         yield Notice(
             code="unusual_exponent",

@@ -73,7 +73,7 @@ class Fleet:
         """
         added = False
         if not self.has_model(name):
-            row = {"name": name, "document": solved(model, table).model_dump_json()}
+            row = {"name": name, "document": solved(model, table).as_given()}
             with self.database.writing() as db:
                 added = self.database.add_if_absent(db, models, row)
         if not added and not repeats(model, self.model(name)):

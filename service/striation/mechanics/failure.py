@@ -42,7 +42,7 @@ class Failure(Document):
 
     @model_validator(mode="after")
     def _has_a_criterion(self) -> Self:
-        toughness, breaks = self.toughness_mpa_sqrt_m, self.toughness_mpa_sqrt_m or self.yield_mpa
+        toughness, breaks = self.toughness_mpa_sqrt_m, self.depends_on_stress
         if not (self.crack_mm or breaks):
             raise ValueError("give crack_mm, toughness_mpa_sqrt_m or both, or yield_mpa")
         if self.toughness_sd_mpa_sqrt_m > (toughness or 0) / 4:
@@ -52,6 +52,10 @@ class Failure(Document):
             if getattr(self, name) and not breaks:
                 raise FieldError(name, "has no effect without toughness_mpa_sqrt_m or yield_mpa")
         return self
+
+    @property
+    def depends_on_stress(self) -> bool:
+        return bool(self.toughness_mpa_sqrt_m or self.yield_mpa)
 
     @property
     def is_random(self) -> bool:
@@ -95,7 +99,7 @@ class Failure(Document):
     ) -> float:
         """No life is counted beyond `known_mm`."""
         longest = self._longest_mm(part, known_mm)
-        if not (self.toughness_mpa_sqrt_m or self.yield_mpa):
+        if not self.depends_on_stress:
             return longest
 
         def margin(crack_mm: Array | float) -> Array:

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from striation.mechanics.curve import ARRESTED, LOW_THRESHOLD, Drive
+from striation.mechanics.drive import ARRESTED, Drive
 from striation.mechanics.geometry import Part
 from striation.mechanics.growth import GRID
-from striation.mechanics.laws import SCALES, GrowthCurve
+from striation.mechanics.laws import LOW_THRESHOLD, SCALES, GrowthCurve
 
 
 class Limits(NamedTuple):
@@ -30,6 +30,7 @@ class Limits(NamedTuple):
         uncovered = ~law.covers(ranges, spectrum.ratio[:, None]).all(axis=0)
         if isinstance(law, GrowthCurve):
             uncovered = lengths < law.crack_mm[0]
-        low, high = (drive.along(part, lengths, side * LOW_THRESHOLD)[0] for side in (1, -1))
+        unretarded = Drive(law, spectrum._replace(sequence=None))  # retardation arrests no crack
+        low, high = (unretarded.along(part, lengths, side * LOW_THRESHOLD)[0] for side in (1, -1))
         masks = uncovered, low < ARRESTED / 2, low - high > math.log(2)
         return cls(*(float(lengths[each].max(initial=0)) for each in masks))

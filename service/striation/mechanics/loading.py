@@ -195,6 +195,12 @@ def peak_mpa(loading: "Loading", part: "Part") -> float:
     return (loading if isinstance(loading, SequenceLoading) else loading.spectrum(part)).peak_mpa
 
 
+def has_variable_amplitude(loading: "Loading") -> bool:
+    if isinstance(loading, BlockLoading):
+        return len({(each.stress_range_mpa, each.stress_ratio) for each in loading.blocks}) > 1
+    return isinstance(loading, SequenceLoading)
+
+
 Loading = Annotated[
     ConstantLoading | ForceLoading | FuselageLoading | BlockLoading | SequenceLoading,
     Field(discriminator="kind"),

@@ -3,18 +3,26 @@
 import math
 from typing import Annotated, Any, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
-from striation.documents import Count, Document, FieldError, Name, Real, Text
+from striation.documents import Count, Document, FieldError, Name, Notice, Real, Text
 from striation.filters import Filter
 from striation.filters.cdf import ProjectedCdf
 from striation.filters.kalman import Unscented
-from striation.mechanics.curve import Drive
+from striation.mechanics.drive import Drive
 from striation.mechanics.failure import Failure
 from striation.mechanics.feam.table import SolvedTable, solve
 from striation.mechanics.geometry import Feam, Geometry, Part
-from striation.mechanics.laws import GrowthCurve, Law
-from striation.mechanics.loading import FuselageLoading, Loading, SequenceLoading, peak_mpa
+from striation.mechanics.laws import GrowthCurve, Law, Nasgro, Paris
+from striation.mechanics.loading import (
+    ConstantLoading,
+    ForceLoading,
+    FuselageLoading,
+    Loading,
+    has_variable_amplitude,
+    peak_mpa,
+)
 from striation.mechanics.scatter import Scatter, ScatterAlongCrack
 from striation.mechanics.shape import Shape
 from striation.sensing.damage_index import DamageIndexSensor
@@ -23,6 +31,17 @@ from striation.tracking.events import Start
 
 # Nine predictions in ten of a life under a spectrum are taken to be within a factor of three.
 SPECTRUM_ERROR = 0.67
+
+STRESS_RATIO_ASSUMED = Notice(
+    code="stress_ratio_assumed",
+    detail="The loading gives no stress_ratio, so it is taken as 0. At the same range, a higher "
+    "one has a higher peak and a shorter life. Give it, even if it is 0.",
+)
+C_TH_ASSUMED = Notice(
+    code="c_th_assumed",
+    detail="The NASGRO law gives no c_th, so it is taken as 0. That keeps the threshold high as "
+    "the stress ratio rises, which lengthens the life. Give your source's value, even if it is 0.",
+)
 
 
 class Setup(Document):
@@ -34,12 +53,17 @@ class Setup(Document):
 
     @model_validator(mode="before")
     @classmethod
-    def _names_its_pin(cls, given: Any) -> Any:
-        """Calibrations once took the pin as fitted without saying so. Their laws need that beta."""
+    def _keeps_the_beta_of_its_calibration(cls, given: Any) -> Any:
+        """A fitted law holds only with the beta that it was fitted on. Calibrations now write down
+        which that was, so one that does not is from a release that had only the older beta."""
         part = given.get("geometry") if isinstance(given, dict) else None
-        if not isinstance(part, dict) or part.get("kind") != "lug" or part.get("pin"):
+        if not isinstance(part, dict):
             return given
-        return given | {"geometry": part | {"pin": "fitted" if _calibrated(given) else "loose"}}
+        if part.get("kind") == "lug" and not part.get("pin"):
+            part = part | {"pin": "fitted" if _calibrated(given) else "loose"}
+        if part.get("kind") in ("corner_crack", "lug_corner_crack") and _calibrated(given):
+            part = {"width_correction": "newman_raju"} | part
+        return given | {"geometry": part}
 
     @model_validator(mode="after")
     def _can_fail(self) -> Self:
@@ -51,6 +75,11 @@ class Setup(Document):
     def known_mm(self) -> float:
         """The longest crack whose growth is known."""
         return math.inf
+
+    @property
+    def lacks_a_stress_ratio(self) -> bool:
+        has_one = isinstance(self.loading, ConstantLoading | ForceLoading)
+        return has_one and "stress_ratio" not in self.loading.model_fields_set
 
     def critical_mm(self, loading: Loading | None = None) -> float:
         peak = peak_mpa(loading or self.loading, self.geometry)
@@ -104,7 +133,7 @@ class Model(Setup):
     model_error_sd: Annotated[Real, Field(ge=0, le=3)] | None = None
     """Of ln da/dN, shared by all its parts.
 
-    By default, 0.67 for a handbook law under a sequence.
+    By default, 0.67 for a handbook law under a sequence or a mix of blocks.
     """
     scatter: Scatter = ScatterAlongCrack()
     sensors: dict[Name, DamageIndexSensor] = Field({}, max_length=8)
@@ -139,8 +168,33 @@ class Model(Setup):
         if self.model_error_sd is not None:
             return self.model_error_sd
         exact = self.scatter.kind == "none" and not self.law.spread(0).any()
-        ordered = isinstance(self.loading, SequenceLoading)
-        return SPECTRUM_ERROR * (ordered and self.is_from_a_handbook and not exact)
+        if exact or not (self.is_from_a_handbook and has_variable_amplitude(self.loading)):
+            return 0.0
+        by_the_secant_method = _calibrated(self.model_dump(include={"law", "scatter"}))
+        return 0.0 if by_the_secant_method else SPECTRUM_ERROR
+
+    @property
+    def lacks_c_th(self) -> bool:
+        return isinstance(self.law, Nasgro) and "c_th" not in self.law.model_fields_set
+
+    def unsafe_defaults(self) -> list[Notice]:
+        """Of fields that were left out, where their default may lengthen this model's life."""
+        found = []
+        ratio_sets_the_rate = not isinstance(self.law, Paris | GrowthCurve)
+        if self.lacks_a_stress_ratio and (ratio_sets_the_rate or self.failure.depends_on_stress):
+            found.append(STRESS_RATIO_ASSUMED)
+        if self.lacks_c_th and self.law.threshold_at(np.zeros(())) > 0:
+            found.append(C_TH_ASSUMED)
+        return found
+
+    def as_given(self) -> str:
+        """JSON that leaves those fields out too, so that whoever reads it can warn of them."""
+        left_out = {}
+        if self.lacks_a_stress_ratio:
+            left_out["loading"] = {"stress_ratio"}
+        if self.lacks_c_th:
+            left_out["law"] = {"c_th"}
+        return self.model_dump_json(exclude=left_out)
 
     def part(self) -> Part:
         return Drive(self.law, self.loading.spectrum(self.geometry)).shaped(self.geometry)

@@ -8,7 +8,8 @@ from functools import lru_cache
 import numpy as np
 
 from striation.documents import Array, Notice
-from striation.mechanics.curve import Drive, tabulate
+from striation.mechanics.curve import tabulate
+from striation.mechanics.drive import Drive
 from striation.mechanics.growth import (
     CRACK_STATES,
     LEVEL,
@@ -41,7 +42,11 @@ class Physics:
         self._drive = Drive(model.law, spectrum := model.loading.spectrum(model.geometry))
         self.peak_mpa, self.ratio = spectrum.peak_mpa, float(spectrum.share @ spectrum.ratio)
         self.critical_mm = model.failure.critical_mm(self.part, self.peak_mpa, model.known_mm)
-        self.caveats = (*self.part.caveats(), *self.caveats_under(spectrum))
+        self.caveats = (
+            *model.unsafe_defaults(),
+            *self.part.caveats(),
+            *self.caveats_under(spectrum),
+        )
         self.implausible = implausible(model)
         middle_mm = max(self.critical_mm / 3, min(self.part.valid_mm[0], self.critical_mm))
         unit = SCALES[model.law.units].mpa_sqrt_m

@@ -46,6 +46,7 @@ def listed(database: Database, limit: int, cursor: str | None) -> ModelPage:
     items = []
     for name, document, surprise in rows:
         model, (serving, retired) = Model.model_validate_json(document), counts.get(name, (0, 0))
+        warnings = [implausible(model), *model.unsafe_defaults(), SURPRISED if surprise else None]
         items.append(
             ModelRow(
                 name=name,
@@ -54,7 +55,7 @@ def listed(database: Database, limit: int, cursor: str | None) -> ModelPage:
                 law=model.law.kind,
                 components=serving,
                 retired_components=retired,
-                warnings=tuple(filter(None, [implausible(model), surprise and SURPRISED])),
+                warnings=tuple(filter(None, warnings)),
             )
         )
     return ModelPage(items=items, next=following)

@@ -5,13 +5,9 @@ from typing import Annotated
 from pydantic import Field
 
 from striation.mechanics.geometry.base import Part
+from striation.mechanics.geometry.corners import CornerCrack, LugCornerCrack
 from striation.mechanics.geometry.holes import Hole, Lug
-from striation.mechanics.geometry.part_through import (
-    CornerCrack,
-    LugCornerCrack,
-    PartThrough,
-    SurfaceCrack,
-)
+from striation.mechanics.geometry.part_through import PartThrough, SurfaceCrack
 from striation.mechanics.geometry.plates import (
     CenterCrack,
     CompactTension,

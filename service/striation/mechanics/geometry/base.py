@@ -3,10 +3,21 @@
 import math
 from abc import abstractmethod
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from striation.documents import Array, Document, Length, Notice
+
+
+class Tip(NamedTuple):
+    """One end of a crack's front."""
+
+    k_per_mpa: Array
+    size_mm: Array
+    """The crack's extent toward this end, which sets a short crack's threshold there."""
+    lengthening: Array | float = 1.0
+    """The crack's length grows by at least this times what this end does."""
 
 
 class Part(Document):
@@ -54,10 +65,8 @@ class Part(Document):
         """Anywhere along the front, which is what decides fracture."""
         return self.k_per_mpa(crack_mm)
 
-    def tips(self, crack_mm: Array) -> list[tuple[Array, Array | float]]:
-        """K per MPa at each end of the front, and the least share of its growth that the
-        length has."""
-        return [(self.k_per_mpa(crack_mm), 1.0)]
+    def tips(self, crack_mm: Array) -> list[Tip]:
+        return [Tip(self.k_per_mpa(crack_mm), crack_mm)]
 
 
 class Strip(Part):

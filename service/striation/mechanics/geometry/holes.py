@@ -12,6 +12,10 @@ from pydantic import Field, model_validator
 from striation.documents import Array, Count, FieldError, Length, Notice
 from striation.mechanics.geometry.base import Strip
 
+# The beta of one crack at a hole in an infinite plate, as polynomials in r / (r + a): under a
+# remote stress, and under a pin's bearing stress.
+REMOTE = (0.7071, 0.7548, 0.3415, 0.6420, 0.9196)
+BEARING = (0, 0.078, 0.7588, -0.4293, 0.0644, 0.651)
 # A lug's K over an open hole's under the same force, from `benchmarks.elasticity.lug_factors`.
 # There is a row for each width over diameter, and a column for each cracked share of the ligament.
 LUG_WIDTHS = (1.5, 1.75, 2, 2.5, 3, 4, 6)
@@ -69,7 +73,7 @@ class Pierced(Strip):
         a, radius = self._cracked(crack_mm) * self.severed_mm, self.diameter_mm / 2
         near = radius / (radius + a)
         if cracks == 1:
-            infinite = polyval(near, (0.7071, 0.7548, 0.3415, 0.6420, 0.9196))
+            infinite = polyval(near, REMOTE)
             flaw = (radius + a / 2) / (self.width_mm - a)
         else:
             infinite = (1 + near / 2) * (1 + 1.243 * near**3)
@@ -88,7 +92,15 @@ class Hole(Pierced):
         return self._open_hole(crack_mm, self.cracks)
 
     def net_section(self, crack_mm: Array) -> Array:
-        return self._ligaments_mm(crack_mm, self.cracks) / self.width_mm
+        metal_mm, width = self._ligaments_mm(crack_mm, self.cracks), self.width_mm
+        if self.cracks == 2:
+            return metal_mm / width
+        # With one crack the load is off the metal's centre, and the ends are free to turn. A band
+        # at the far edge yields in compression, to balance the moment of the metal that is lost.
+        lost_mm = self._cracked(crack_mm) * self.severed_mm
+        moment = lost_mm * (self.diameter_mm + lost_mm) / 2
+        band_mm = width / 2 - np.sqrt(width**2 / 4 - moment)
+        return (metal_mm - 2 * band_mm) / width
 
 
 class Lug(Pierced):

@@ -15,28 +15,48 @@ def surface_crack(a: Array, c: Array, t: float, width: float, angle: float) -> A
     return _semi_ellipse(a, c, t, angle) * _secant(np.pi * c / width * np.sqrt(a / t))
 
 
-def corner_crack(
-    a: Array, c: Array, t: float, width: float, radius: float, cracks: int, angle: float
-) -> Array:
-    """At a central open hole."""
+def corner_crack(a: Array, c: Array, t: float, radius: float, cracks: int, angle: float) -> Array:
+    """At an open hole in a wide plate."""
+    near = nearness(c, radius, angle)
+    concentration = 1 + near * (0.358 + near * (1.425 + near * (2.156 * near - 1.578)))
+    area = a * c / (t * radius)
+    alone = np.sqrt((4 / np.pi + area / 2) / (4 / np.pi + area)) if cracks == 1 else 1  # Shah's
+    return np.asarray(quarter_ellipse(a, c, t, radius, angle) * concentration * alone)
+
+
+def quarter_ellipse(a: Array, c: Array, t: float, radius: float, angle: float) -> Array:
+    """At a hole, but for the factor by which the hole and its load raise a through crack's K."""
     aspect, depth = a / c, a / t
-    near = 1 / (1 + reach(c, angle) / radius)
-    g2 = (1 + near * (0.358 + near * (1.425 + near * (2.156 * near - 1.578)))) / (
-        1 + 0.13 * near**2
-    )
     g3 = np.where(aspect <= 1, 1 + 0.04 * aspect, 1.13 - 0.09 / aspect)
     g3 *= (1 + 0.1 * (1 - math.cos(angle)) ** 2) * (0.85 + 0.15 * depth**0.25)
     g4 = 1 - 0.7 * (1 - depth) * (aspect - 0.2) * np.maximum(1 - aspect, 0)
-    flawed = (2 * radius + cracks * c) / (2 * width - 4 * c + 2 * cracks * c)
-    finite = _secant(np.pi * flawed * np.sqrt(depth)) / math.sqrt(math.cos(np.pi * radius / width))
-    area = a * c / (t * radius)
-    alone = np.sqrt((4 / np.pi + area / 2) / (4 / np.pi + area)) if cracks == 1 else 1  # Shah's
-    return np.asarray(_semi_ellipse(a, c, t, angle) * g2 * g3 * g4 * finite * alone)
+    relief = 1 + 0.13 * nearness(c, radius, angle) ** 2
+    return np.asarray(_semi_ellipse(a, c, t, angle) * g3 * g4 / relief)
+
+
+def width_factor(
+    depth: Array, c: Array, width: float, radius: float, cracks: int, whole_hole: bool
+) -> Array:
+    """K of a corner crack at a central hole in a strip, over that in a wide plate.
+
+    `depth` is a / t. Newman and Raju weight the hole and its cracks together by its root, so half
+    of the hole's effect fades out with the crack. With `whole_hole` only the cracks are weighted,
+    since the hole is through at any depth. A tiny crack then sees the strip's true concentration.
+    """
+    hole = np.pi * radius / width
+    flawed = np.pi * (2 * radius + cracks * c) / (2 * width - 4 * c + 2 * cracks * c)
+    unweighted = hole if whole_hole else 0.0
+    return _secant(unweighted + (flawed - unweighted) * np.sqrt(depth)) / math.sqrt(math.cos(hole))
 
 
 def reach(c: Array, angle: float) -> Array:
     """How far from a hole this point of the front is taken to be."""
     return c * math.cos(0.85 * angle)
+
+
+def nearness(c: Array, radius: float, angle: float) -> Array:
+    """Of this point of the front to the hole: 1 at its edge, and 0 far away."""
+    return radius / (radius + reach(c, angle))
 
 
 def _semi_ellipse(a: Array, c: Array, t: float, angle: float) -> Array:

@@ -13,20 +13,21 @@ from typing import Annotated, Literal, NamedTuple, Self, TypeVar
 import numpy as np
 from pydantic import Field, PrivateAttr, model_validator
 
-from striation.documents import Array, Count, FieldError, Length, Notice, Real, validated
+from striation.documents import Array, FieldError, Length, Notice, Real, validated
 from striation.mechanics.geometry import newman_raju
-from striation.mechanics.geometry.base import Part
-from striation.mechanics.geometry.holes import Hole, Lug
+from striation.mechanics.geometry.base import Part, Tip
 from striation.mechanics.geometry.plates import CenterCrack
 
 SURFACE, DEEP = 0.0, math.pi / 2
 # One end of the front is taken to grow at most this many times as fast as the other.
 FASTEST = 50.0
 STEP = 0.03
+# The deep end sets the pace only where it outruns the path by more than the path's own error.
+PATH_ERROR = 0.05
 
 Through = TypeVar("Through", bound=Part)
-LogRate = Callable[[Array], Array]
-"""ln of the growth, against K per MPa."""
+LogRate = Callable[[Array, Array], Array]
+"""ln of the growth at the ends of a front, from their K per MPa and their sizes."""
 
 
 class Path(NamedTuple):
@@ -90,8 +91,10 @@ class PartThrough(Part):
         def slope(place: Array) -> Array:
             length, depth = np.exp(place[:1]), np.minimum(np.exp(place[1:]), self.thickness_mm)
             k = np.concatenate([self.front(depth, length, angle) for angle in (SURFACE, DEEP)])
-            by_law = None if self.shape_exponent else self._log_rate
-            surface, deep = by_law(k) if by_law else (self.shape_exponent or 3) * np.log(k)
+            if self._log_rate and not self.shape_exponent:
+                surface, deep = self._log_rate(k, np.concatenate([length, depth]))
+            else:
+                surface, deep = (self.shape_exponent or 3) * np.log(k)
             gain = (
                 min(max(math.exp(deep - surface), 1 / FASTEST), FASTEST) * (length / depth).item()
             )
@@ -128,11 +131,28 @@ class PartThrough(Part):
     def highest_k_per_mpa(self, crack_mm: Array) -> Array:
         return np.maximum(self.k_at(crack_mm, SURFACE), self.k_at(crack_mm, DEEP))
 
-    def tips(self, crack_mm: Array) -> list[tuple[Array, Array | float]]:
-        # Short of the flaw, the surface must keep up with the depth for the shape to hold.
-        early = crack_mm < self.flaw_length_mm * (1 - 1e-6)
-        share = np.where(early, self.flaw_length_mm / self.flaw_depth_mm, 1 / FASTEST)
-        return [(self.k_at(crack_mm, SURFACE), 1.0), (self.k_at(crack_mm, DEEP), share)]
+    def tips(self, crack_mm: Array) -> list[Tip]:
+        # Once the crack is through, its two ends are one.
+        depth_mm = np.where(crack_mm < self.breakthrough_mm, self.depth_mm(crack_mm), crack_mm)
+        return [
+            Tip(self.k_at(crack_mm, SURFACE), crack_mm),
+            Tip(self.k_at(crack_mm, DEEP), depth_mm, self._lengthening(crack_mm, depth_mm)),
+        ]
+
+    def _lengthening(self, crack_mm: Array, depth_mm: Array) -> Array:
+        """The growth in length for each of depth. The crack moves along its path as fast as either
+        end drives it, so that neither is held back where the other is below its threshold."""
+        along_path = np.full_like(crack_mm, 1 / FASTEST)
+        if not self.shape_exponent:  # or else the path owes nothing to the law
+            log_length, log_depth = self.path
+            slopes = np.diff(log_length) / np.diff(log_depth)
+            slope = slopes[log_length[1:-1].searchsorted(np.log(crack_mm), side="right")]
+            along_path = np.maximum(along_path, (1 - PATH_ERROR) * slope * crack_mm / depth_mm)
+        return np.select(
+            [crack_mm < self.flaw_length_mm * (1 - 1e-6), crack_mm < self.breakthrough_mm],
+            [self.flaw_length_mm / self.flaw_depth_mm, along_path],
+            default=1.0,
+        )
 
     def net_section(self, crack_mm: Array) -> Array | None:
         lost = np.pi / 4 * self.depth_mm(crack_mm) / self.thickness_mm
@@ -184,53 +204,3 @@ class SurfaceCrack(PartThrough):
         return newman_raju.surface_crack(
             depth_mm, length_mm, self.thickness_mm, self.width_mm, angle
         )
-
-
-class AtAHole(PartThrough):
-    """The crack length runs along the face from the hole's edge, and the depth down the bore."""
-
-    diameter_mm: Length
-
-    def _open_hole(self, depth_mm: Array, length_mm: Array, angle: float, cracks: int) -> Array:
-        sizes = self.thickness_mm, self.width_mm, self.diameter_mm / 2
-        return newman_raju.corner_crack(depth_mm, length_mm, *sizes, cracks, angle)
-
-    def caveats(self) -> Iterator[Notice]:
-        yield from super().caveats()
-        if not 1 <= (ratio := self.diameter_mm / self.thickness_mm) <= 4:
-            yield Notice(
-                code="outside_geometry_range",
-                detail="The corner crack's equations were fitted for holes of 1 to 4 thicknesses "
-                f"across, and this one is {ratio:.2g}. They are extrapolated.",
-            )
-
-
-class CornerCrack(AtAHole):
-    """A quarter ellipse at an open hole. The stress is the remote one, on the gross section."""
-
-    kind: Literal["corner_crack"] = "corner_crack"
-    cracks: Annotated[Count, Field(ge=1, le=2)] = 1
-    """One, or two equal ones on opposite sides."""
-
-    @cached_property
-    def through(self) -> Part:
-        return self._as(Hole)
-
-    def front(self, depth_mm: Array, length_mm: Array, angle: float) -> Array:
-        return self._open_hole(depth_mm, length_mm, angle, self.cracks)
-
-
-class LugCornerCrack(AtAHole):
-    """A quarter ellipse at the bore of a lug. The stress is the bearing stress, P / (D · t)."""
-
-    kind: Literal["lug_corner_crack"] = "lug_corner_crack"
-    pin: Literal["loose", "fitted"] = "loose"
-
-    @cached_property
-    def through(self) -> Lug:
-        return self._as(Lug)
-
-    def front(self, depth_mm: Array, length_mm: Array, angle: float) -> Array:
-        # The pin is taken to raise K as it does at a through crack that reaches as far.
-        pinned = self.through.over_an_open_hole(newman_raju.reach(length_mm, angle))
-        return pinned * self._open_hole(depth_mm, length_mm, angle, 1)

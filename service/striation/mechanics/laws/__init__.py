@@ -4,19 +4,21 @@ from typing import Annotated
 
 from pydantic import Field
 
-from striation.mechanics.laws.base import LN10, SCALES, GrowthLaw, Scale, Units
+from striation.mechanics.laws.base import LN10, LOW_THRESHOLD, SCALES, GrowthLaw, Scale, Units
 from striation.mechanics.laws.curve import GrowthCurve
 from striation.mechanics.laws.measured import MovingLeastSquares, RateTable
 from striation.mechanics.laws.power import Coefficient, Exponent, Nasgro, Paris, PowerLaw, Walker
 
 __all__ = [
     "LN10",
+    "LOW_THRESHOLD",
     "SCALES",
     "Coefficient",
     "Exponent",
     "GrowthCurve",
     "GrowthLaw",
     "Law",
+    "Nasgro",
     "Paris",
     "PowerLaw",
     "Scale",

@@ -12,6 +12,10 @@ from pydantic import Field
 from striation.documents import Array, Document, Notice, Real
 
 LN10 = math.log(10)
+# An uncertain threshold is taken at this normal score, which one part in a hundred falls below.
+LOW_THRESHOLD = -2.33
+# A relative difference in ΔK this small is rounding.
+ROUNDING = 1e-9
 
 Units = Literal["m_mpa_sqrt_m", "mm_mpa_sqrt_m", "mm_mpa_sqrt_mm", "in_ksi_sqrt_in"]
 
@@ -38,8 +42,8 @@ class GrowthLaw(Document):
     """The unit of growth per cycle, then that of ΔK."""
 
     @abstractmethod
-    def log_rate(self, delta_k: Array, ratio: Array) -> Array:
-        """ln da/dN, broadcast over both arguments; -inf if arrested, and +inf if unstable."""
+    def log_rate_without_threshold(self, delta_k: Array, ratio: Array) -> Array:
+        """ln da/dN, broadcast over both arguments; +inf if unstable."""
 
     @abstractmethod
     def spread(self, pivot: float, ratio: float = 0.0) -> Array:
@@ -49,13 +53,31 @@ class GrowthLaw(Document):
     def paris_line(self, log_delta_k: float, ratio: float) -> tuple[float, float]:
         """(ln C, m) of the tangent at this ln ΔK. It is finite even where the rate is not."""
 
-    def log_rate_above(self, delta_k: Array, ratio: Array, share: Array | float) -> Array:
-        """With this share of its threshold, if it has one."""
-        return self.log_rate(delta_k, ratio)
+    def log_rate(self, delta_k: Array, ratio: Array, share: Array | float = 1.0) -> Array:
+        """ln da/dN with this share of the stated threshold; -inf if arrested."""
+        log_rates = self.log_rate_without_threshold(delta_k, ratio)
+        return self.with_threshold(log_rates, delta_k, share * self.threshold_at(ratio))
 
-    def threshold_share(self, crack_mm: Array, score: float) -> Array | float:
-        """Of the stated threshold, for cracks of these lengths in a part with this normal score."""
-        return 1.0
+    def with_threshold(self, log_rates: Array, delta_k: Array, threshold: Array) -> Array:
+        """Rates without a threshold, times (1 − ΔKth / ΔK) to the `threshold_exponent`."""
+        if not threshold.any():
+            return log_rates
+        margin = 1 - threshold / delta_k
+        slowed = log_rates + self.threshold_exponent * np.log(margin.clip(1e-300))
+        return np.where((margin > -ROUNDING) | np.isposinf(log_rates), slowed, -np.inf)
+
+    def threshold_at(self, ratio: Array) -> Array:
+        """The stated threshold, as the ΔK at each of these stress ratios."""
+        return np.zeros(np.shape(ratio))
+
+    @property
+    def threshold_exponent(self) -> float:
+        """How gradually growth sets in above the threshold. At zero it is a step."""
+        return 0.0
+
+    def threshold_share(self, size_mm: Array, score: float = LOW_THRESHOLD) -> Array:
+        """Of the stated threshold, for a crack of this size in a part with this normal score."""
+        return np.ones_like(size_mm)
 
     def covers(self, delta_k: Array, ratio: Array) -> NDArray[np.bool_]:
         """False where the rate is extrapolated from the law's data."""
@@ -86,10 +108,6 @@ class Arresting(GrowthLaw):
     threshold_sd: Annotated[Real, Field(ge=0, le=1)] = 0.0
     """Of its logarithm, between parts."""
 
-    def log_rate(self, delta_k: Array, ratio: Array) -> Array:
-        return self.log_rate_above(delta_k, ratio, 1.0)
-
-    def threshold_share(self, crack_mm: Array, score: float) -> Array:
-        return np.sqrt(crack_mm / (crack_mm + self.intrinsic_mm)) * math.exp(
-            score * self.threshold_sd
-        )
+    def threshold_share(self, size_mm: Array, score: float = LOW_THRESHOLD) -> Array:
+        el_haddad = np.sqrt(size_mm / (size_mm + self.intrinsic_mm))
+        return el_haddad * math.exp(score * self.threshold_sd)

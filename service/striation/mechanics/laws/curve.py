@@ -7,10 +7,16 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from striation.documents import Array, FieldError, Real, Rising
-from striation.mechanics.laws.base import RateSpread
+from striation.mechanics.laws.base import LN10, RateSpread
+from striation.mechanics.laws.power import Coefficient, Exponent, Walker
 
 # Any C would do, since only the ratio of one loading's rate to another's is used.
-NOMINAL_LOG_C = -23.0
+NOMINAL_LOG10_C = -10.0
+# Walker's gamma for a change of load: the usual value for aluminium.
+GAMMA = 0.5
+# Below R = 0, where a curve does not say what compression did: from nothing, up to what Newman's
+# closure gives as far as R = −2.
+GAMMAS_NEGATIVE = 0.0, 0.2
 # The most that the rate between two points may be, against its mean there.
 FASTEST = 10.0
 
@@ -40,12 +46,25 @@ class GrowthCurve(RateSpread):
             raise FieldError("crack_mm", "give two or more distinct lengths above zero, in mm")
         return self
 
-    def log_rate(self, delta_k: Array, ratio: Array) -> Array:
-        """In proportion only, by Walker's rule with a gamma of a half."""
-        return NOMINAL_LOG_C + self.m * (np.log(delta_k) - np.log1p(-ratio) / 2)
+    def scaling_laws(self) -> list[Walker]:
+        """Laws by which a change of load may scale the rate. The one that gives the most counts."""
+        return [
+            Walker(
+                log10_c=Coefficient(mean=NOMINAL_LOG10_C, sd=0),
+                m=Exponent(mean=self.m, sd=0),
+                gamma=GAMMA,
+                gamma_negative=gamma_negative,
+                units=self.units,
+            )
+            for gamma_negative in GAMMAS_NEGATIVE
+        ]
+
+    def log_rate_without_threshold(self, delta_k: Array, ratio: Array) -> Array:
+        """In proportion only."""
+        return self.scaling_laws()[0].log_rate(delta_k, ratio)
 
     def paris_line(self, log_delta_k: float, ratio: float) -> tuple[float, float]:
-        return NOMINAL_LOG_C - self.m * math.log1p(-ratio) / 2, self.m
+        return LN10 * NOMINAL_LOG10_C, self.m
 
     def log_rate_at(self, log_a: Array) -> Array:
         """ln of mm a cycle. Short of the points, it is steady from a zero, or else goes as a."""

@@ -11,14 +11,14 @@ from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
 from striation.documents import Array, Document, FieldError, Real, Rising
-from striation.mechanics.laws.base import Arresting, RateSpread
+from striation.mechanics.laws.base import ROUNDING, Arresting, RateSpread
 from striation.mechanics.loading import StressRatio
 
 DeltaK = Annotated[Real, Field(ge=1e-6, le=1e6)]
 Rate = Annotated[Real, Field(ge=1e-30, le=1e3)]
 
-# Stress ratios this close are the same test, and steps this small in ln ΔK are rounding.
-SAME_RATIO, ROUNDING = 0.005, 1e-9
+# Stress ratios this close are the same test.
+SAME_RATIO = 0.005
 # The slopes that a Paris line may have, however noisy the points.
 FLATTEST, STEEPEST = 0.1, 20.0
 
@@ -75,7 +75,7 @@ class MeasuredLaw(RateSpread):
             values[ratios == each] = read(self._line(each), x[ratios == each])
         return values
 
-    def log_rate(self, delta_k: Array, ratio: Array) -> Array:
+    def log_rate_without_threshold(self, delta_k: Array, ratio: Array) -> Array:
         return self._on_lines(Polyline.__call__, delta_k, ratio)
 
     def covers(self, delta_k: Array, ratio: Array) -> NDArray[np.bool_]:
@@ -132,12 +132,10 @@ class RateTable(Arresting, MeasuredLaw):
         x = [np.interp(-math.log1p(-ratio), places, row) for row in rows]
         return np.array(x), np.log(self.rate)
 
-    def log_rate_above(self, delta_k: Array, ratio: Array, share: Array | float) -> Array:
-        rates = MeasuredLaw.log_rate(self, delta_k, ratio)
+    def threshold_at(self, ratio: Array) -> Array:
         if not self.arrests:
-            return rates
-        below = self._on_lines(lambda line, x: x < line.x[0] - ROUNDING, delta_k / share, ratio)
-        return np.where(below > 0, -np.inf, rates)
+            return np.zeros(np.shape(ratio))
+        return np.vectorize(lambda each: math.exp(self._line(each).x[0]), otypes=[float])(ratio)
 
 
 class MovingLeastSquares(MeasuredLaw):

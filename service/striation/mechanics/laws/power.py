@@ -39,11 +39,11 @@ class PowerLaw(GrowthLaw):
         """ln of the effective range, which is raised to m, over the full range ΔK."""
         return 0.0
 
-    def _log_effective(self, delta_k: Array, ratio: Array) -> Array:
-        return np.log(delta_k) + np.vectorize(self._shift, otypes=[float])(ratio)
+    def _shifts(self, ratio: Array) -> Array:
+        return np.vectorize(self._shift, otypes=[float])(ratio)
 
-    def log_rate(self, delta_k: Array, ratio: Array) -> Array:
-        return LN10 * self.log10_c.mean + self.m.mean * self._log_effective(delta_k, ratio)
+    def log_rate_without_threshold(self, delta_k: Array, ratio: Array) -> Array:
+        return LN10 * self.log10_c.mean + self.m.mean * (np.log(delta_k) + self._shifts(ratio))
 
     def lever(self, log_delta_k: float, ratio: float) -> float:
         """How much ln da/dN changes with m."""
@@ -96,10 +96,8 @@ class Walker(Arresting, PowerLaw):
                 "nothing in this law. Give the law a gamma_negative.",
             )
 
-    def log_rate_above(self, delta_k: Array, ratio: Array, share: Array | float) -> Array:
-        limit = np.log(self.threshold * share) if self.threshold else -math.inf
-        grows = self._log_effective(delta_k, ratio) >= limit
-        return np.where(grows, PowerLaw.log_rate(self, delta_k, ratio), -np.inf)
+    def threshold_at(self, ratio: Array) -> Array:
+        return np.asarray(self.threshold * np.exp(-self._shifts(ratio)))
 
 
 class Nasgro(Arresting, PowerLaw):
@@ -140,27 +138,28 @@ class Nasgro(Arresting, PowerLaw):
     def _shift(self, ratio: float) -> float:
         return math.log((1 - self.opening(ratio)) / (1 - ratio))
 
-    def _limits(self, ratio: float) -> tuple[float, float]:
-        """The ΔK of the threshold and of instability."""
+    def _threshold(self, ratio: float) -> float:
         held = max(ratio, -2)  # deeper compression changes nothing
         openness = math.exp(self._shift(held) - self._shift(0))
         fan = self.c_th if ratio >= 0 else self.c_th_negative
         threshold_peak = self.threshold / openness ** (1 + fan * held) / (1 - held)
-        return threshold_peak * (1 - ratio), self.k_crit * (1 - ratio)
+        return threshold_peak * (1 - ratio)
 
-    def log_rate_above(self, delta_k: Array, ratio: Array, share: Array | float) -> Array:
-        low, high = np.vectorize(self._limits, otypes=[float, float])(ratio)
-        low = low * share
-        arrested, unstable = delta_k <= low, delta_k >= high
-        inside = np.where(arrested | unstable, np.nan, delta_k)
-        bend = self.p * np.log((inside - low) / inside) - self.q * np.log((high - inside) / high)
-        return np.select(
-            [unstable, arrested], [np.inf, -np.inf], PowerLaw.log_rate(self, delta_k, ratio) + bend
-        )
+    def threshold_at(self, ratio: Array) -> Array:
+        return np.vectorize(self._threshold, otypes=[float])(ratio)
+
+    @property
+    def threshold_exponent(self) -> float:
+        return self.p
+
+    def log_rate_without_threshold(self, delta_k: Array, ratio: Array) -> Array:
+        margin = 1 - delta_k / (self.k_crit * (1 - ratio))
+        power_law = super().log_rate_without_threshold(delta_k, ratio)
+        return np.where(margin > 0, power_law - self.q * np.log(margin.clip(1e-300)), np.inf)
 
     def paris_line(self, log_delta_k: float, ratio: float) -> tuple[float, float]:
         log_c, m = super().paris_line(log_delta_k, ratio)
-        low, high = self._limits(ratio)
+        low, high = self._threshold(ratio), self.k_crit * (1 - ratio)
         # The tangent turns vertical at either limit, so it is taken a tenth short of them.
         near = 0.9
         delta_k = min(max(math.exp(log_delta_k), low / near, 1e-300), high * near)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from striation.documents import Notice
-from striation.mechanics.curve import ARRESTED
+from striation.mechanics.drive import ARRESTED
 from striation.mechanics.geometry import PartThrough
 from striation.mechanics.growth import LOG_A, grow
 from striation.tracking.events import Load
