@@ -1,6 +1,7 @@
 """The mean growth rate against crack length, tabulated once so that no filter pays for a law."""
 
 import math
+from collections.abc import Callable
 from itertools import chain
 
 import numpy as np
@@ -21,24 +22,47 @@ TOLERANCE = Tolerance(error=1e-3, area=1e-8, most_knots=50_000)
 SLOPES = np.array([[-0.5], [0.5]])
 
 
+MeanRate = Callable[[Array], tuple[Array, Array]]
+"""At these crack lengths, ln of the growth in a unit of `cycle`, and the mean ln ΔK behind it."""
+
+
+def mean_rate(part: Part, drive: Drive, usual: Drive) -> MeanRate:
+    """`usual` is under the model's own spectrum, for which a growth curve was drawn."""
+
+    def along(crack_mm: Array) -> tuple[Array, Array]:
+        log_rate, log_k = drive.along(part, crack_mm)
+        if isinstance(law := drive.law, GrowthCurve):
+            scaling = _log_scaling(law, part, crack_mm, drive, usual)
+            log_rate = law.log_rate_at(np.log(crack_mm)) + scaling
+        return log_rate, log_k
+
+    return along
+
+
+def faster_of(one: MeanRate, other: MeanRate) -> MeanRate:
+    def along(crack_mm: Array) -> tuple[Array, Array]:
+        (own, own_k), (others, others_k) = one(crack_mm), other(crack_mm)
+        return np.maximum(own, others), np.where(own > others, own_k, others_k)
+
+    return along
+
+
 def tabulate(
     part: Part,
     drive: Drive,
-    usual: Drive,
+    rate: MeanRate,
     shape: Shape | None,
     scatter: Scatter,
     critical_mm: float,
     pivot: float,
 ) -> Growth:
-    """`usual` is under the model's own spectrum, for which a growth curve was drawn."""
+    """`rate` gives the mean curve, and `drive` what varies about it with the shape or the cycle."""
     (law, spectrum), log_critical = drive, math.log(critical_mm)
 
     def mixed(places: Array) -> Array:
-        lengths, log_a = critical_mm * np.exp(places), log_critical + places
-        log_rate, log_k = drive.along(part, lengths)
-        if isinstance(law, GrowthCurve):
-            log_rate = law.log_rate_at(log_a) + _log_scaling(law, part, lengths, drive, usual)
-        return np.array([places, log_rate + (shape.offset(log_a) if shape else 0), log_k - pivot])
+        log_rate, log_k = rate(critical_mm * np.exp(places))
+        offset = shape.offset(log_critical + places) if shape else 0
+        return np.array([places, log_rate + offset, log_k - pivot])
 
     knots = (each.crack_mm for each in (shape, law) if isinstance(each, Shape | GrowthCurve))
     given_mm = [mm for mm in chain(part.knots_mm, *knots) if mm > 0]
@@ -67,6 +91,7 @@ def tabulate(
         cycle_variance=cycle_variance,
         additive_variance=additive,
         ends=np.empty((2, 0)),
+        hazard_at_rest=np.empty((2, 0)),
     )
 
 

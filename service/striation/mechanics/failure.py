@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 from striation.documents import Array, Document, FieldError, Length, Real, Stress
 from striation.mechanics.criteria import Criterion
 from striation.mechanics.geometry import Part
+from striation.mechanics.loading import Spectrum
 
 SHORTEST_MM, LONGEST_MM = 1e-4, 1e5
 
@@ -24,6 +25,13 @@ class Gumbel(Document):
     def exceedances(self, stress_mpa: Array) -> Array:
         """The rate in a cycle: none comes with the probability exp(-rate)."""
         return np.exp(np.minimum((self.location_mpa - stress_mpa) / self.scale_mpa, 50))
+
+    def factor_to_cover(self, spectrum: Spectrum) -> float:
+        """The least factor on its stresses at which it reaches each of a spectrum's peaks as often
+        as the spectrum does. So a rare peak that it foresees already does not raise it."""
+        peaks, counts = spectrum.exceedances()
+        as_often = self.location_mpa - self.scale_mpa * np.log(np.minimum(counts, 1))
+        return float((peaks / as_often).max())
 
 
 class Failure(Document):
@@ -79,6 +87,19 @@ class Failure(Document):
         else:
             return
         raise FieldError("failure.yield_mpa", cure)
+
+    def peak_factor(self, spectrum: Spectrum, usual: Spectrum) -> float:
+        """By how much `peak_stress` rises under another spectrum. Gusts come all the same under a
+        milder one, so it never falls."""
+        if not (gumbel := self.peak_stress):
+            return 1.0
+        return max(round(gumbel.factor_to_cover(spectrum) / gumbel.factor_to_cover(usual), 5), 1.0)
+
+    def with_peaks_times(self, factor: float) -> Self:
+        if not (gumbel := self.peak_stress):
+            return self
+        scaled = {name: factor * getattr(gumbel, name) for name in ("location_mpa", "scale_mpa")}
+        return self.model_copy(update={"peak_stress": gumbel.model_copy(update=scaled)})
 
     def stress_mpa(self, peak_mpa: float) -> float:
         """What the part must carry, under a loading with this peak."""

@@ -56,6 +56,11 @@ class Growth(NamedTuple):
 
     It has no columns if every part breaks at the critical length.
     """
+    hazard_at_rest: Array
+    """Places, then the chance in a cycle that a peak breaks a part whose crack is at rest there.
+
+    `ends` and `life` leave that out. It has no columns if it is negligible.
+    """
 
     @property
     def log_limit(self) -> float:

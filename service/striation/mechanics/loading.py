@@ -29,6 +29,19 @@ class Spectrum(NamedTuple):
     scale: float = 1.0
     """Of its stresses, against that sequence's."""
 
+    @classmethod
+    def of(cls, rows: Array) -> "Spectrum":
+        """From rows of a stress range, a stress ratio, and a count in one unit of `cycle`."""
+        ranges, ratios, counts = rows.T
+        total, peak_mpa = float(counts.sum()), float((ranges / (1 - ratios)).max())
+        return cls(ranges, ratios, counts / total, peak_mpa, cycles=total)
+
+    def exceedances(self) -> tuple[Array, Array]:
+        """Its peaks from the highest down, and how often each is reached in one unit of `cycle`."""
+        peaks = self.range_mpa / (1 - self.ratio)
+        order = (-peaks).argsort()
+        return peaks[order], self.cycles * self.share[order].cumsum()
+
     @property
     def typical_mpa(self) -> float:
         """A sequence has many small cycles that do next to nothing, so there it goes by damage."""
@@ -129,8 +142,7 @@ class BlockLoading(Document):
 
     def spectrum(self, part: "Part") -> Spectrum:
         rows = [(each.stress_range_mpa, each.stress_ratio, each.count) for each in self.blocks]
-        ranges, ratios, counts = np.array(rows).T
-        return Spectrum(ranges, ratios, counts / counts.sum(), (ranges / (1 - ratios)).max())
+        return Spectrum.of(np.array(rows))._replace(cycles=1.0)
 
 
 class Willenborg(Document):
@@ -179,9 +191,9 @@ class SequenceLoading(Document):
         return _counted(self.stress_mpa)[0]
 
     def spectrum(self, part: "Part") -> Spectrum:
-        ranges, ratios, counts = _counted(self.stress_mpa)[1].T
-        total = float(counts.sum())
-        return Spectrum(ranges, ratios, counts / total, self.peak_mpa, cycles=total, sequence=self)
+        return Spectrum.of(_counted(self.stress_mpa)[1])._replace(
+            peak_mpa=self.peak_mpa, sequence=self
+        )
 
 
 @lru_cache(maxsize=8)

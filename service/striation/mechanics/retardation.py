@@ -61,8 +61,8 @@ def retarded(law: GrowthLaw, sequence: SequenceLoading, peak_k: Array, share: Ar
         if near.any():
             # Cycles cross the threshold at set values of K over it, so rows are compared at those.
             log_k = np.log(peak_k[near]) + THRESHOLD_STEP * (steps[near] - row)
-            curve = _passes(law, sequence, row)
-            found[near] += weights[near] * np.interp(log_k, *curve, left=np.inf, right=np.inf)
+            knots, log_mm = _passes(law, sequence, row)
+            found[near] += weights[near] * np.interp(log_k, knots, log_mm, np.inf, np.inf)
     return found
 
 

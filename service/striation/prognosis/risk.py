@@ -18,7 +18,8 @@ RESOLUTION = 1e-12
 """No probability is given as less than this."""
 # A weighted sample is trusted above the first of these, and a fitted tail below the second.
 SAMPLE_FROM, TAIL_TO = 0.005, 0.05
-
+# A share of a probability that is well within the error of any curve.
+NEXT_TO_NOTHING = 1e-3
 
 # Over a long enough life, a small risk in each flight adds up to a sure failure.
 MOST_IN_ALL = 0.1
@@ -43,6 +44,8 @@ class Risk(NamedTuple):
         ranks = np.linspace(0, lives.size - 1, 400)  # np.quantile takes ten times as long
         knots = np.unique(np.interp(ranks, np.arange(lives.size), np.sort(lives, axis=None)))
         knots = np.append(knots[0] - 1e-9 * abs(knots[0]) - 1e-9, knots)
+        if knots[0] < 0 < knots[-1]:  # the knots on either side of now may be ages away
+            knots = np.union1d(knots, 0)
         chances = [ndtr(np.interp(knots, line, scores)) for line in lives]
         return cls.of(knots, weights @ chances)
 
@@ -67,6 +70,18 @@ class Risk(NamedTuple):
             cycles=knots, scores=self.of(knots, own + share * (others - own)).scores
         )
 
+    def competing(self, cycles: Array, chances: Array) -> Self:
+        """With another way to fail, which has these chances by these cycles. If that adds next to
+        nothing, it is this very curve."""
+        knots = np.union1d(self.cycles, cycles)
+        own = ndtr(np.interp(knots, self.cycles, self.scores))
+        added = (1 - own) * np.interp(knots, cycles, chances)
+        if (
+            added < NEXT_TO_NOTHING * np.maximum(own - own[knots <= cycles[0]][-1], RESOLUTION)
+        ).all():
+            return self
+        return self._replace(cycles=knots, scores=self.of(knots, own + added).scores)
+
     def highest(self, other: Self) -> Self:
         knots = np.union1d(self.cycles, other.cycles)
         own, others = (np.interp(knots, c.cycles, c.scores, left=-9) for c in (self, other))
@@ -79,6 +94,15 @@ class Risk(NamedTuple):
     def survived(self) -> Self:
         """For a part that is whole now."""
         return self._replace(whole_at=max(self.whole_at or 0, 0))
+
+    def survived_like(self, other: Self) -> Self:
+        """For a part that is known to have outlasted as many of its like as `other` has, which is
+        its curve under the loads that it really met."""
+        if not other._failed:
+            return self._replace(whole_at=None)
+        return self._replace(
+            whole_at=float(np.interp(ndtri(other._failed), self.scores, self.cycles))
+        )
 
     @classmethod
     def of(cls, cycles: Array, probabilities: Array) -> Self:

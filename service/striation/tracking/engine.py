@@ -20,9 +20,11 @@ from striation.prognosis.samples import LEVELS, PERCENTILES, life_from_quantiles
 from striation.tracking import lives
 from striation.tracking.cracked import belief as cracked
 from striation.tracking.cracked import particles
+from striation.tracking.cracked.life import Lives
 from striation.tracking.events import Event, InitialCrack, Load, Reading, Usage
 from striation.tracking.integrity.evidence import Sizing, least_mm
 from striation.tracking.integrity.hypotheses import Bank, SavedBank
+from striation.tracking.loads.ahead import Ahead
 from striation.tracking.model import Component
 from striation.tracking.physics import Physics
 from striation.tracking.results.estimate import Estimate
@@ -31,9 +33,9 @@ from striation.tracking.results.summary import standing, summarise
 from striation.tracking.state import State
 from striation.tracking.step import Step
 from striation.tracking.uncracked.belief import Flaws
-from striation.tracking.uncracked.population import COARSE
+from striation.tracking.uncracked.cells import COARSE
 from striation.tracking.uncracked.programme import Inspecting, Programme, as_flaws
-from striation.tracking.uncracked.step import UncrackedStep, harshness
+from striation.tracking.uncracked.step import UncrackedStep
 from striation.tracking.uncracked.watching import Watch
 from striation.tracking.upgrade import upgraded
 
@@ -115,22 +117,24 @@ class Engine:
         return particles.belief_of(*self._opened(state))
 
     def life(self, state: State, load: Load | None = None) -> Life:
-        physics, (state, bank) = self._physics, self._opened(state)
-        growth, whole = physics.under(load) if load else physics.growth, self._whole(state, bank)
-        if not (flaws := self._flaws(state, bank)):
-            belief = particles.belief_of(state, bank, UNSEEN)
-            return Life(**cracked.remaining_life(physics, growth, belief, PERCENTILES, whole)[0])
-        curve = flaws.risk(COARSE)
-        cycles = (curve.survived() if whole else curve).quantiles(LEVELS)
-        if load:
-            cycles = (cycles - physics.usual_life(growth.log_limit)) / harshness(physics, growth)
-            if physics.limits.arrested_mm:  # the load may grow flaws that the model's does not
-                cycles = np.minimum(cycles, flaws.lives_under(growth))
-        return Life(**life_from_quantiles(cycles, physics.model.horizon_cycles, PERCENTILES))
+        """Under this load from now on; by default, the estimate's own life."""
+        state, bank = self._opened(state)
+        rated, whole = self._ahead(state).rated, self._whole(state, bank)
+        asked = self._physics.under_load(load) if load else rated
+        if met := self._flaws(state, bank, rated):
+            curve = met.risk(COARSE).survived() if whole else met.risk(COARSE)
+            if load and (flaws := self._flaws(state, bank, asked)):
+                curve = flaws.risk(COARSE).survived_like(curve)
+            horizon = self._physics.model.horizon_cycles
+            return Life(**life_from_quantiles(curve.quantiles(LEVELS), horizon, PERCENTILES))
+        belief, unseen = particles.belief_of(state, bank, UNSEEN), cracked.unseen_cycles(state)
+        own = Lives(rated, belief, unseen)
+        under_load = Lives(asked, belief, unseen) if load else own
+        return Life(**cracked.remaining_life(under_load, PERCENTILES, own if whole else None)[0])
 
     def risk(self, state: State) -> Risk:
         """With no credit for survival since the last look. See `is_whole`."""
-        return _cautious(self._risk(*self._opened(state)), state)
+        return self._risk(*self._opened(state))
 
     def is_whole(self, state: State) -> bool:
         """Whether its reporting from service may be taken to show that it has not failed."""
@@ -143,23 +147,32 @@ class Engine:
         alarms, _ = flaws.alarms() if flaws else cracked.alarms(self._physics, bank)
         return not (alarms or standing(self._physics, state))
 
-    def _flaws(self, state: State, bank: Bank) -> Flaws | None:
-        return Flaws(self._physics, state.uncracked, bank.cracks()) if state.uncracked else None
+    def _ahead(self, state: State) -> Ahead:
+        return Ahead.of(self._physics, upgraded(self._physics, state).loads)
+
+    def _flaws(self, state: State, bank: Bank, ahead: Physics | None = None) -> Flaws | None:
+        if not state.uncracked:
+            return None
+        return Flaws(self._physics, state.uncracked, bank.cracks(), ahead)
 
     def _risk(self, state: State, bank: Bank) -> Risk:
-        if flaws := self._flaws(state, bank):
-            return flaws.risk()
-        return risk_of(self._physics, particles.belief_of(state, bank))
+        ahead = self._ahead(state)
+        if flaws := self._flaws(state, bank, ahead.planned):
+            return ahead.unspared(flaws.risk())
+        belief = particles.belief_of(state, bank)
+        return ahead.unspared(risk_of(ahead.planned, belief, cracked.unseen_cycles(state)))
 
     def programme(self, state: State, asked: Inspecting, end: float) -> Programme:
         state, bank = self._opened(state)
+        planned = self._ahead(state).planned
         if flaws := self._flaws(state, bank):
-            return Programme(flaws.population.paths, flaws.record, 0.0, asked, end)
-        return Programme(*as_flaws(self._physics, self.belief(state)), asked, end)
+            return Programme(flaws.population.paths, flaws.record, 0.0, planned, asked, end)
+        return Programme(*as_flaws(planned, self.belief(state)), planned, asked, end)
 
     def risk_at(self, crack: InitialCrack, state: State) -> Risk:
         """By the model alone, if the crack were now of this length."""
-        return _cautious(risk_of(self._physics, Mixture.normal(*self._physics.prior(crack))), state)
+        ahead = self._ahead(state)
+        return ahead.unspared(risk_of(ahead.planned, Mixture.normal(*self._physics.prior(crack))))
 
     def pull(self, state: State) -> tuple[float, float]:
         """The score and the information that its readings give for a shift in the model's rate."""
@@ -196,29 +209,26 @@ class Engine:
         state = upgraded(self._physics, state)
         if state.unaided is None:
             return None
-        return _cautious(unaided_risk(self._physics, state.unaided, state.cycle), state)
+        ahead = self._ahead(state)
+        return ahead.unspared(unaided_risk(ahead.planned, state.unaided, state.cycle))
 
     def forecast(self, state: State, ahead: int | None, points: int) -> list[ForecastPoint]:
         """Evenly over the cycles `ahead`; by default, until failure is all but certain."""
         state, bank = self._opened(state)
-        risk, flaws = self._risk(state, bank), self._flaws(state, bank)
+        planned = self._ahead(state).planned
+        risk, flaws = self._risk(state, bank), self._flaws(state, bank, planned)
         risk = risk.survived() if self._whole(state, bank) else risk
         # Most flaws would last for ages, so for them it looks only until failure is possible.
         span = ahead or min(
             risk.cycles_to(0.1 if flaws else 0.99), self._physics.model.horizon_cycles
         )
-        point = flaws.forecast if flaws else partial(forecast, self._physics, self.belief(state))
+        point = flaws.forecast if flaws else partial(forecast, planned, self.belief(state))
         steps = np.unique(np.linspace(0, span, points).round()).tolist()
         return [point(risk, state.cycle, cycles) for cycles in steps]
 
     def _opened(self, state: State) -> tuple[State, Bank]:
         state = upgraded(self._physics, state)
         return state, Bank.restore(cast(SavedBank, state.bank))
-
-
-def _cautious(risk: Risk, state: State) -> Risk:
-    """Under the harsher of the model's loading and the recent loads."""
-    return risk.retimed(state.loads.cautious) if state.loads else risk
 
 
 def _fields(swarm: particles.Swarm | None) -> dict[str, Any]:

@@ -8,10 +8,12 @@ from functools import lru_cache
 import numpy as np
 
 from striation.documents import Array, Notice
-from striation.mechanics.curve import tabulate
+from striation.mechanics.curve import MeanRate, faster_of, mean_rate, tabulate
 from striation.mechanics.drive import Drive
+from striation.mechanics.failure import Failure
 from striation.mechanics.growth import (
     CRACK_STATES,
+    GRID,
     LEVEL,
     LOG_A,
     SCATTER,
@@ -21,7 +23,8 @@ from striation.mechanics.growth import (
 from striation.mechanics.laws import LN10, SCALES, GrowthCurve
 from striation.mechanics.limits import Limits
 from striation.mechanics.loading import Spectrum
-from striation.mechanics.strength import TOUGHEST, with_ends
+from striation.mechanics.strength import TOUGHEST, with_strength
+from striation.mechanics.usage import UsageSpectrum
 from striation.sensing.damage_index import Response
 from striation.tracking.events import InitialCrack, Load
 from striation.tracking.model import Model
@@ -29,6 +32,8 @@ from striation.tracking.slips.units import implausible
 
 # The standard deviations of ln a and of ln da/dN over which growth is still nearly linear.
 LINEAR_LOG_A, LINEAR_LOG_RATE = 0.1, 0.3
+# Recent loads that grow no crack faster than the model's by more than this share change no plan.
+SAME_RATE = 0.01
 RETARDED = Notice(
     code="retardation_assumed",
     detail="This life takes credit for retardation, which lengthens it. That model is checked "
@@ -37,37 +42,29 @@ RETARDED = Notice(
 
 
 class Physics:
+    """Under the model's own loads, unless it came from one of the `under_` methods."""
+
     def __init__(self, model: Model) -> None:
         self.model, self.part = model, model.part()
         self._drive = Drive(model.law, spectrum := model.loading.spectrum(model.geometry))
-        self.peak_mpa, self.ratio = spectrum.peak_mpa, float(spectrum.share @ spectrum.ratio)
-        self.critical_mm = model.failure.critical_mm(self.part, self.peak_mpa, model.known_mm)
+        self.ratio = float(spectrum.share @ spectrum.ratio)
         self.caveats = (
             *model.unsafe_defaults(),
             *self.part.caveats(),
             *self.caveats_under(spectrum),
         )
         self.implausible = implausible(model)
-        middle_mm = max(self.critical_mm / 3, min(self.part.valid_mm[0], self.critical_mm))
+        critical_mm = model.failure.critical_mm(self.part, spectrum.peak_mpa, model.known_mm)
+        middle_mm = max(critical_mm / 3, min(self.part.valid_mm[0], critical_mm))
         unit = SCALES[model.law.units].mpa_sqrt_m
         self.pivot = math.log(
             spectrum.typical_mpa * self.part.k_per_mpa(np.array(middle_mm)) / unit
         )
-        self.growth = self._tabulate(spectrum)
+        self._load(spectrum, self._rate(spectrum), model.failure)
         self._tables = lru_cache(maxsize=16)(self._under)
-        if model.failure.is_random:
-            self.critical_mm = math.exp(self.growth.log_limit)
-        self.criterion = model.failure.criterion(self.part, self.critical_mm, model.known_mm)
         self.sensors = {
             name: Response(name, sensor, self.critical_mm) for name, sensor in model.sensors.items()
         }
-        places, log_rate = self.growth.curve[:, :2].T
-        log_a = places + self.growth.log_critical
-        steps = np.diff(np.exp(log_a).clip(max=self.critical_mm), append=self.critical_mm)
-        self._log_lengths = log_a.tolist()
-        self._lives = (
-            (steps * np.exp(-log_rate))[::-1].cumsum()[::-1].clip(0, model.horizon_cycles).tolist()
-        )
         self.limits = Limits.of(self.part, self._drive, self.critical_mm)
         self._log_c_offset = 0.0
         if isinstance(model.law, GrowthCurve):  # its Paris line is that through its middle
@@ -82,6 +79,19 @@ class Physics:
         self.reported = np.zeros((3, CRACK_STATES))
         self.reported[0, LOG_A] = self.reported[2, SLOPE] = 1
         self.reported[1, [LEVEL, SLOPE]] = 1 / LN10, -self.pivot / LN10
+
+    def _load(self, spectrum: Spectrum, rate: MeanRate, failure: Failure) -> None:
+        """Set all that depends on the loads."""
+        model, self.peak_mpa = self.model, spectrum.peak_mpa
+        self.growth, self.critical_mm = self._tabulate(spectrum, rate, failure)
+        self.criterion = failure.criterion(self.part, self.critical_mm, model.known_mm)
+        places, log_rate = self.growth.curve[:, :2].T
+        log_a = places + self.growth.log_critical
+        steps = np.diff(np.exp(log_a).clip(max=self.critical_mm), append=self.critical_mm)
+        self._log_lengths = log_a.tolist()
+        self._lives = (
+            (steps * np.exp(-log_rate))[::-1].cumsum()[::-1].clip(0, model.horizon_cycles).tolist()
+        )
 
     def without(self, component: str) -> "Physics":
         """For a component whose own readings went into this model."""
@@ -134,10 +144,51 @@ class Physics:
         return self._drive.spectrum.scaled(scale)
 
     def under(self, load: Load) -> Growth:
+        """For cycles that were flown at this load. Their peak is known, so `peak_stress` stays."""
         return self._tables(load.model_copy(update={"since_cycle": None}))
 
     def _under(self, load: Load) -> Growth:
-        return self._tabulate(self.spectrum_of(load))
+        spectrum = self.spectrum_of(load)
+        return self._tabulate(spectrum, self._rate(spectrum), self.model.failure)[0]
+
+    def under_load(self, load: Load) -> "Physics":
+        """As if the model had this load."""
+        spectrum = self.spectrum_of(load)
+        return self._loaded(spectrum, self._rate(spectrum), self.peak_factor(spectrum))
+
+    def peak_factor(self, spectrum: Spectrum) -> float:
+        """On `peak_stress`, under this spectrum."""
+        return self.model.failure.peak_factor(spectrum, self._drive.spectrum)
+
+    @lru_cache(maxsize=32)  # noqa: B019 (so few entries keep little alive)
+    def under_peaks(self, peak_mpa: float, peak_factor: float) -> "Physics":
+        """With the model's growth, but the strength that higher peaks call for."""
+        failure, usual = self.model.failure, self._drive.spectrum
+        higher = peak_mpa > max(usual.peak_mpa, failure.limit_stress_mpa or 0)
+        if not (failure.depends_on_stress and (higher or peak_factor > 1)):
+            return self
+        rated = self._loaded(usual._replace(peak_mpa=peak_mpa), self._rate(usual), peak_factor)
+        return rated if failure.is_random or rated.critical_mm < self.critical_mm else self
+
+    @lru_cache(maxsize=32)  # noqa: B019
+    def under_usage(self, usage: UsageSpectrum, peak_mpa: float, peak_factor: float) -> "Physics":
+        """The same, and at each length the faster of the model's growth and this usage's."""
+        usual, rated = self._drive.spectrum, self.under_peaks(peak_mpa, peak_factor)
+        spectrum = usage.spectrum(usual, exponent=self.paris_line(0)[1])
+        own, usuals = self._rate(spectrum), self._rate(usual)
+        lengths = rated.critical_mm * np.exp(GRID[::10])
+        if (own(lengths)[0] < usuals(lengths)[0] + SAME_RATE).all():
+            return rated
+        spectrum = spectrum._replace(peak_mpa=peak_mpa)
+        return self._loaded(spectrum, faster_of(own, usuals), peak_factor)
+
+    def _loaded(self, spectrum: Spectrum, rate: MeanRate, peak_factor: float) -> "Physics":
+        other = copy.copy(self)
+        other._load(spectrum, rate, self.model.failure.with_peaks_times(peak_factor))
+        return other
+
+    def _rate(self, spectrum: Spectrum) -> MeanRate:
+        return mean_rate(self.part, Drive(self.model.law, spectrum), self._drive)
 
     def caveats_under(self, spectrum: Spectrum) -> list[Notice]:
         found = list(self.model.law.caveats(spectrum.ratio, self._drive.spectrum.ratio))
@@ -152,14 +203,18 @@ class Physics:
         # The floor keeps a law that is given as exact from dividing by zero.
         return (level + slope * lever + scatter) / math.sqrt(variance + 0.05**2)
 
-    def _tabulate(self, spectrum: Spectrum) -> Growth:
+    def _tabulate(
+        self, spectrum: Spectrum, rate: MeanRate, failure: Failure
+    ) -> tuple[Growth, float]:
+        """The table, and the critical length."""
         model, part, peak_mpa = self.model, self.part, spectrum.peak_mpa
-        longest_mm = model.failure.critical_mm(part, peak_mpa, model.known_mm, TOUGHEST)
-        drives = Drive(model.law, spectrum), self._drive
-        growth = tabulate(part, *drives, model.shape, model.scatter, longest_mm, self.pivot)
-        return (
-            with_ends(growth, part, model.failure, peak_mpa) if model.failure.is_random else growth
-        )
+        longest_mm = failure.critical_mm(part, peak_mpa, model.known_mm, TOUGHEST)
+        drive = Drive(model.law, spectrum)
+        growth = tabulate(part, drive, rate, model.shape, model.scatter, longest_mm, self.pivot)
+        if not failure.is_random:
+            return growth, longest_mm
+        growth = with_strength(growth, part, failure, peak_mpa)
+        return growth, math.exp(growth.log_limit)
 
     def lever(self, log_a: float) -> float:
         """ln ΔK less the pivot, at this crack length."""

@@ -2,13 +2,13 @@
 
 from typing import Any, Literal, NamedTuple
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from striation.documents import Document, Packed
 from striation.sensing.waveform import Reference
 from striation.tracking.integrity.hypotheses import Label, SavedBank
 from striation.tracking.integrity.slowing import Retarding
-from striation.tracking.slips.loads import RecentLoads
+from striation.tracking.loads.recent import RecentLoads
 from striation.tracking.slips.units import OddStart
 from striation.tracking.uncracked.record import Uncracked
 
@@ -49,7 +49,7 @@ class Service(NamedTuple):
 class State(Document):
     """Save it with `model_dump_json`, and load it with `model_validate_json`."""
 
-    format: Literal[1, 2] = 2
+    format: Literal[1, 2, 3] = 3
     cycle: int
     life_start_cycle: int
     position: int = 0
@@ -76,6 +76,14 @@ class State(Document):
     """While no crack is known. The bank then holds only the law."""
     legacy: dict[str, Any] | None = None
     """The fields that only format 1 has, for `upgrade`."""
+
+    @field_validator("loads", mode="before")
+    @classmethod
+    def _reads_the_loads_of_format_2(cls, given: Any) -> Any:
+        """They were six numbers, of which the third is now worked out from the usage."""
+        if isinstance(given, list | tuple) and len(given) == 6:
+            return [*given[:2], *given[3:]]
+        return given
 
     @model_validator(mode="before")
     @classmethod

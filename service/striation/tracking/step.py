@@ -26,8 +26,9 @@ from striation.tracking.integrity.model_limits import load_warnings, overloaded
 from striation.tracking.integrity.outliers import GATE
 from striation.tracking.integrity.passage import Passage
 from striation.tracking.integrity.sources import dismiss
+from striation.tracking.loads.ahead import Ahead
+from striation.tracking.loads.recent import remembered
 from striation.tracking.physics import Physics
-from striation.tracking.slips import loads
 from striation.tracking.slips.units import INCH_MM, OddStart, as_inches
 from striation.tracking.state import Service, State
 
@@ -42,6 +43,7 @@ class Step:
         growth = physics.under(event.load) if event.load else physics.growth
         age = event.cycle - state.life_start_cycle
         self.passage = Passage(physics, kalman, bank, growth, event.cycle, age)
+        self.loads = remembered(state.loads, self.passage, event.cycle - state.cycle, event.load)
         self.changes: dict[str, Any] = {}
         self.diagnostics: dict[str, float | None] = {}
         self.sizing: evidence.Sizing | None = None
@@ -51,7 +53,7 @@ class Step:
 
     def run(self) -> None:
         event, passage = self.event, self.passage
-        ratio = self._weigh_load()
+        self._weigh_load()
         self.changes["retarding"], self._least_rate = slowing.window(
             passage, self.state.retarding, event.load
         )
@@ -63,30 +65,29 @@ class Step:
         for each in filter(None, (passage, self._unaided)):
             each.pass_cycles()
         doubts.revise(passage.bank)
-        self._remember_load(ratio)
+        self._remember_loads()
         if self._unaided and not self.changes.get("uncracked"):
             checked = self.state.read_cycle if self._checked_cycle is None else self._checked_cycle
             checked = self.state.life_start_cycle if checked is None else checked
             self.changes["unaided"] = unaided.saved(self.physics, self._unaided.bank, checked)
 
-    def _weigh_load(self) -> float | None:
-        """Gives its growth rate over the model's."""
+    @property
+    def _rated(self) -> Physics:
+        return Ahead.of(self.physics, self.loads).rated
+
+    def _weigh_load(self) -> None:
         if not self.event.load:
-            return None
-        ratio = loads.rate_ratio(self.passage)
-        self.passage.notices += load_warnings(self.passage, self.event.load, ratio)
+            return
+        self.passage.notices += load_warnings(self.passage, self.event.load)
         if self._overloaded():
             self.changes["overload_cycle"] = self.event.cycle
-        return ratio
 
     def _overloaded(self) -> bool:
         return overloaded(self.passage)
 
-    def _remember_load(self, ratio: float | None) -> None:
-        if self.event.load or self.state.loads:
-            before, gap = self.state.loads, self.event.cycle - self.state.cycle
-            looked = "read_cycle" in self.changes
-            self.changes["loads"] = loads.remembered(before, self.passage, gap, ratio, looked)
+    def _remember_loads(self) -> None:
+        looked = "read_cycle" in self.changes
+        self.changes["loads"] = self.loads.after_a_look() if self.loads and looked else self.loads
 
     def _apply(self, event: Event) -> None:
         passage = self.passage
@@ -157,7 +158,7 @@ class Step:
             self.changes["read_cycle"] = self.event.cycle
             if sizing.kind != "sensor":
                 self.changes["overload_cycle"] = None
-        clear = looked and lives.is_clear(self.physics, self.passage.bank)
+        clear = looked and lives.is_clear(self._rated, self.passage.bank)
         unconfirmed = service.unconfirmed and sizing.kind != "inspection"
         self.changes["service"] = Service(service.start_mm, clear, unconfirmed=unconfirmed)
 
@@ -232,7 +233,7 @@ class Step:
             metal = each.bank if isinstance(event, Repair) else None
             start = lives.prior(self.physics, event.initial_crack_mm, metal)
             each.bank, each.reshaped = Bank.start(event.cycle, *start), True
-        self.changes |= lives.begun(self.physics, event.initial_crack_mm, self.passage.bank)
+        self.changes |= lives.begun(self._rated, event.initial_crack_mm, self.passage.bank)
         if not isinstance(event, Repair):  # nothing is left of what the gauges said
             self._unaided = None
             self.changes |= {"unaided": None, "named": False}

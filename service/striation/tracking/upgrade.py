@@ -1,4 +1,4 @@
-"""Continuing from a state of format 1, which had one belief, and rivals beside it."""
+"""Continuing from a state of an earlier format."""
 
 from typing import Any
 
@@ -9,10 +9,13 @@ from striation.documents import Array, Packed
 from striation.filters.cloud import Cloud
 from striation.filters.mixture import Mixture, joined
 from striation.mechanics.growth import CRACK_STATES
+from striation.mechanics.usage import UsageSpectrum
 from striation.tracking.cracked import unaided
 from striation.tracking.integrity.hypotheses import NEW_RATE, Bank, Label, first_row, roster_of
 from striation.tracking.integrity.outliers import CLAIM
 from striation.tracking.integrity.sources import NOBODY, enrol
+from striation.tracking.loads.peaks import Level
+from striation.tracking.loads.recent import RECENT
 from striation.tracking.physics import Physics
 from striation.tracking.state import State
 
@@ -21,9 +24,29 @@ DRIFT_ALARM = 8
 
 
 def upgraded(physics: Physics, state: State) -> State:
-    """Its gauges are trusted up to now. Rebuilding it from its log judges them too."""
-    if state.bank:
-        return state
+    if not state.bank:
+        state = _from_format_1(physics, state)
+    return _from_format_2(physics, state) if state.format == 2 else state
+
+
+def _from_format_2(physics: Physics, state: State) -> State:
+    """Of recent loads it kept only their growth rate, so they are taken as the model's own, scaled
+    to that rate. Rebuilding it from its log brings back their real peaks."""
+    if not (loads := state.loads):
+        return state.model_copy(update={"format": 3})
+    scale = max(loads.ratio, 1) ** (1 / physics.paris_line(0)[1])
+    peak_mpa, cycles = scale * physics.peak_mpa, RECENT * loads.life
+    loads = loads._replace(
+        recent_cycles=cycles,
+        usage=UsageSpectrum(passes=((peak_mpa, 0, loads.reported),)).times(1),
+        levels=(Level(peak_mpa, times=cycles, span=cycles),) if scale > 1 else (),
+    )
+    return state.model_copy(update={"format": 3, "loads": loads})
+
+
+def _from_format_1(physics: Physics, state: State) -> State:
+    """It had one belief, and rivals beside it. Its gauges are trusted up to now, and rebuilding it
+    from its log judges them too."""
     old: dict[str, Any] = state.legacy or {}
     bank = Bank.start(state.cycle, np.zeros(CRACK_STATES), np.eye(CRACK_STATES))
     bank.floor_mm, bank.probation = old.get("floor_mm", 0), old.get("probation", 0)

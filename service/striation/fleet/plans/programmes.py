@@ -49,16 +49,14 @@ def programme(fleet: Fleet, id: str, asked: Inspecting) -> ProgrammeView:
         estimate.rul_cycles.horizon,
     )
     end = flown + (flight * asked.flights if asked.flights else max(usual, 100 * flight))
-    # The programme counts the model's cycles, and each one flown may be worth more of those.
-    pace = state.loads.ratio if state.loads and state.loads.harsh else 1
-    plan = fleet.engine(id, row.model, row.settings).programme(state, asked, pace * end)
-    stages = list(plan.stages(limit, pace * flight, pace * flown))
-    starts = np.array([max(each.start / pace, flown) for each in stages])
+    plan = fleet.engine(id, row.model, row.settings).programme(state, asked, end)
+    stages = list(plan.stages(limit, flight, flown))
+    starts = np.array([max(each.start, flown) for each in stages])
     grid, course = np.linspace(flown, end, POINTS), []
     for stage, start, stop in zip(stages, starts, [*starts[1:], end], strict=True):
         ahead = np.unique([start, *grid[(start < grid) & (grid < stop)], stop])
         if stop > start:
-            course += outlook.course(ahead, stage.curve.per_flight(pace * flight, pace * ahead))
+            course += outlook.course(ahead, stage.curve.per_flight(flight, ahead))
     doubted = estimate.needs_attention or row.status == "failed"
     over = [each for each in course if each.probability > 1.02 * limit]
     warnings = [*estimate.warnings, *[IN_DOUBT] * doubted, EXTRAPOLATED]
@@ -80,8 +78,6 @@ def programme(fleet: Fleet, id: str, asked: Inspecting) -> ProgrammeView:
         ],
         meets_limit=not (over or doubted),
         with_inspections=course,
-        without_inspections=outlook.course(
-            grid, stages[0].curve.per_flight(pace * flight, pace * grid)
-        ),
+        without_inspections=outlook.course(grid, stages[0].curve.per_flight(flight, grid)),
         warnings=tuple(warnings),
     )

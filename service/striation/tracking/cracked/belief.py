@@ -1,55 +1,53 @@
 """The length, the life and the risk of a crack that is known to be there."""
 
 import math
-from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtr
 
 from striation.documents import Array, Notice
 from striation.filters.interface import Belief
-from striation.mechanics.growth import LOG_A, Growth, life
+from striation.mechanics.growth import LOG_A
 from striation.prognosis.risk import Risk
 from striation.prognosis.samples import (
     HEADLINE,
     LEVELS,
-    describe_life,
     describe_quantiles,
     life_from_quantiles,
     quantiles,
 )
 from striation.tracking.cracked import unaided
+from striation.tracking.cracked.life import Lives
 from striation.tracking.integrity import doubts
 from striation.tracking.integrity.hypotheses import Bank
 from striation.tracking.physics import Physics
 from striation.tracking.results.picture import Picture
 from striation.tracking.state import State
 
-SCORES = np.linspace(-4.2, 4.2, 169)
+
+def unseen_cycles(state: State) -> int:
+    return state.cycle - (state.life_start_cycle if state.read_cycle is None else state.read_cycle)
 
 
 def survival_counts(physics: Physics, state: State) -> bool:
     """Only for growth that nobody saw, or for strength. A length that was measured stands."""
-    unseen = state.cycle > (
-        state.life_start_cycle if state.read_cycle is None else state.read_cycle
-    )
-    return state.service.clear and (unseen or physics.model.failure.is_random)
+    return state.service.clear and (unseen_cycles(state) > 0 or physics.model.failure.is_random)
 
 
 def remaining_life(
-    physics: Physics, growth: Growth, belief: Belief, probabilities: Array, whole: bool
+    lives: Lives, probabilities: Array, survived: Lives | None
 ) -> tuple[dict[str, Any], Risk | None]:
-    """The fields of a `Life`; and its curve, if the part's being `whole` now has changed them."""
-    sample, horizon = (
-        belief.push(partial(life, growth), growth.life_noises),
-        physics.model.horizon_cycles,
-    )
-    found = describe_life(*sample, horizon, probabilities)
-    if not whole or found["quantiles"][0]["cycles"] >= 1:
+    """The fields of a `Life`; and its curve, if survival has changed them.
+
+    If the part is known to be whole now, `survived` are its lives under the loads that it has met.
+    """
+    found = lives.described(probabilities)
+    if not survived or found["quantiles"][0]["cycles"] >= 1:
         return found, None
-    curve = Risk(quantiles(*sample, ndtr(SCORES)), SCORES).survived()
-    return life_from_quantiles(curve.quantiles(LEVELS), horizon, probabilities), curve
+    curve = survived.curve().survived()
+    if lives is not survived:
+        curve = lives.curve().survived_like(curve)
+    return life_from_quantiles(curve.quantiles(LEVELS), lives.horizon, probabilities), curve
 
 
 def alarms(physics: Physics, bank: Bank) -> tuple[list[Notice], list[dict[str, Any]]]:
@@ -69,19 +67,27 @@ def lengths(physics: Physics, bank: Bank, log_a: Array) -> Array:
 
 
 def picture(
-    physics: Physics, belief: Belief, bank: Bank, state: State, crack: dict[str, float], clear: bool
+    model: Physics,
+    physics: Physics,
+    belief: Belief,
+    bank: Bank,
+    state: State,
+    crack: dict[str, float],
+    clear: bool,
 ) -> Picture:
-    """`clear` is false if other warnings stand."""
-    lasting, sources = alarms(physics, bank)
+    """`physics` is the model's, under the loads to come. `clear` is false if warnings stand."""
+    lasting, sources = alarms(model, bank)
     whole = clear and not lasting and survival_counts(physics, state)
-    rul, curve = remaining_life(physics, physics.growth, belief, HEADLINE, whole)
+    lives = Lives(physics, belief, unseen_cycles(state))
+    rul, curve = remaining_life(lives, HEADLINE, lives if whole else None)
     if curve:  # the longest cracks are those that would have failed
         values, weights, parts = belief.project(physics.reported[:1])
         mm, levels = lengths(physics, bank, values[0]), 1 - curve.levels(1 - LEVELS)
         crack = describe_quantiles(quantiles(mm, weights, parts, levels))
     alone, unchecked = rul, None
     if state.unaided:
-        alone = unaided.remaining(physics, state.unaided, state.cycle)
+        saved = state.unaided if physics is model else unaided.under(physics, state.unaided)
+        alone = unaided.remaining(physics, saved, state.cycle)
         unchecked = state.cycle - state.unaided.checked_cycle
     advice = list(doubts.advice(bank, bank.shares()))
     return Picture(crack, rul, 0.0 if curve else None, alone, unchecked, sources, lasting, advice)

@@ -5,12 +5,11 @@ credit: a check is due before this belief runs out of life. Under the model's lo
 counts down, so the belief is left where it was until an event tells it something.
 """
 
-from functools import partial
 from typing import Any
 
 from striation.documents import Notice
-from striation.mechanics.growth import life
-from striation.prognosis.samples import LEVELS, life_from_quantiles, statistics
+from striation.prognosis.samples import life_from_quantiles
+from striation.tracking.cracked.life import Lives
 from striation.tracking.integrity.hypotheses import Bank
 from striation.tracking.physics import Physics
 from striation.tracking.state import Unaided
@@ -26,11 +25,13 @@ CHECK_DUE = Notice(
 
 
 def saved(physics: Physics, bank: Bank, checked_cycle: int) -> Unaided:
-    cycles, weights, parts = bank.cracks().push(
-        partial(life, physics.growth), physics.growth.life_noises
-    )
-    lives = statistics(cycles, weights, parts, cycles.argsort(), LEVELS, 0.0, 1e300)[2:]
+    lives = Lives(physics, bank.cracks()).at_levels().clip(0)
     return Unaided(bank=bank.saved(), lives=lives, checked_cycle=checked_cycle)
+
+
+def under(physics: Physics, unaided: Unaided) -> Unaided:
+    """With its lives under other loads than the model's."""
+    return saved(physics, Bank.restore(unaided.bank), unaided.checked_cycle)
 
 
 def remaining(physics: Physics, unaided: Unaided, cycle: int) -> dict[str, Any]:

@@ -12,8 +12,8 @@ from striation.mechanics.geometry import PartThrough
 from striation.mechanics.growth import LOG_A, grow
 from striation.tracking.events import Load
 from striation.tracking.integrity.passage import Passage
+from striation.tracking.loads.recent import HARSHER, rate_ratio
 from striation.tracking.physics import Physics
-from striation.tracking.slips.loads import HARSHER, above
 
 # Below this, a crack has too little wake to close it, and may span only a few grains.
 SHORT_MM = 0.5
@@ -89,14 +89,18 @@ def load_caveats(physics: Physics, load: Load) -> list[Notice]:
     return [each for each in found if each not in physics.caveats]
 
 
-def load_warnings(passage: Passage, load: Load, ratio: float) -> Iterator[Notice]:
+def load_warnings(passage: Passage, load: Load) -> Iterator[Notice]:
     if passage.cycle == passage.bank.cycle:
         detail = "No cycles have passed, so this load was not applied."
         yield Notice(code="load_unused", detail=detail)
         return
     yield from load_caveats(passage.physics, load)
-    if ratio > HARSHER:
-        yield above(ratio, "This load grows", "Ask for the life under the load that you expect.")
+    if (ratio := rate_ratio(passage)) > HARSHER:
+        yield Notice(
+            code="load_above_model",
+            detail=f"This load grows the crack {ratio:.3g} times as fast as the model's, which "
+            "this life assumes from here on. Ask for the life under the load that you expect.",
+        )
 
 
 def overloaded(passage: Passage) -> bool:

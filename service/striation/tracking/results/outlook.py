@@ -8,9 +8,10 @@ import numpy as np
 from striation.documents import Array, Document
 from striation.filters.blend import Blend
 from striation.filters.interface import Belief
-from striation.filters.lines import SCORES, lines
+from striation.filters.lines import lines
 from striation.filters.mixture import Mixture
-from striation.mechanics.growth import grow, life
+from striation.mechanics.growth import END_SCORES, LEVEL, LOG_A, SLOPE, grow, life
+from striation.mechanics.strength import failures_at_rest
 from striation.prognosis.risk import Risk
 from striation.prognosis.samples import quantiles
 from striation.sensing.observation import crack_mm
@@ -19,6 +20,8 @@ from striation.tracking.physics import Physics
 from striation.tracking.state import Unaided
 
 BANDS = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
+# The normal scores at which the life is found along each line.
+SCORES = np.linspace(-8, 8, 49)
 
 
 class ForecastPoint(Document):
@@ -38,17 +41,37 @@ class ForecastPoint(Document):
         return cls(cycle=cycle, probability_of_failure=failed, **named)
 
 
-def risk_of(physics: Physics, belief: Belief) -> Risk:
+def risk_of(physics: Physics, belief: Belief, unseen: float = 0) -> Risk:
+    """`unseen` cycles have passed since the last look at the crack."""
+    return with_peaks_at_rest(_by_growth(physics, belief), physics, belief, unseen)
+
+
+def with_peaks_at_rest(risk: Risk, physics: Physics, belief: Belief, unseen: float) -> Risk:
+    """The curve of a growing crack, with the chance that a peak breaks it where it is at rest."""
+    if not physics.growth.hazard_at_rest.size:
+        return risk
+    mean, covariance = belief.moments()
+    log_a, weights, _ = belief.project(physics.reported[:1])
+    offset = np.zeros_like(mean)
+    offset[[LEVEL, SLOPE]] = 1, physics.lever(mean[LOG_A])
+    speed = float(offset @ mean), max(float(offset @ covariance @ offset), 0) ** 0.5
+    return risk.competing(*failures_at_rest(physics.growth, log_a[0], weights, speed, unseen))
+
+
+def _by_growth(physics: Physics, belief: Belief) -> Risk:
     remaining, noises = partial(life, physics.growth), physics.growth.life_noises
     if isinstance(belief, Blend):
-        return risk_of(physics, belief.rest).mixed(risk_of(physics, belief.cloud), belief.share)
+        rest, cloud = (_by_growth(physics, each) for each in (belief.rest, belief.cloud))
+        return rest.mixed(cloud, belief.share)
     # The tail of a cloud is taken as that of a normal.
     normals = belief if isinstance(belief, Mixture) else Mixture.normal(*belief.moments())
-    lives, weights = lines(normals, remaining, noises)
-    risk = Risk.along(lives, SCORES, weights)
+    # The risk in a flight is the curve's slope, which uncertain strength bends sharply.
+    scores = END_SCORES if physics.growth.ends.size else SCORES
+    lives, weights = lines(normals, remaining, noises, scores)
+    risk = Risk.along(lives, scores, weights)
     if physics.growth.ends.size:  # a weak part is another way to fail, which those lines may miss
-        lives, weights = lines(normals, remaining, noises, last_noise=True)
-        risk = risk.highest(Risk.along(lives, SCORES, weights))
+        lives, weights = lines(normals, remaining, noises, scores, last_noise=True)
+        risk = risk.highest(Risk.along(lives, scores, weights))
     return risk if normals is belief else risk.joined(*belief.push(remaining, noises)[:2])
 
 

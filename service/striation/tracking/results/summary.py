@@ -15,7 +15,9 @@ from striation.tracking.cracked import belief as cracked
 from striation.tracking.cracked import unaided
 from striation.tracking.integrity.hypotheses import Bank
 from striation.tracking.integrity.model_limits import cautions
+from striation.tracking.loads.ahead import Ahead
 from striation.tracking.physics import Physics
+from striation.tracking.results.picture import Picture
 from striation.tracking.slips.units import TOO_SLOW
 from striation.tracking.state import State
 from striation.tracking.uncracked.belief import Flaws
@@ -43,7 +45,9 @@ def standing(physics: Physics, state: State) -> list[Notice]:
         found.append(Notice(code="unexplained_reading", detail=detail))
     if state.odd_start:
         found.append(state.odd_start.warning())
-    return found + list(state.loads.warnings() if state.loads and state.loads.suspect else ())
+    if state.loads and state.loads.suspect and (mild := state.loads.below_model()):
+        found.append(mild)
+    return found
 
 
 def summarise(
@@ -63,28 +67,35 @@ def summarise(
     law = physics.reported[1:]
     (var_c, shared), (_, var_m) = law.dot(belief.moments()[1]).dot(law.T).tolist()
     correlation = shared / math.sqrt(var_c * var_m) if min(var_c, var_m) > 1e-16 else 0.0
-    lasting = standing(physics, state)
-    if state.uncracked:
-        seen = Flaws(physics, state.uncracked, bank.cracks()).picture(not lasting)
-    else:
-        seen = cracked.picture(physics, belief, bank, state, crack, not lasting)
+    lasting, ahead = standing(physics, state), Ahead.of(physics, state.loads)
+
+    def picture(under: Physics) -> Picture:
+        if state.uncracked:
+            return Flaws(physics, state.uncracked, bank.cracks(), under).picture(not lasting)
+        return cracked.picture(physics, under, belief, bank, state, crack, not lasting)
+
+    seen = picture(ahead.rated)
+    planned = seen if ahead.planned is ahead.rated else picture(ahead.planned)
     rul, cautious, check_by = seen.life, seen.since_look, None
     lasting += seen.lasting
-    advice = [*seen.advice, *[CRACK_FOUND] * state.service.unconfirmed]
-    advice += [OVERDUE] * (cautious == 0 and rul["quantiles"][0]["cycles"] >= 1)
+    advice = list(seen.advice)
+    if state.service.unconfirmed:
+        advice.append(CRACK_FOUND)
+    if cautious == 0 and rul["quantiles"][0]["cycles"] >= 1:
+        advice.append(OVERDUE)
     if physics.implausible and physics.implausible != TOO_SLOW:
         advice.append(physics.implausible)
-    if loads := state.loads:
-        about_loads = {each.code: each for each in loads.warnings()}
-        notices = [each for each in notices if each.code not in about_loads]
-        advice.extend(() if loads.suspect else about_loads.values())
-        if loads.harsh or loads.mild:
-            safe = rul["quantiles"][0]["cycles"] if cautious is None else cautious
-            cautious = max(loads.cautious(safe), 0)
+    if harsh := ahead.above_model(likeliest):
+        notices = [each for each in notices if each.code != harsh.code]
+        advice.append(harsh)
+    if state.loads and not state.loads.suspect and (mild := state.loads.below_model()):
+        advice.append(mild)
+    if ahead.shortens_plans:
+        cautious = max(_safe_cycles(planned) - ahead.spared_cycles, 0)
     if seen.unchecked is not None:
-        safe = seen.unaided["quantiles"][0]["cycles"]
-        safe = max(loads.cautious(safe), 0) if loads else safe
-        advice += [unaided.CHECK_DUE] * unaided.is_due(seen.unchecked, safe)
+        safe = max(planned.unaided["quantiles"][0]["cycles"] - ahead.spared_cycles, 0)
+        if unaided.is_due(seen.unchecked, safe):
+            advice.append(unaided.CHECK_DUE)
         check_by = state.cycle + int(safe) if state.named else None
     return {
         "cycle": state.cycle,
@@ -93,8 +104,8 @@ def summarise(
         "crack_known": state.uncracked is None,
         "crack_mm": seen.crack,
         "depth_mm": depths.estimate(physics.part, seen.crack),
-        "critical_crack_mm": physics.critical_mm,
-        "failure_criterion": physics.criterion,
+        "critical_crack_mm": ahead.planned.critical_mm,
+        "failure_criterion": ahead.planned.criterion,
         "paris": {
             "log10_c": log10_c,
             "m": m,
@@ -111,10 +122,17 @@ def summarise(
             *notices,
             *lasting,
             *advice,
-            *cautions(physics, seen.crack["p50"], rul, not state.uncracked),
+            *cautions(ahead.planned, seen.crack["p50"], rul, not state.uncracked),
         ),
         "diagnostics": diagnostics,
     }
+
+
+def _safe_cycles(picture: Picture) -> float:
+    """Until a 1 % risk, with no credit for survival since the last look."""
+    if picture.since_look is None:
+        return picture.life["quantiles"][0]["cycles"]
+    return picture.since_look
 
 
 def _overload(state: State) -> list[Notice]:

@@ -1,1 +1,1 @@
-"""What a wrong unit or a wrong load would hide."""
+"""What a wrong unit would hide."""

@@ -9,7 +9,6 @@ from scipy.special import ndtr
 
 from striation.documents import Array, Notice
 from striation.filters.mixture import Mixture
-from striation.mechanics.growth import CRACK_STATES, LOG_A, Growth, life
 from striation.prognosis.risk import Risk
 from striation.prognosis.samples import (
     LEVELS,
@@ -23,8 +22,9 @@ from striation.tracking.integrity import doubts
 from striation.tracking.physics import Physics
 from striation.tracking.results.outlook import BANDS, ForecastPoint, risk_of
 from striation.tracking.results.picture import Picture
-from striation.tracking.uncracked.paths import Metal, paths_of
-from striation.tracking.uncracked.population import COARSE, FINE, Population
+from striation.tracking.uncracked.cells import COARSE, FINE
+from striation.tracking.uncracked.paths import Metal, harshness, paths_of
+from striation.tracking.uncracked.population import Population
 from striation.tracking.uncracked.record import Uncracked
 from striation.tracking.uncracked.watching import Sign, Watch
 
@@ -37,11 +37,17 @@ WILD = 20.0
 
 
 class Flaws:
-    def __init__(self, physics: Physics, record: Uncracked, law: Mixture) -> None:
-        """`law` is a belief about c and μ. Its length is not used."""
+    def __init__(
+        self, physics: Physics, record: Uncracked, law: Mixture, ahead: Physics | None = None
+    ) -> None:
+        """`law` is a belief about c and μ. Its length is not used.
+
+        `physics` is the model's own, and `ahead` is under the loads to come, if those differ.
+        """
         self.physics, self.record, self.law = physics, record, law.moments()
         self.population = Population(paths_of(physics, Metal.of(*self.law)), record)
-        self.masses = self.population.masses()
+        self.masses, self.ahead = self.population.masses(), ahead or physics
+        self._cells = self.population.cells_on(self.population.paths.under(self.ahead))
         signs = [self._doubted(watch.sign()) for watch in self.population.watches]
         self.sign = max((each for each in signs if each.odds > NOTABLE), default=None)
         self.share = self.sign.odds / (1 + self.sign.odds) if self.sign else 0.0
@@ -72,15 +78,20 @@ class Flaws:
         if not self.sign:
             return curve
         flown = self.record.age - self.sign.age
-        shown = risk_of(self.physics, Mixture.normal(*self.cracked(self.sign)))
+        shown = risk_of(self.ahead, Mixture.normal(*self.cracked(self.sign)))
         return curve.mixed(shown.retimed(lambda cycles: cycles - flown), self.share)
 
     def _since(self, masses: Array, age: float, step: float) -> Risk:
-        return self.population.risk(masses, step)._replace(whole_at=age - self.record.age - 1)
+        """For a part that was whole at this age."""
+        pace = 1 if self.ahead is self.physics else harshness(self.physics, self.ahead.growth)
+        masses = self._cells.taken_from(self.population, masses)
+        return self._cells.risk(masses, (age - self.record.age) / pace - 1, step)
 
     def lengths(self, probabilities: Array, ahead: float = 0) -> Array:
-        population, weights = self.population, self._weights.ravel()
-        log_a = population.paths.lengths(population.lives - ahead) if ahead else population.log_a
+        log_a, weights = self.population.log_a, self._weights.ravel()
+        if ahead:
+            log_a = self._cells.paths.lengths(self._cells.lives - ahead)
+            weights = self._cells.taken_from(self.population, self._weights).ravel()
         if self.sign:
             log_a = np.append(log_a, math.log(self.sign.crack_mm) + self.sign.log_sd * SCORES)
             weights = np.append((1 - self.share) * weights, self.share * WEIGHTS)
@@ -143,12 +154,6 @@ class Flaws:
         crack = describe_quantiles(self.lengths(LEVELS))
         return Picture(crack, own, since_look, alone, unchecked, sources, lasting)
 
-    def lives_under(self, growth: Growth) -> Array:
-        """At `LEVELS`, by the flaws' lengths alone, at the mean rate."""
-        states = np.zeros((CRACK_STATES, len(LEVELS)))
-        states[LOG_A] = np.log(self.lengths(LEVELS))[::-1]
-        return life(growth, states, np.zeros((growth.life_noises, len(LEVELS))))
-
     def forecast(self, curve: Risk, now: int, cycles: float) -> ForecastPoint:
-        bands = self.lengths(BANDS, cycles).clip(max=self.physics.critical_mm)
+        bands = self.lengths(BANDS, cycles).clip(max=self.ahead.critical_mm)
         return ForecastPoint.of(now + int(cycles), bands, curve.within(cycles))

@@ -13,7 +13,7 @@ import scipy
 from scipy.special import ndtr
 
 from striation.documents import Array
-from striation.mechanics.growth import END_SCORES, LEVEL, SLOPE
+from striation.mechanics.growth import END_SCORES, LEVEL, SLOPE, Growth, mean_curve
 from striation.tracking.events.starts import Flaw
 from striation.tracking.physics import Physics
 from striation.tracking.uncracked.flaws import exceedance, log_quantile
@@ -23,6 +23,27 @@ RATE_SCORES = np.arange(-3, 6.1, 0.5)
 BAND = 0.3
 # The steps of the tables in ln life, and of the cells, with several paths and with one.
 STEP, CELL, FINE_STEP, FINE_CELL = 0.01, 0.125, 0.004, 0.015
+# Below this ln of mm a cycle, the model's crack is too near its threshold to compare loads by.
+CREEPING = -18.0
+
+
+def harshness(physics: Physics, growth: Growth) -> float:
+    """A load's rate over the model's, for a long crack or a short one, whichever is more."""
+    ratios, telling = [], []
+    for share in (1 / 3, 1 / 30):
+        log_a = math.log(share * physics.critical_mm)
+        slowest = log_a - _slowest_log_pace(physics)
+        own, usual = (max(mean_curve(each, log_a)[0], slowest) for each in (growth, physics.growth))
+        ratios.append(math.exp(min(own - usual, 30)))
+        # A crack that is all but arrested, or that doubles in a cycle, is not like the other flaws.
+        if usual > CREEPING and own < log_a:
+            telling.append(ratios[-1])
+    return max(telling, default=ratios[0])
+
+
+def _slowest_log_pace(physics: Physics) -> float:
+    """On a path, an arrested flaw takes ages to grow by a factor of e, but not for ever."""
+    return math.log(10 * physics.model.horizon_cycles + 1e10)
 
 
 class Metal(NamedTuple):
@@ -57,21 +78,23 @@ class Cohort(NamedTuple):
 class Paths:
     """A path that is fast at one length is as fast at all, which errs toward a wider life."""
 
-    def __init__(self, physics: Physics, metal: Metal) -> None:
+    def __init__(self, physics: Physics, metal: Metal, varies: bool | None = None) -> None:
+        """Unless the rate `varies`, there is one path. By default, its spread decides."""
         self.physics, self.metal, growth = physics, metal, physics.growth
         places, log_rate, lever, doubt = growth.curve[:, :4].T
         self.log_a = log_a = places + growth.log_critical
         # Patches of metal average out, here as over a sevenfold growth.
         patches = growth.scatter_sd**2 * min(growth.scatter_length, 1)
         self.sds = np.sqrt(metal.variance(lever) + patches + doubt**2)
-        varies = self.sds.max() > 1e-3
+        if varies is None:
+            varies = bool(self.sds.max() > 1e-3)
         self.scores = RATE_SCORES if varies else np.zeros(1)
         offsets = metal.level + metal.slope * lever + np.outer(self.scores, self.sds)
         log_paces = log_a - log_rate - offsets + (growth.scatter_sd**2 - patches) / 2
-        paces = np.exp(np.minimum(log_paces, math.log(10 * physics.model.horizon_cycles + 1e10)))
+        paces = np.exp(np.minimum(log_paces, _slowest_log_pace(physics)))
         steps = (paces[:, 1:] + paces[:, :-1]) / 2 * np.diff(log_a)
         self._lives = np.pad(steps[:, ::-1].cumsum(axis=1)[:, ::-1], ((0, 0), (0, 1)))
-        self._levels = offsets[:, -1]
+        self._levels, self._last_paces = offsets[:, -1], paces[:, -1:]
         self.middle = int(abs(self.scores).argmin())
         brisk = self._lives[abs(self.scores - 2).argmin()]
         self.unit = float(np.interp(growth.log_limit - math.log(3), log_a, brisk)) / 5
@@ -100,6 +123,22 @@ class Paths:
     def lengths(self, lives: Array) -> Array:
         """ln a by path, at these remaining lives."""
         return self._at(self._lengths, lives)
+
+    def under(self, physics: Physics) -> "Paths":
+        """Those of the same metal under other loads."""
+        if physics is self.physics:
+            return self
+        return paths_of(physics, self.metal, len(self.scores) > 1)
+
+    def lives_on(self, other: "Paths", lives: Array) -> Array:
+        """By path, the remaining lives on other paths of cracks that have these lives on its own.
+
+        Past its critical length, a crack goes on at its last pace, and its life is negative.
+        """
+        log_a = np.array([np.interp(-lives, -each, self.log_a) for each in self._lives])
+        log_a -= np.minimum(lives, 0) / self._last_paces
+        inside = [np.interp(a, other.log_a, n) for a, n in zip(log_a, other._lives, strict=True)]
+        return np.asarray(inside - np.maximum(log_a - other.log_a[-1], 0) * other._last_paces)
 
     def _forfeits(self, step: float) -> tuple[Array, Array]:
         """By path, the cycles that uncertain strength may take off a life; and their chances."""

@@ -9,10 +9,10 @@ import numpy as np
 from scipy.special import ndtr
 
 from striation.documents import Array
-from striation.prognosis.risk import Risk
 from striation.prognosis.survival import OUTLASTS
 from striation.tracking.integrity.onsets import FROM_THE_START
-from striation.tracking.uncracked.paths import Cohort, Paths
+from striation.tracking.uncracked.cells import Cells
+from striation.tracking.uncracked.paths import Paths
 from striation.tracking.uncracked.record import Miss, Uncracked
 from striation.tracking.uncracked.watching import Watch
 
@@ -24,19 +24,17 @@ BLIND, OVERLOOKED = 1e-3, 1e-2
 SPIKES = (1e-3, 1e-4, 1e-7)
 # Readings this close, as a share of the life that a crack they could show has left, are averaged.
 TOGETHER = 0.1
-# The steps in the score of a part's strength: for percentiles, and for small risks.
-COARSE, FINE = 0.4, 0.2
 
 
-class Population:
+class Population(Cells):
+    """Its lives are in cycles of the model's loading, as its record is."""
+
     def __init__(
         self, paths: Paths, record: Uncracked, edges: Array | None = None, tilt: float = 0.0
     ) -> None:
-        self.paths, self.record = paths, record
+        self.record, self.tilt = record, tilt
         cohort = paths.cohort(record.flaw, tilt)
-        self.edges = paths.edges(record.age, cohort) if edges is None else edges
-        """Each is the longest remaining life in its cell."""
-        self.lives = (self.edges + np.append(self.edges[0], self.edges[:-1])) / 2
+        super().__init__(paths, paths.edges(record.age, cohort) if edges is None else edges)
         self.watches = [Watch(paths.physics, each) for each in record.tracks if each.recent]
         self.prior = paths.masses(cohort, self.edges + record.age)
         if record.age:  # those that began to grow at any time since, all times alike
@@ -44,13 +42,12 @@ class Population:
             middles = (older[:, 1:] + older[:, :-1]) / 2
             self.prior[:, 1:] += DORMANT * middles * np.diff(self.edges) / record.age
 
-    def born(self, cohort: Cohort, cycle: float) -> Array:
-        """The masses of flaws that begin to grow this many cycles from now."""
-        return self.paths.masses(cohort, self.edges - cycle)
-
-    @cached_property
-    def log_a(self) -> Array:
-        return self.paths.lengths(self.lives)
+    def cells_on(self, paths: Paths) -> Cells:
+        """Cells that would hold these flaws on the paths of other loads."""
+        if paths is self.paths:
+            return self
+        overdue = -self.paths.lives_on(paths, self.edges[:1]).min()
+        return Cells(paths, paths.edges(max(overdue, 0), paths.cohort(self.record.flaw, self.tilt)))
 
     def _log_a_at(self, age: float) -> Array:
         since = self.record.age - age
@@ -102,20 +99,6 @@ class Population:
 
     def blindness(self, weights: Array) -> list[float]:
         return [min(float((weights / each).sum()) * blind, 1.0) for each, blind in self._readings]
-
-    def risk(self, masses: Array, step: float = FINE, knots: Array | None = None) -> Risk:
-        (forfeits, chances), knots = (
-            self.paths.forfeits(step),
-            self.edges if knots is None else knots,
-        )
-        if step == COARSE or not forfeits.any():  # then one path can stand for all
-            masses, forfeits = masses.sum(axis=0, keepdims=True), forfeits[[self.paths.middle]]
-        logs = np.log(masses.cumsum(axis=1) / masses.sum() + 1e-100)
-        failed = sum(
-            chances @ np.exp(np.interp(knots + lost[:, None], self.edges, row, left=-230))
-            for lost, row in zip(forfeits, logs, strict=True)
-        )
-        return Risk.of(knots, np.asarray(failed))._replace(smooth=True)
 
 
 def _method(miss: Miss) -> str:

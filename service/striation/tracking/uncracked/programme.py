@@ -22,6 +22,7 @@ from striation.tracking.events.starts import (
     flaw_of,
 )
 from striation.tracking.physics import Physics
+from striation.tracking.uncracked.cells import Cells
 from striation.tracking.uncracked.paths import Metal, Paths, paths_of
 from striation.tracking.uncracked.population import Population
 from striation.tracking.uncracked.record import Uncracked
@@ -93,32 +94,40 @@ def _left_by(repair: Start) -> Flaw:
 
 
 class Programme:
-    """Times are cycles of the model's loading, from the component's latest event."""
+    """Times are cycles of the loads ahead, from the component's latest event."""
 
     def __init__(
-        self, paths: Paths, record: Uncracked, tilt: float, asked: Inspecting, end: float
+        self,
+        past: Paths,
+        record: Uncracked,
+        tilt: float,
+        ahead: Physics,
+        asked: Inspecting,
+        end: float,
     ) -> None:
-        self.asked, self.end, self.paths = asked, end, paths
-        wide = paths.edges(record.age, paths.cohort(record.flaw, tilt))
-        cells = int(min(max(8 * end / paths.unit, 600), MOST_CELLS))
+        """The record's ages are cycles on the `past` paths."""
+        self.asked, self.end, self.paths = asked, end, past.under(ahead)
+        self.population, paths = Population(past, record, tilt=tilt), self.paths
+        wide = self.population.cells_on(paths).edges
+        near = np.linspace(0, end, int(min(max(8 * end / paths.unit, 600), MOST_CELLS)))
         # Beyond the end too, since cracks are found long before they would fail.
-        near = np.linspace(0, end, cells)
         beyond = end + paths.edges(0, paths.cohort(record.flaw, tilt))[1:]
-        self.population = Population(
-            paths, record, np.concatenate([wide[wide < 0], near, beyond]), tilt
-        )
+        edges = np.concatenate([wide[wide < 0], near, beyond])
+        self.cells = Cells(paths, edges)
+        if paths is past:  # then the record can be weighed in those finer cells themselves
+            self.cells = self.population = Population(past, record, edges, tilt)
 
     def curve(self, masses: Array, start: float) -> Risk:
         span = max(self.end - start, self.end / 100)
         knots = start + span * np.linspace(0.02, 1.01, KNOTS) ** 2 - span * 0.02**2
-        return self.population.risk(masses, knots=knots)._replace(whole_at=start)
+        return self.cells.risk(masses, whole_at=start, knots=knots)
 
     def stages(self, limit: float, flight: float, earliest: float) -> Iterator[Stage]:
         """The first is the part as it is. They stop at the end, or once inspecting cannot help."""
-        asked, population, paths = self.asked, self.population, self.paths
-        masses = population.masses()
-        # Every crack that there is, or has been, before any miss thinned them.
-        unthinned = masses if asked.independent_misses else population.masses(missed=False)
+        asked, population, cells, paths = self.asked, self.population, self.cells, self.paths
+        masses = unthinned = cells.taken_from(population, population.masses())
+        if not asked.independent_misses:  # every crack that there is or has been, before any miss
+            unthinned = cells.taken_from(population, population.masses(missed=False))
         repaired, (log_a50, sd) = (
             paths.cohort(_left_by(asked.repair)),
             detection(asked.a50_mm, asked.a90_mm),
@@ -138,14 +147,14 @@ class Programme:
                 return
             if now >= self.end:
                 return
-            left = population.lives - now
+            left = cells.lives - now
             missed = np.minimum(masses, unthinned * ndtr((log_a50 - paths.lengths(left)) / sd))
             whole = np.array(
                 [np.interp(left, each[::-1], chances[::-1].cumsum(), left=0) for each in forfeits]
             )
             found = ((masses - missed) * whole).sum(axis=1)
             chance = found.sum() / ((masses * whole).sum() + 1e-300)
-            new = population.born(repaired._replace(shares=found), now)
+            new = cells.born(repaired._replace(shares=found), now)
             masses = missed + new
             unthinned = masses if asked.independent_misses else unthinned + new
             stage = Stage(now, float(chance), self.curve(masses + 1e-300, now))

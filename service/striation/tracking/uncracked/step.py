@@ -5,39 +5,26 @@ import math
 import numpy as np
 from scipy.special import ndtr
 
-from striation.mechanics.growth import CRACK_STATES, LEVEL, LOG_A, Growth, grow, mean_curve
+from striation.mechanics.growth import CRACK_STATES, LEVEL, LOG_A, grow
 from striation.tracking.events import CrackLength, NewLife, NoDetection
 from striation.tracking.events.starts import Flaw, FlawTable
 from striation.tracking.integrity import evidence
 from striation.tracking.integrity.hypotheses import Bank
 from striation.tracking.integrity.outliers import SHARP
 from striation.tracking.integrity.sources import MOST_SOURCES
-from striation.tracking.physics import Physics
 from striation.tracking.state import Service, State
 from striation.tracking.step import Step
 from striation.tracking.uncracked.belief import NOTABLE, Flaws
 from striation.tracking.uncracked.flaws import log_quantile
+from striation.tracking.uncracked.paths import harshness
 from striation.tracking.uncracked.record import Miss, Track, Uncracked
 from striation.tracking.uncracked.watching import FOUND, Watch
 
 # An inspector's length is a crack if it is this many of its sds, or a tenth of the critical length.
 SEEN = 2.5
-# Below this ln of mm a cycle, the model's crack is too near its threshold to compare loads by.
-CREEPING = -18.0
 # Flaws that a load lifts over the threshold are followed at these scores, in metal this much
 # faster.
 SCORES, LIFTING = np.linspace(-4, 6.5, 106), 0.5
-
-
-def harshness(physics: Physics, growth: Growth) -> float:
-    """A load's rate over the model's, for a long crack or a short one, whichever is more."""
-    ratios: list[float] = []
-    for share in (1 / 3, 1 / 30):
-        log_a = math.log(share * physics.critical_mm)
-        own, usual = (mean_curve(each, log_a)[0] for each in (growth, physics.growth))
-        if usual > CREEPING or not ratios:
-            ratios.append(math.exp(min(own - usual, 30)))
-    return max(ratios)
 
 
 class UncrackedStep(Step):
@@ -54,12 +41,12 @@ class UncrackedStep(Step):
         self._note(age=self.record.age + flown)
         if self.event.load and self.physics.limits.arrested_mm:
             self._note(flaw=self._lifted())
-        ratio = self._weigh_load()
+        self._weigh_load()
         self.passage.bank.cycle = self.event.cycle
         self._apply(self.event)
         if not isinstance(self.event, NewLife):
             self.changes["uncracked"] = self.record
-        self._remember_load(ratio)
+        self._remember_loads()
 
     def cracked(self, bank: Bank) -> State:
         """The state at this cycle, before the reading that found the crack."""

@@ -1,0 +1,1 @@
+"""The loads that were reported lately, and what plans make of them."""
