@@ -9,7 +9,7 @@ from benchmarks.tables import ROOT
 from striation import CrackLength
 from striation import client as module
 from striation.client import Client, Refused, Unavailable
-from tests.support import modules_after
+from tests.support import codes, model, modules_after
 
 READING = CrackLength(cycle=1000, crack_mm=5.2, sd_mm=0.1)
 
@@ -52,6 +52,12 @@ def test_lost_replies_are_retried_with_back_off_and_stored_once(flaky):
     assert client.send("a", READING).measurements == 1
     assert pauses[0] <= pauses[1] < 2 < pauses[2]
     assert [result.outcome for result in client.send_all([("a", READING)])] == ["duplicate"]
+
+
+def test_a_model_is_sent_without_the_defaults_that_the_service_warns_of(flaky, api):
+    loading = {"kind": "constant", "stress_range_mpa": 100}
+    flaky[0].put_model("a", model(loading=loading, failure={"toughness_mpa_sqrt_m": 40}))
+    assert codes(api.get("/v1/models").json()["items"][0]) == {"stress_ratio_assumed"}
 
 
 def test_a_refusal_is_not_retried(flaky):

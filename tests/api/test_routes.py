@@ -9,7 +9,16 @@ from alembic.migration import MigrationContext
 from benchmarks.tables import ROOT
 from striation.fleet.demo import populate
 from striation.store.tables import metadata
-from tests.support import COMPONENT, MODEL, on_postgresql, on_sqlite, paris, paris_life, reading
+from tests.support import (
+    COMPONENT,
+    MODEL,
+    codes,
+    on_postgresql,
+    on_sqlite,
+    paris,
+    paris_life,
+    reading,
+)
 
 POST = "/v1/components/a/measurements"
 
@@ -139,3 +148,48 @@ def test_the_migrations_build_the_tables(database):
     # Alembic cannot compare the indexes of expressions.
     assert [each for each in found if "board_by_" not in getattr(each[1], "name", "")] == []
     assert names > {index.name for table in metadata.tables.values() for index in table.indexes}
+
+
+UNSTATED = {"kind": "constant", "stress_range_mpa": 100}
+NASGRO = paris() | {"kind": "nasgro", "p": 0.5, "q": 1, "threshold": 2, "k_crit": 90, "alpha": 2}
+
+
+@on_sqlite
+@pytest.mark.parametrize(
+    ("change", "warned"),
+    [
+        ({"loading": UNSTATED, "failure": {"toughness_mpa_sqrt_m": 40}}, {"stress_ratio_assumed"}),
+        ({"loading": UNSTATED, "law": NASGRO | {"c_th": 0}}, {"stress_ratio_assumed"}),
+        ({"loading": UNSTATED | {"stress_ratio": 0}, "law": NASGRO}, {"c_th_assumed"}),
+        ({"loading": UNSTATED}, set()),  # a Paris law and a length owe nothing to the ratio
+        ({"law": NASGRO | {"threshold": 0}}, set()),
+    ],
+)
+def test_a_default_that_lengthens_the_life_is_warned_of(empty, change, warned):
+    stored = empty.put("/v1/models/plate", json=MODEL | change).raise_for_status().json()
+    assert codes(empty.put("/v1/components/a", json=COMPONENT).json()) == warned
+    assert codes(empty.get("/v1/models").json()["items"][0]) == warned
+    # It is still the same model as the one with its defaults filled in.
+    assert stored["loading"]["stress_ratio"] in (0, 0.1)
+    assert empty.put("/v1/models/plate", json=stored).status_code == 200
+
+
+@on_sqlite
+def test_peaks_that_recur_reach_the_status_and_the_risk_as_if_the_model_had_them(empty):
+    blocks = [
+        {"stress_range_mpa": mpa, "stress_ratio": 0.1, "count": count}
+        for mpa, count in ((100, 49), (150, 1))
+    ]
+    given = MODEL | {"failure": {"toughness_mpa_sqrt_m": 25}, "model_error_sd": 0}
+    twin, found = given | {"loading": {"kind": "blocks", "blocks": blocks}}, []
+    for name, document, load in (("a", given, {"blocks": blocks}), ("b", twin, None)):
+        empty.put(f"/v1/models/{name}", json=document).raise_for_status()
+        empty.put(path := f"/v1/components/{name}", json=COMPONENT | {"model": name})
+        for cycle in (1000, 2000, 3000):
+            empty.post(f"{path}/measurements", json=reading(cycle, load=load)).raise_for_status()
+        view, risk = empty.get(path).json(), empty.get(f"{path}/risk?by_cycle=7500").json()
+        assert view["status"] == "watch"
+        due = risk["inspection"]["cycles_left"]
+        found.append([view["critical_crack_mm"], risk["probability_by_cycle"], due])
+    assert found[0] == pytest.approx(found[1], rel=0.04)
+    assert 0.05 < found[0][1] < 0.95

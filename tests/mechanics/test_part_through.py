@@ -10,6 +10,8 @@ from benchmarks.tables import ROOT, SHARED, example
 from striation import CalibrationRequest, CrackLength, FieldError, Model, calibrate
 from striation.documents import validated
 from striation.mechanics.geometry.part_through import DEEP, SURFACE
+from tests.reference.flying import fly
+from tests.reference.handbook import handbook_corner
 from tests.support import (
     MODEL,
     NO_SCATTER,
@@ -69,6 +71,73 @@ def test_a_tiny_corner_crack_is_a_quarter_circle_in_the_stress_at_the_bore(geome
     size = np.array(0.01)
     found = part(geometry).front(size, size, SURFACE) / np.sqrt(np.pi * size / 1000)
     assert found == pytest.approx(0.72 * concentration, rel=0.15)
+
+
+@pytest.mark.parametrize("diameters", [1.5, 2, 3, 6])
+@pytest.mark.parametrize("end", [SURFACE, DEEP])
+def test_a_tiny_corner_crack_in_a_narrow_strip_sees_its_true_concentration(diameters, end):
+    """Against Heywood's formula, over the 3 of a wide plate."""
+    size, left = np.array(1e-3), 1 - 1 / diameters
+    narrow, wide = (
+        model(geometry=HOLE | {"width_mm": 6 * each}, failure={"crack_mm": 1}).geometry
+        for each in (diameters, 1e3)
+    )
+    found = narrow.front(size, size, end) / wide.front(size, size, end)
+    assert found == pytest.approx((2 + left**3) / left / 3, rel=0.025)
+
+
+@pytest.mark.parametrize("geometry", [HOLE | {"cracks": 1}, LUG])
+@pytest.mark.parametrize("diameters", [1.6, 2, 3, 6])
+def test_a_corner_crack_has_no_less_k_than_the_handbook_gives(geometry, diameters):
+    geometry = geometry | {"width_mm": diameters * geometry["diameter_mm"]}
+    shape = model(geometry=geometry, failure={"crack_mm": 1}).geometry
+    for length in (0.01, 0.3, 1.5):
+        for end, angle in ((SURFACE, 10), (DEEP, 80)):
+            known = handbook_corner(geometry, length, length, math.radians(angle))
+            assert shape.front(np.array(length), np.array(length), end) > 0.99 * known
+
+
+@needs_shared
+def test_no_lug_outlasts_the_handbook_s():
+    rows = np.loadtxt(SHARED / "data/lug-corner-lives.csv", delimiter=",", skiprows=1).tolist()
+    for width, diameter, thickness, flaw, last, cycles in rows:
+        sizes = {"width_mm": width, "diameter_mm": diameter, "thickness_mm": thickness}
+        geometry = LUG | sizes | {"flaw_depth_mm": flaw, "flaw_length_mm": flaw}
+        ready = exact_model(geometry=geometry, failure={"crack_mm": last})
+        assert 0.35 < run(tracker(ready, mean=flaw, sd=0), [])[1].rul_cycles.p50 / cycles < 1.05
+
+
+@pytest.mark.parametrize(
+    ("geometry", "released"), [(HOLE | {"width_mm": 18}, 9277.3), (LUG, 29_442.8)]
+)
+def test_a_law_that_was_calibrated_on_the_older_k_keeps_its_lives(geometry, released):
+    """`released` is what commit 0842e79 gave."""
+    fitted = {"geometry": geometry, "failure": {"crack_mm": 5}}
+    fitted["shape"] = {"crack_mm": [1, 5], "log_rate": [0, 0]}
+    old = Model.model_validate_json(exact_model(**fitted).model_dump_json())
+    estimate = run(tracker(old, mean=1.27, sd=0), [])[1]
+    assert estimate.rul_cycles.p50 == pytest.approx(released, rel=1e-4)
+    assert "low_width_correction" in codes(estimate)
+
+    cycles = np.linspace(0, released, 20).tolist()
+    specimens = [{"name": "a", "cycles": cycles, "crack_mm": np.geomspace(1.27, 5, 20).tolist()}]
+    setup = {"geometry": geometry, "loading": MODEL["loading"], "failure": {"crack_mm": 5}}
+    new = calibrate(CalibrationRequest(**setup, specimens=specimens)).model
+    assert Model.model_validate_json(new.model_dump_json()).geometry.width_correction == "full"
+
+
+@pytest.mark.parametrize("threshold", [2.9, 3.1])
+def test_each_end_has_the_short_crack_threshold_of_its_own_size(threshold):
+    """The deep end alone is above its threshold at first, and only as its own size lowers it."""
+    geometry = PLATE | {"flaw_depth_mm": 0.06, "flaw_length_mm": 0.24, "flaw_aspect_sd": 0}
+    law = paris(-9, 3, 0, 0) | {"kind": "walker", "gamma": 1, "threshold": threshold}
+    loading = {"kind": "constant", "stress_range_mpa": 170, "stress_ratio": 0}
+    given = {"geometry": geometry, "law": law | {"intrinsic_mm": 0.06}, "loading": loading}
+    given["failure"] = {"crack_mm": 3}
+    flight = fly(given, 0.24, 10**5)
+    life = run(tracker(exact_model(**given), mean=0.24, sd=0), [])[1].rul_cycles.p50
+    assert flight.ended
+    assert life == pytest.approx(len(flight.length_mm), rel=0.02)
 
 
 @pytest.mark.parametrize("geometry", [HOLE, LUG, PLATE])

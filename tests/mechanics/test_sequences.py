@@ -8,7 +8,8 @@ import pytest
 import rainflow
 
 from benchmarks import spectra
-from striation import CalibrationRequest, Load, Usage, calibrate
+from striation import CalibrationRequest, Load, Usage, calibrate, count_blocks
+from tests.reference.flying import fly
 from tests.support import (
     NO_SCATTER,
     SETUP,
@@ -84,6 +85,19 @@ def test_willenborg_matches_a_run_cycle_by_cycle(settings):
     assert "retardation_assumed" in codes(run(tracker(slowed), [])[1])
 
 
+@pytest.mark.parametrize("lowering", [{"threshold_sd": 0.2}, {"intrinsic_mm": 0.4}], ids=str)
+def test_retardation_goes_by_the_same_lowered_threshold_as_the_rate(lowering):
+    willenborg = {"yield_mpa": 380, "shut_off_ratio": 3, "threshold_mpa_sqrt_m": 2, "constraint": 2}
+    stresses = [0, 160, *[15, 90] * 40]
+    given = {
+        "loading": {"kind": "sequence", "stress_mpa": stresses, "retardation": willenborg},
+        "law": WALKER | {"log10_c": {"mean": -9, "sd": 0}, "threshold": 3.2} | lowering,
+        "failure": {"crack_mm": 2},
+    }
+    passes = len(fly(SETUP | given, 0.4, 10**6).length_mm)
+    assert life(exact_model(**given), mean=0.4).p50 == pytest.approx(passes, rel=0.02)
+
+
 def test_a_reported_load_scales_the_sequence_or_is_one_pass():
     ready, whole = exact_model(loading=FLIGHT), paris_life(5, stress=EQUIVALENT_MPA)
     blocks = [{"stress_range_mpa": EQUIVALENT_MPA, "stress_ratio": 0, "count": 8}]
@@ -131,6 +145,27 @@ def test_a_handbook_law_under_a_sequence_is_wide_until_it_is_read():
     estimate = run(tracker(ready), fast)[1]
     assert estimate.rul_cycles.p95 / estimate.rul_cycles.p05 < 1.8
     assert not estimate.needs_attention
+
+
+def test_a_mix_of_blocks_claims_no_more_than_the_sequence_that_it_was_counted_from():
+    counted, _ = count_blocks(FLIGHT["stress_mpa"])
+    ordered, mixed = life(model(loading=FLIGHT)), life(model(loading=counted.model_dump()))
+    assert (mixed.p05 / 2, mixed.p95 / 2) == pytest.approx((ordered.p05, ordered.p95), rel=0.01)
+    steady = {"kind": "blocks", "blocks": [SETUP["loading"] | {"count": n} for n in (1, 2)]}
+    for block in steady["blocks"]:
+        del block["kind"]
+    assert life(model(loading=steady)).p05 == pytest.approx(life(model()).p05)
+
+
+def test_a_law_fitted_by_the_secant_method_under_blocks_needs_no_allowance():
+    cycles = np.linspace(0, paris_life(5), 30)
+    specimens = [
+        {"name": str(n), "cycles": (n * cycles).tolist(), "crack_mm": paris_length(cycles).tolist()}
+        for n in (0.9, 1, 1.1)
+    ]
+    setup = SETUP | {"loading": count_blocks(FLIGHT["stress_mpa"])[0], "method": {"kind": "secant"}}
+    fitted = calibrate(CalibrationRequest(**setup, specimens=specimens)).model
+    assert life(fitted).p05 > 0.6 * paris_life(5)  # with it, 0.3
 
 
 @needs_shared

@@ -2,12 +2,13 @@
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import optimize, stats
 
 from striation import Component, FieldError, Load, Model, Usage
 from striation.documents import validated
 from striation.tracking.engine import Engine
 from striation.tracking.physics import Physics
+from striation.tracking.uncracked.programme import Inspecting
 from tests.support import (
     MODEL,
     NO_SCATTER,
@@ -15,6 +16,7 @@ from tests.support import (
     every_filter,
     exact_model,
     model,
+    paris,
     paris_length,
     paris_life,
     run,
@@ -26,6 +28,9 @@ PANEL = {
     "loading": {"kind": "constant", "stress_range_mpa": 150},
 }
 PEAK = {"kind": "gumbel", "location_mpa": 120, "scale_mpa": 8}
+BRITTLE = {"toughness_mpa_sqrt_m": 40}
+# It grows no crack under 9 mm.
+ARRESTED = paris(c_sd=0, m_sd=0) | {"kind": "walker", "gamma": 1, "threshold": 17}
 LENGTHS = np.geomspace(1, 30, 12)
 CURVE = {"kind": "growth_curve", "crack_mm": LENGTHS.tolist()}
 CURVE["cycles"] = [paris_life(1, each) for each in LENGTHS]
@@ -55,6 +60,57 @@ def test_a_ligament_under_bending_yields_as_a_plastic_hinge(kind):
     assert (turn - line) ** 2 - (40 - line) ** 2 == pytest.approx(
         (100 - line) ** 2 - (turn - line) ** 2
     )
+
+
+@pytest.mark.parametrize("cracks", [1, 2])
+@pytest.mark.parametrize(("diameter", "crack"), [(4, 1), (4, 15), (20, 3), (20, 9.5)])
+def test_a_holed_strip_collapses_at_the_most_that_its_metal_can_balance(cracks, diameter, crack):
+    """By linear programming over thin fibres, with no moment about the load's line."""
+    across = np.linspace(-20, 20, 4000, endpoint=False) + 0.005
+    gone = (across > -diameter / 2 - crack * (cracks - 1)) & (across < diameter / 2 + crack)
+    fibres = across[~gone]
+    best = optimize.linprog(-np.ones(len(fibres)), A_eq=[fibres], b_eq=[0], bounds=(-1, 1))
+    geometry = {"kind": "hole", "width_mm": 40, "diameter_mm": diameter, "cracks": cracks}
+    part = model(geometry=geometry, failure=BRITTLE).geometry
+    assert part.net_section(np.array(crack, float)) == pytest.approx(-best.fun / 4000, abs=1e-3)
+
+
+@every_filter
+@pytest.mark.parametrize("sd", [0, 2])
+def test_a_peak_can_break_a_crack_that_does_not_grow(kind, sd):
+    failure = BRITTLE | {"toughness_sd_mpa_sqrt_m": sd, "peak_stress": PEAK | {"scale_mpa": 15}}
+    scores = np.linspace(-6, 6, 241)
+    strength = (40 + sd * scores) / np.sqrt(np.pi * 0.005)
+    hazard = np.average(stats.gumbel_r(120, 15).sf(strength), weights=stats.norm.pdf(scores))
+    ready = exact_model(law=ARRESTED, failure=failure)
+    start = {"mean": 5, "sd": 0}
+    engine = Engine(
+        Physics(ready), Component(model="m", initial_crack_mm=start, filter={"kind": kind})
+    )
+    risk = engine.risk(engine.start())
+    assert risk.per_flight(1, np.array([0, 10, 1000])) == pytest.approx([hazard] * 3, rel=0.06)
+    estimate = run(tracker(ready, kind, sd=0), [])[1]
+    assert "below_threshold" in codes(estimate)
+    assert estimate.rul_cycles.quantiles[0].cycles == pytest.approx(0.01 / hazard, rel=0.05)
+
+
+def test_so_can_a_flaw_that_nobody_has_seen():
+    ready = exact_model(law=ARRESTED, failure=BRITTLE | {"peak_stress": PEAK | {"scale_mpa": 15}})
+    flaws = stats.lognorm(0.15, scale=3)
+    hazard = flaws.expect(lambda mm: stats.gumbel_r(120, 15).sf(40 / np.sqrt(np.pi * mm / 1000)))
+    start = {"kind": "lognormal", "median_mm": 3, "log_sd": 0.15}
+    engine = Engine(Physics(ready), Component(model="m", initial_crack_mm=start))
+    state = engine.advance(engine.start(), Usage(cycle=500)).state
+    plan = engine.programme(state, Inspecting(a50_mm=1, a90_mm=2), 1e4)
+    for risk in (engine.risk(state), next(plan.stages(1e-3, 1, 0)).curve):
+        assert risk.in_the_next(1, after=100) == pytest.approx(hazard, rel=0.15)
+
+
+def test_a_crack_at_rest_in_metal_of_uncertain_toughness_has_not_failed():
+    ready = exact_model(law=ARRESTED, failure=BRITTLE | {"toughness_sd_mpa_sqrt_m": 4})
+    engine = Engine(Physics(ready), Component(model="m", initial_crack_mm={"mean": 5, "sd": 0}))
+    weak = stats.norm(40, 4).cdf(100 / 0.9 * np.sqrt(np.pi * 0.005))
+    assert weak / 3 < engine.risk(engine.start()).within(1e6) < 3 * weak
 
 
 @every_filter
@@ -93,6 +149,24 @@ def test_a_curve_drawn_from_paris_gives_its_lives_and_scales_with_loads(kind):
     estimate = run(follower, [Usage(cycle=1000, load=Load(stress_range_mpa=200))])[1]
     assert estimate.rul_cycles.p50 == pytest.approx(paris_life(5) - 8000, rel=0.005)
     assert estimate.paris.log10_c.p50 == pytest.approx(-10, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("usual", "load", "rate"),
+    [
+        ((200, -1), (130, 0), 1.3**3),  # its compression may have done nothing
+        ((200, -1), (100, 0), 1),
+        ((100, 0), (200, -1), 2**0.6),  # and new compression may do what closure says
+        ((200, -1), (240, -1), 1.2**3),
+        ((100, 0), (100, 0.5), 2**1.5),
+    ],
+)
+def test_a_curve_takes_no_credit_for_compression_when_loads_change(usual, load, rate):
+    loading = {"kind": "constant", "stress_range_mpa": usual[0], "stress_ratio": usual[1]}
+    law = CURVE | {"log_rate_sd": 0, "slope_sd": 0}
+    follower = tracker(model(law=law, loading=loading, scatter=NO_SCATTER), sd=0)
+    life = follower.life(follower.start(), Load(stress_range_mpa=load[0], stress_ratio=load[1]))
+    assert life.p50 == pytest.approx(paris_life(5) / rate, rel=0.005)
 
 
 def test_a_curve_ends_the_life_and_is_flagged_where_it_is_extrapolated():

@@ -29,6 +29,14 @@ class Combination:
     peak_factor: float = 1.0
     """Of the model's `peak_stress`, under that loading."""
 
+    @property
+    def errs_short(self):
+        """Whether the product is meant to give a shorter life than the reference. A lug takes the
+        higher of two Ks, of which the reference has one. Under reported loads a crack keeps the
+        shape that the model's loads give it, and its faster end drives it."""
+        kind = self.model["geometry"]["kind"]
+        return kind == "lug_corner_crack" or (kind in PART_THROUGH and self.load is not None)
+
     def twin(self):
         """The model that has those loads itself."""
         model = copy.deepcopy(self.model) | {"loading": self.flown or self.model["loading"]}

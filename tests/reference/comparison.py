@@ -1,6 +1,6 @@
 """The product beside the reference, on one combination."""
 
-from math import inf
+from math import exp, inf
 
 import numpy as np
 
@@ -51,9 +51,18 @@ def compare(drawn):
     if 1e-11 < failed[1] < 1e-3:
         ratios["next flight"] = failed[1] / risk.in_the_next(1)
     is_certain = not ({"peak_stress", "toughness_sd_mpa_sqrt_m"} & failure.keys())
+    if is_certain and flight.ended and median > SHORTEST and len(speeds_of(twin["law"])) == 1:
+        ratios["no crack known"] = _life_of_one_flaw_in_a_hundred(drawn, flown) / (median - flown)
     if is_certain and flight.ended:
         critical_mm = engine.estimate(Progress(state), Estimate).critical_crack_mm
         # The reference's lies within the last cycle's growth.
         last_mm, next_mm = np.append(flight.length_mm, inf)[median : median + 2]
         ratios["critical length"] = critical_mm / np.clip(critical_mm, last_mm, next_mm)
     return ratios
+
+
+def _life_of_one_flaw_in_a_hundred(drawn, flown):
+    """Where that share of the first flaws is longer than the crack that the reference flew."""
+    flaws = {"kind": "lognormal", "median_mm": drawn.start_mm * exp(-2.326 * 0.3), "log_sd": 0.3}
+    engine, state = engine_after(drawn.model, flaws, drawn.load, flown)
+    return engine.risk(state).cycles_to(0.01)

@@ -26,7 +26,7 @@ MeanRate = Callable[[Array], tuple[Array, Array]]
 """At these crack lengths, ln of the growth in a unit of `cycle`, and the mean ln ΔK behind it."""
 
 
-def mean_rate(part: Part, drive: Drive, usual: Drive) -> MeanRate:
+def mean_rate(part: Part, drive: Drive, usual: Drive, shape: Shape | None) -> MeanRate:
     """`usual` is under the model's own spectrum, for which a growth curve was drawn."""
 
     def along(crack_mm: Array) -> tuple[Array, Array]:
@@ -34,7 +34,18 @@ def mean_rate(part: Part, drive: Drive, usual: Drive) -> MeanRate:
         if isinstance(law := drive.law, GrowthCurve):
             scaling = _log_scaling(law, part, crack_mm, drive, usual)
             log_rate = law.log_rate_at(np.log(crack_mm)) + scaling
-        return log_rate, log_k
+        return log_rate + (shape.offset(np.log(crack_mm)) if shape else 0), log_k
+
+    return along
+
+
+def rate_of(growth: Growth, pivot: float) -> MeanRate:
+    """Read back from its table, which is far quicker than working it out again."""
+    places, log_rate, lever = growth.curve[:, :3].T.copy()
+
+    def along(crack_mm: Array) -> tuple[Array, Array]:
+        wanted = np.log(crack_mm) - growth.log_critical
+        return np.interp(wanted, places, log_rate), np.interp(wanted, places, lever) + pivot
 
     return along
 
@@ -57,12 +68,11 @@ def tabulate(
     pivot: float,
 ) -> Growth:
     """`rate` gives the mean curve, and `drive` what varies about it with the shape or the cycle."""
-    (law, spectrum), log_critical = drive, math.log(critical_mm)
+    law, spectrum, log_critical = drive.law, drive.spectrum, math.log(critical_mm)
 
     def mixed(places: Array) -> Array:
         log_rate, log_k = rate(critical_mm * np.exp(places))
-        offset = shape.offset(log_critical + places) if shape else 0
-        return np.array([places, log_rate + offset, log_k - pivot])
+        return np.array([places, log_rate, log_k - pivot])
 
     knots = (each.crack_mm for each in (shape, law) if isinstance(each, Shape | GrowthCurve))
     given_mm = [mm for mm in chain(part.knots_mm, *knots) if mm > 0]

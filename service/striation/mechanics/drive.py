@@ -1,7 +1,6 @@
 """The growth that a law gives under a spectrum."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -9,7 +8,7 @@ from striation.documents import Array
 from striation.mechanics.geometry import Part, PartThrough
 from striation.mechanics.laws import LOW_THRESHOLD, SCALES, GrowthLaw
 from striation.mechanics.loading import Spectrum
-from striation.mechanics.retardation import retarded
+from striation.mechanics.retardation import retardation_of
 
 # ln(mm/cycle) of a crack below threshold and of an unstable one: finite, but beyond mattering.
 ARRESTED, UNSTABLE = -70.0, 20.0
@@ -17,11 +16,12 @@ ARRESTED, UNSTABLE = -70.0, 20.0
 SHAPE_LOG_K = np.linspace(-12, 4, 801)
 
 
-class Drive(NamedTuple):
+class Drive:
     """A law under a spectrum. A `share` is that of the law's stated threshold."""
 
-    law: GrowthLaw
-    spectrum: Spectrum
+    def __init__(self, law: GrowthLaw, spectrum: Spectrum) -> None:
+        self.law, self.spectrum = law, spectrum
+        self._retardation = retardation_of(law, spectrum.sequence)
 
     def along(
         self, part: Part, crack_mm: Array, score: float = LOW_THRESHOLD
@@ -72,11 +72,10 @@ class Drive(NamedTuple):
 
     def _log_total(self, rates: Array, k_per_mpa: Array, share: Array) -> Array:
         """ln of the growth in one unit of `cycle`, from that of each kind of cycle."""
-        spectrum, sequence = self.spectrum, self.spectrum.sequence
+        spectrum = self.spectrum
         plain = np.log(spectrum.cycles * spectrum.share @ rates)
-        if not (sequence and sequence.retardation):
+        if not self._retardation:
             return plain
-        peak_k = spectrum.scale * sequence.peak_mpa * k_per_mpa
+        retarded = self._retardation.log_growth(spectrum.scale * k_per_mpa, share)
         # Nothing retards the largest cycle, which comes first; and retardation speeds up none.
-        slowest = np.log(rates[0])
-        return np.minimum(np.maximum(retarded(self.law, sequence, peak_k, share), slowest), plain)
+        return np.minimum(np.maximum(retarded, np.log(rates[0])), plain)

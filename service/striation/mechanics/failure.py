@@ -13,6 +13,9 @@ from striation.mechanics.geometry import Part
 from striation.mechanics.loading import Spectrum
 
 SHORTEST_MM, LONGEST_MM = 1e-4, 1e5
+# A factor on `peak_stress` is rounded to this, so that like loads share their tables. It moves a
+# risk of 1e-7 a flight by about 2 %.
+FACTOR_STEP = 0.002
 
 
 class Gumbel(Document):
@@ -93,7 +96,8 @@ class Failure(Document):
         milder one, so it never falls."""
         if not (gumbel := self.peak_stress):
             return 1.0
-        return max(round(gumbel.factor_to_cover(spectrum) / gumbel.factor_to_cover(usual), 5), 1.0)
+        factor = gumbel.factor_to_cover(spectrum) / gumbel.factor_to_cover(usual)
+        return max(FACTOR_STEP * round(factor / FACTOR_STEP), 1.0)
 
     def with_peaks_times(self, factor: float) -> Self:
         if not (gumbel := self.peak_stress):

@@ -25,7 +25,7 @@ GRID = -DEPTH * np.linspace(1, 0, CELLS + 1) ** 2
 
 TINY_SPAN = 1e-100
 END_STEP = 0.125
-END_SCORES = END_STEP * np.arange(-64, 65)
+END_SCORES: Array = END_STEP * np.arange(-64.0, 65.0)
 
 Crack = tuple[float, float, float, float]
 

@@ -23,7 +23,7 @@ class Limits(NamedTuple):
 
     @classmethod
     def of(cls, part: Part, drive: Drive, critical_mm: float) -> "Limits":
-        (law, spectrum), lengths = drive, critical_mm * np.exp(GRID)
+        law, spectrum, lengths = drive.law, drive.spectrum, critical_mm * np.exp(GRID)
         ranges = (
             np.outer(spectrum.range_mpa, part.k_per_mpa(lengths)) / SCALES[law.units].mpa_sqrt_m
         )

@@ -5,7 +5,7 @@ pass before. Its growth then depends on K and on the threshold alone, and is tab
 """
 
 import math
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ import numpy as np
 from striation.compiled import compiled, inlined
 from striation.documents import Array
 from striation.mechanics.laws import SCALES, GrowthLaw
-from striation.mechanics.loading import SequenceLoading
+from striation.mechanics.loading import SequenceLoading, Willenborg
 from striation.mechanics.refinement import Tolerance, refined
 
 # ln K at the highest peak, in MPa√m. Outside these, retardation earns nothing.
@@ -21,7 +21,7 @@ LOG_PEAKS = np.linspace(math.log(0.3), math.log(300), 100)
 TOLERANCE = Tolerance(error=0.005, area=2e-5, most_knots=400)
 # A short crack's threshold is tabulated in these steps of its logarithm, down from a long crack's.
 # A crack too short for the last step, under a twentieth of El Haddad's a0, is not retarded.
-THRESHOLD_STEP, THRESHOLD_STEPS = 0.125, 12
+THRESHOLD_STEP, THRESHOLD_STEPS = 0.25, 6
 # The law is tabulated over ln ΔK in MPa√m, and over ln(1 − R), from these values in these steps.
 LOW_K, K_STEP, K_STEPS = -5.0, 0.02, 650
 LOW_R, R_STEP, R_STEPS = -4.6, 0.05, 141
@@ -48,56 +48,59 @@ class Zone(NamedTuple):
     """The Kmax that is left at the shut-off ratio."""
 
 
-def retarded(law: GrowthLaw, sequence: SequenceLoading, peak_k: Array, share: Array) -> Array:
-    """ln of the mm in a pass, at this K of the highest peak and this share of the threshold.
+class Retardation:
+    """Of one sequence under one law."""
 
-    It is infinite where it is not known.
-    """
-    steps = np.log(_long_share(law) / share).clip(0) / THRESHOLD_STEP
-    found = np.where(steps < THRESHOLD_STEPS, 0.0, np.inf)
-    for row in range(int(steps.min()), min(math.ceil(steps.max()), THRESHOLD_STEPS) + 1):
-        weights = 1 - abs(steps - row)
-        near = weights > 1e-6
-        if near.any():
+    def __init__(self, law: GrowthLaw, sequence: SequenceLoading, model: Willenborg) -> None:
+        self._cycles, self._peak_mpa = sequence.counted(), sequence.peak_mpa
+        size = 1 / (model.constraint * math.pi * model.yield_mpa**2)
+        self._zone = Zone(size, model.shut_off_ratio, model.threshold_mpa_sqrt_m)
+        self._long_share = law.threshold_share(np.array(1e12)).item()
+        self._rates = _tabulated(law, self._long_share)
+        self._row = cache(self._passes)
+
+    def log_growth(self, k_per_mpa: Array, share: Array) -> Array:
+        """ln of the mm in a pass, with this share of the threshold; infinite where not known."""
+        steps = np.log(self._long_share / share).clip(0) / THRESHOLD_STEP
+        found = np.where(steps < THRESHOLD_STEPS, 0.0, np.inf)
+        for row in range(int(steps.min()), min(math.ceil(steps.max()), THRESHOLD_STEPS) + 1):
+            weights = 1 - abs(steps - row)
+            near = weights > 1e-6
+            if not near.any():
+                continue
             # Cycles cross the threshold at set values of K over it, so rows are compared at those.
-            log_k = np.log(peak_k[near]) + THRESHOLD_STEP * (steps[near] - row)
-            knots, log_mm = _passes(law, sequence, row)
+            log_k = np.log(self._peak_mpa * k_per_mpa[near]) + THRESHOLD_STEP * (steps[near] - row)
+            knots, log_mm = self._row(row)
             found[near] += weights[near] * np.interp(log_k, knots, log_mm, np.inf, np.inf)
-    return found
+        return found
 
+    def _passes(self, row: int) -> Array:
+        """Rows of ln K at the highest peak, and of ln of the mm in a pass."""
+        lowered = self._rates.log_thresholds - THRESHOLD_STEP * row
+        rates, (ranges, peaks, counts) = self._rates._replace(log_thresholds=lowered), self._cycles
 
-def _long_share(law: GrowthLaw) -> float:
-    return law.threshold_share(np.array(1e12)).item()
+        def evaluate(log_peaks: Array) -> Array:
+            ks = np.exp(log_peaks) / self._peak_mpa
+            metres = [_one_pass(rates, self._zone, k, peaks, ranges, counts) for k in ks]
+            return np.array([log_peaks, np.log(metres) + math.log(1000)])
+
+        return refined(evaluate, LOG_PEAKS, TOLERANCE)
 
 
 @lru_cache(maxsize=32)
-def _rates(law: GrowthLaw) -> Rates:
+def retardation_of(law: GrowthLaw, sequence: SequenceLoading | None) -> Retardation | None:
+    if not (sequence and sequence.retardation):
+        return None
+    return Retardation(law, sequence, sequence.retardation)
+
+
+def _tabulated(law: GrowthLaw, share: float) -> Rates:
     scale = SCALES[law.units]
     delta_k = np.exp(LOW_K + K_STEP * np.arange(K_STEPS)) / scale.mpa_sqrt_m
     ratios = 1 - np.exp(LOW_R + R_STEP * np.arange(R_STEPS))
     table = law.log_rate_without_threshold(delta_k, ratios[:, None]) + math.log(scale.mm / 1000)
-    thresholds = law.threshold_at(ratios) * scale.mpa_sqrt_m
+    thresholds = share * law.threshold_at(ratios) * scale.mpa_sqrt_m
     return Rates(table.clip(-80, 0), np.log(thresholds + 1e-300), law.threshold_exponent)
-
-
-@lru_cache(maxsize=256)
-def _passes(law: GrowthLaw, sequence: SequenceLoading, row: int) -> Array:
-    """Rows of ln K at the highest peak, and of ln of the mm in a pass."""
-    model, cycles, rates = sequence.retardation, sequence.counted(), _rates(law)
-    assert model
-    log_share = math.log(_long_share(law)) - THRESHOLD_STEP * row
-    rates = rates._replace(log_thresholds=rates.log_thresholds + log_share)
-    size = 1 / (model.constraint * math.pi * model.yield_mpa**2)
-    zone = Zone(size, model.shut_off_ratio, model.threshold_mpa_sqrt_m)
-
-    def evaluate(log_peaks: Array) -> Array:
-        metres = [
-            _one_pass(rates, zone, k, cycles.peaks, cycles.ranges, cycles.counts)
-            for k in np.exp(log_peaks) / sequence.peak_mpa
-        ]
-        return np.array([log_peaks, np.log(metres) + math.log(1000)])
-
-    return refined(evaluate, LOG_PEAKS, TOLERANCE)
 
 
 @compiled

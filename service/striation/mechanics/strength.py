@@ -16,7 +16,7 @@ from striation.mechanics.growth import END_SCORES, Growth
 
 # Growth is tabulated up to the critical length of a part that is this many sds tougher than most.
 TOUGHEST = 3.0
-TOUGHNESS_SCORES = np.linspace(-8, 8, 161)
+TOUGHNESS_SCORES = np.linspace(-8, 6, 141)
 # A crack is at rest where it takes this many times as long to grow by a factor of e as one of a
 # third of the critical length does, or over this many cycles.
 SLOWEST, AGES = 100.0, 1e8

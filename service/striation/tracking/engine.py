@@ -148,7 +148,7 @@ class Engine:
         return not (alarms or standing(self._physics, state))
 
     def _ahead(self, state: State) -> Ahead:
-        return Ahead.of(self._physics, upgraded(self._physics, state).loads)
+        return Ahead(self._physics, upgraded(self._physics, state).loads)
 
     def _flaws(self, state: State, bank: Bank, ahead: Physics | None = None) -> Flaws | None:
         if not state.uncracked:

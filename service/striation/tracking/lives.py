@@ -24,7 +24,7 @@ ASSUMED_MM = 2.0
 def prior(physics: Physics, start: Start, metal: Bank | None = None) -> tuple[Array, Array]:
     """With no crack known, the length is only one at which to compare loads."""
     if not (isinstance(start, InitialCrack) and start.mean):
-        start = InitialCrack(mean=max(physics.critical_mm / 3, 1e-4), sd=0)
+        start = InitialCrack(mean=max(physics.late_mm, 1e-4), sd=0)
     mean, covariance = physics.prior(start)
     if metal:
         law, (learnt, spread) = slice(LEVEL, SLOPE + 1), metal.mixture.moments()

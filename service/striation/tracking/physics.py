@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from striation.documents import Array, Notice
-from striation.mechanics.curve import MeanRate, faster_of, mean_rate, tabulate
+from striation.mechanics.curve import MeanRate, faster_of, mean_rate, rate_of, tabulate
 from striation.mechanics.drive import Drive
 from striation.mechanics.failure import Failure
 from striation.mechanics.growth import (
@@ -34,6 +34,8 @@ from striation.tracking.slips.units import implausible
 LINEAR_LOG_A, LINEAR_LOG_RATE = 0.1, 0.3
 # Recent loads that grow no crack faster than the model's by more than this share change no plan.
 SAME_RATE = 0.01
+# A crack is clear of a threshold, or of failure, by this factor in its length.
+CLEAR = 1.05
 RETARDED = Notice(
     code="retardation_assumed",
     detail="This life takes credit for retardation, which lengthens it. That model is checked "
@@ -101,6 +103,14 @@ class Physics:
         other._centre, other._spread = (level, slope), (root @ root.T).tolist()
         return other
 
+    @property
+    def late_mm(self) -> float:
+        """A crack late in its life: a third of the critical length, or the shortest that grows."""
+        growing_mm = CLEAR * self.limits.arrested_mm
+        if CLEAR * growing_mm > self.critical_mm:  # it would break as soon as it grew
+            return self.critical_mm / 3
+        return max(self.critical_mm / 3, growing_mm)
+
     def law_prior(self) -> tuple[Array, Array]:
         """The mean and covariance of c and μ."""
         return np.array(self._centre), np.array(self._spread)
@@ -167,7 +177,8 @@ class Physics:
         higher = peak_mpa > max(usual.peak_mpa, failure.limit_stress_mpa or 0)
         if not (failure.depends_on_stress and (higher or peak_factor > 1)):
             return self
-        rated = self._loaded(usual._replace(peak_mpa=peak_mpa), self._rate(usual), peak_factor)
+        spectrum = usual._replace(peak_mpa=peak_mpa)
+        rated = self._loaded(spectrum, rate_of(self.growth, self.pivot), peak_factor)
         return rated if failure.is_random or rated.critical_mm < self.critical_mm else self
 
     @lru_cache(maxsize=32)  # noqa: B019
@@ -175,7 +186,7 @@ class Physics:
         """The same, and at each length the faster of the model's growth and this usage's."""
         usual, rated = self._drive.spectrum, self.under_peaks(peak_mpa, peak_factor)
         spectrum = usage.spectrum(usual, exponent=self.paris_line(0)[1])
-        own, usuals = self._rate(spectrum), self._rate(usual)
+        own, usuals = self._rate(spectrum), rate_of(self.growth, self.pivot)
         lengths = rated.critical_mm * np.exp(GRID[::10])
         if (own(lengths)[0] < usuals(lengths)[0] + SAME_RATE).all():
             return rated
@@ -188,7 +199,7 @@ class Physics:
         return other
 
     def _rate(self, spectrum: Spectrum) -> MeanRate:
-        return mean_rate(self.part, Drive(self.model.law, spectrum), self._drive)
+        return mean_rate(self.part, Drive(self.model.law, spectrum), self._drive, self.model.shape)
 
     def caveats_under(self, spectrum: Spectrum) -> list[Notice]:
         found = list(self.model.law.caveats(spectrum.ratio, self._drive.spectrum.ratio))

@@ -73,7 +73,7 @@ class Step:
 
     @property
     def _rated(self) -> Physics:
-        return Ahead.of(self.physics, self.loads).rated
+        return Ahead(self.physics, self.loads).rated
 
     def _weigh_load(self) -> None:
         if not self.event.load:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from functools import cached_property
 
 from striation.documents import Notice
 from striation.prognosis.risk import Risk
@@ -13,34 +13,38 @@ from striation.tracking.physics import Physics
 HIGHER = 1.02
 
 
-class Ahead(NamedTuple):
-    """Each is the model's own physics where recent loads make no difference to it."""
+class Ahead:
+    """`rated` and `planned` are the model's own physics where recent loads make no difference."""
 
-    model: Physics
-    rated: Physics
-    """The model's growth, and strength at the peaks that recur. An estimate goes by this."""
-    planned: Physics
-    """The same strength, and the faster of the model's growth and the recent loads'. The status
-    and the risk go by this."""
-    spared_cycles: float = 0.0
-    """Life that mild loads have given back and no reading has borne out. Plans do not count it."""
+    def __init__(self, model: Physics, loads: RecentLoads | None) -> None:
+        self.model, self._loads = model, loads or RecentLoads()
+        self._peak_mpa = max(self._loads.recurring_mpa, model.peak_mpa)
+        self._usage, self._peak_factor = None, 1.0
+        if loads and loads.are_a_habit:
+            # A peak that has come only once is history, and is not planned for.
+            self._usage = loads.usage.times(1 / loads.reported).capped(self._peak_mpa)
+            self._peak_factor = model.peak_factor(self._usage.peaks())
 
-    @classmethod
-    def of(cls, physics: Physics, loads: RecentLoads | None) -> "Ahead":
-        if not loads:
-            return cls(physics, physics, physics)
-        peak_mpa = max(loads.recurring_mpa, physics.peak_mpa)
-        spared = loads.spared / max(loads.ratio, 1) if loads.mild else 0.0
-        if not loads.are_a_habit:
-            rated = physics.under_peaks(peak_mpa, 1.0)
-            return cls(physics, rated, rated, spared)
-        # A peak that has come only once is history, and is not planned for.
-        usage = loads.usage.times(1 / loads.reported).capped(peak_mpa)
-        factor = physics.peak_factor(usage.peaks())
-        rated = planned = physics.under_peaks(peak_mpa, factor)
-        if loads.may_be_harsher:
-            planned = physics.under_usage(usage, peak_mpa, factor)
-        return cls(physics, rated, planned, spared)
+    @cached_property
+    def rated(self) -> Physics:
+        """The model's growth, and strength at the peaks that recur. `rul_cycles` is by this."""
+        if self._peak_mpa == self.model.peak_mpa and self._peak_factor == 1:
+            return self.model
+        return self.model.under_peaks(self._peak_mpa, self._peak_factor)
+
+    @cached_property
+    def planned(self) -> Physics:
+        """The same strength, and the faster of the model's growth and the recent loads'. The
+        critical length, the risk and the status are by this."""
+        if not (self._usage and self._loads.may_be_harsher):
+            return self.rated
+        return self.model.under_usage(self._usage, self._peak_mpa, self._peak_factor)
+
+    @property
+    def spared_cycles(self) -> float:
+        """Life that mild loads have given back and no reading has borne out. Plans leave it out."""
+        loads = self._loads
+        return loads.spared / max(loads.ratio, 1) if loads.mild else 0.0
 
     @property
     def shortens_plans(self) -> bool:

@@ -21,8 +21,9 @@ RECENT, ENOUGH = 0.02, 0.05
 MOST_CYCLES_LEFT = 1e5
 # Under this share of the model's rate, a wrong unit or a dead strain gauge is the likelier.
 IMPLAUSIBLE = 0.1
-# Loads that scatter about the model's seldom have a mean this many standard errors above it.
-SIGNIFICANT = 4.0
+# Loads that scatter about the model's seldom have a mean this many standard errors above it. It is
+# twice the usual three, since rates are skewed and their mild side shows about half of the error.
+SIGNIFICANT = 6.0
 
 
 class RecentLoads(NamedTuple):
@@ -140,7 +141,7 @@ def _with_report(
     return loads._replace(
         reported=loads.reported + weight,
         excess=loads.excess + weight * (ratio - 1),
-        # Of reports that scatter about the model's, the mild half has half of the variance.
+        # Half of such reports are mild, so each of those counts twice.
         error_variance=loads.error_variance + 2 * (weight * min(ratio - 1, 0)) ** 2,
         unread=loads.unread + cycles if spared else 0,
         spared=spared,

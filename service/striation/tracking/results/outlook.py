@@ -21,7 +21,7 @@ from striation.tracking.state import Unaided
 
 BANDS = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
 # The normal scores at which the life is found along each line.
-SCORES = np.linspace(-8, 8, 49)
+SCORES: Array = np.linspace(-8, 8, 49)
 
 
 class ForecastPoint(Document):
@@ -65,8 +65,9 @@ def _by_growth(physics: Physics, belief: Belief) -> Risk:
         return rest.mixed(cloud, belief.share)
     # The tail of a cloud is taken as that of a normal.
     normals = belief if isinstance(belief, Mixture) else Mixture.normal(*belief.moments())
-    # The risk in a flight is the curve's slope, which uncertain strength bends sharply.
-    scores = END_SCORES if physics.growth.ends.size else SCORES
+    # Uncertain strength bends the curve sharply. Many lines smooth each other's corners, but the
+    # few of a single normal need finer steps, or the risk in a flight would follow those corners.
+    scores = END_SCORES if physics.growth.ends.size and len(normals.weights) == 1 else SCORES
     lives, weights = lines(normals, remaining, noises, scores)
     risk = Risk.along(lives, scores, weights)
     if physics.growth.ends.size:  # a weak part is another way to fail, which those lines may miss

@@ -67,7 +67,7 @@ def summarise(
     law = physics.reported[1:]
     (var_c, shared), (_, var_m) = law.dot(belief.moments()[1]).dot(law.T).tolist()
     correlation = shared / math.sqrt(var_c * var_m) if min(var_c, var_m) > 1e-16 else 0.0
-    lasting, ahead = standing(physics, state), Ahead.of(physics, state.loads)
+    lasting, ahead = standing(physics, state), Ahead(physics, state.loads)
 
     def picture(under: Physics) -> Picture:
         if state.uncracked:

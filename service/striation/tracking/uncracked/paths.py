@@ -30,8 +30,8 @@ CREEPING = -18.0
 def harshness(physics: Physics, growth: Growth) -> float:
     """A load's rate over the model's, for a long crack or a short one, whichever is more."""
     ratios, telling = [], []
-    for share in (1 / 3, 1 / 30):
-        log_a = math.log(share * physics.critical_mm)
+    for crack_mm in (physics.late_mm, physics.critical_mm / 30):
+        log_a = math.log(crack_mm)
         slowest = log_a - _slowest_log_pace(physics)
         own, usual = (max(mean_curve(each, log_a)[0], slowest) for each in (growth, physics.growth))
         ratios.append(math.exp(min(own - usual, 30)))
@@ -97,7 +97,7 @@ class Paths:
         self._levels, self._last_paces = offsets[:, -1], paces[:, -1:]
         self.middle = int(abs(self.scores).argmin())
         brisk = self._lives[abs(self.scores - 2).argmin()]
-        self.unit = float(np.interp(growth.log_limit - math.log(3), log_a, brisk)) / 5
+        self.unit = float(np.interp(math.log(physics.late_mm), log_a, brisk)) / 5
         """A span of cycles in which little changes, even near the end."""
         self._step, self._cell = (STEP, CELL) if varies else (FINE_STEP, FINE_CELL)
         span = math.log(self._lives.max() / self.unit) + 5
