@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from math import inf, log10
 
 from tests.reference.flying import End, highest_mpa, one_period
-from tests.reference.handbook import k_at_both_ends, ligament_mm, net_section
+from tests.reference.handbook import curve_scaling, k_at_both_ends, ligament_mm, net_section
 
 THROUGH = "infinite_plate", "center_crack", "edge_crack", "hole", "compact_tension", "beta_table"
 PART_THROUGH = "surface_crack", "corner_crack", "lug_corner_crack"
@@ -43,6 +43,11 @@ class Combination:
         if gumbel := model["failure"].get("peak_stress"):
             gumbel["location_mpa"] *= self.peak_factor
             gumbel["scale_mpa"] *= self.peak_factor
+        if (law := model["law"])["kind"] == "growth_curve":
+            faster = curve_scaling(
+                law, one_period(model["loading"]), one_period(self.model["loading"])
+            )
+            law["cycles"] = [each / faster for each in law["cycles"]]
         return model
 
 
@@ -61,7 +66,11 @@ def combination(seed):
     drawn = Combination(model, start_mm)
     if rng.random() < 0.5:
         _report(rng, drawn)
-    _set_the_pace(model["law"], drawn.twin()["loading"], geometry, start_mm)
+    is_plain = geometry["kind"] in THROUGH and "retardation" not in loading
+    if is_plain and rng.random() < 0.15:
+        model["law"] = _growth_curve(rng, start_mm)
+    else:
+        _set_the_pace(model["law"], drawn.twin()["loading"], geometry, start_mm)
     return drawn
 
 
@@ -143,6 +152,18 @@ def _law(rng, loading, ks, start_mm):
     ]
     table = {"rate": [1e-9, 10 ** (m - 9)], "curves": curves, "arrests": rng.random() < 0.7}
     return {"kind": "table", **table, **lowering, "log_rate_sd": 2.3 * sd, "slope_sd": 0}
+
+
+def _growth_curve(rng, start_mm):
+    """Of two points, between which a curve grows exponentially."""
+    points = {"crack_mm": [start_mm / 100, start_mm * 3], "cycles": [0, rng.uniform(8e3, 2e4)]}
+    return {
+        "kind": "growth_curve",
+        **points,
+        "m": rng.uniform(2, 4),
+        "log_rate_sd": 0,
+        "slope_sd": 0,
+    }
 
 
 def _failure(rng, geometry, peak_mpa, k_per_mpa, start_mm):

@@ -91,10 +91,13 @@ class Flight:
 
 def fly(model, start_mm, most_cycles):
     geometry, loading, failure = model["geometry"], model["loading"], model["failure"]
-    period = one_period(loading)
+    law, period = model["law"], one_period(loading)
     surface, deep = End(start_mm), End(geometry.get("flaw_depth_mm", inf))
     thickness, rows, flown = geometry.get("thickness_mm", inf), [], 0
     last_mm = failure.get("crack_mm", 0.999 * ligament_mm(geometry))
+    if law["kind"] == "growth_curve":  # it counts whole passes, and says nothing past its end
+        law = law | {"cycles": [len(period[0]) * each for each in law["cycles"]]}
+        last_mm = min(last_mm, law["crack_mm"][-1])
     toughest = failure.get("toughness_mpa_sqrt_m", inf)
     toughest += 6 * failure.get("toughness_sd_mpa_sqrt_m", 0)
     peak_mpa = highest_mpa(loading)
@@ -103,9 +106,9 @@ def fly(model, start_mm, most_cycles):
         rows.append((surface.size, k, net_section(geometry, surface.size, deep.size)))
         for peak, valley in period[(len(rows) - 1) % len(period)]:
             ks = k_at_both_ends(geometry, surface.size, deep.size)
-            surface.grow(model["law"], loading.get("retardation"), ks[0] * peak, ks[0] * valley)
+            surface.grow(law, loading.get("retardation"), ks[0] * peak, ks[0] * valley)
             if deep.size < thickness:
-                deep.grow(model["law"], loading.get("retardation"), ks[1] * peak, ks[1] * valley)
+                deep.grow(law, loading.get("retardation"), ks[1] * peak, ks[1] * valley)
             flown += 1
             if surface.size >= last_mm or max(ks) * peak_mpa >= toughest:
                 return Flight(*np.array(rows).T, ended=True)

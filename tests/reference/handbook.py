@@ -158,6 +158,9 @@ def net_section(geometry, c, a):
 
 def growth_mm(law, k_max, k_min, size_mm):
     """In one cycle, at an end of the front of this size. Laws are in metres and MPa√m."""
+    if law["kind"] == "growth_curve":  # of two points
+        (first, last), (_, cycles) = law["crack_mm"], law["cycles"]
+        return size_mm * ((last / first) ** (1 / cycles) - 1)
     delta_k, ratio = k_max - k_min, k_min / k_max
     lowered = sqrt(size_mm / (size_mm + law.get("intrinsic_mm", 0)))
     lowered *= exp(LOW_THRESHOLD * law.get("threshold_sd", 0))
@@ -209,3 +212,17 @@ def _by_table(law, delta_k, ratio, lowered):
         return 0
     slow, fast = law["rate"]
     return slow * (fast / slow) ** (log(delta_k / first) / log(last / first))
+
+
+def curve_scaling(law, period, usual):
+    """A growth curve's rate under one period of (peak, valley) cycles, over that under its own."""
+
+    def damage(units, gamma_negative):
+        ranges = [
+            peak * (1 - valley / peak) ** (0.5 if valley > 0 else gamma_negative)
+            for unit in units
+            for peak, valley in unit
+        ]
+        return sum(each ** law["m"] for each in ranges) / len(units)
+
+    return max(damage(period, gamma) / damage(usual, gamma) for gamma in (0, 0.2))

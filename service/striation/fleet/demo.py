@@ -41,7 +41,7 @@ MODELS = {
     "demo-hole": {
         "description": "Simulated: a fastener hole with no crack known",
         "geometry": {"kind": "hole", "width_mm": 60, "diameter_mm": 6, "cracks": 1},
-        "loading": {"kind": "constant", "stress_range_mpa": 105},
+        "loading": {"kind": "constant", "stress_range_mpa": 105, "stress_ratio": 0},
         "failure": {"toughness_mpa_sqrt_m": 40, "toughness_sd_mpa_sqrt_m": 3, "yield_mpa": 400},
         "law": LAW,
     },

@@ -56,11 +56,11 @@ export function planningPanel(id) {
     const most = Math.max(3 * stress, items[0].net_section_mpa ?? 0);
     const curve = (name) => items.filter((each) => each[name] != null && each[name] <= most).map((each) => [each.crack_mm, each[name]]);
     strength.element.hidden = items[0].fracture_mpa == null && items[0].net_section_mpa == null;
-    strength.show(`It fails at ${about(critical)} mm, by ${CRITERIA[criterion]}.`,
+    strength.show(`It fails at ${about(critical)} mm, by ${CRITERIA[criterion]}, under the model's own loads.`,
       line("Fracture", BLUE, curve("fracture_mpa")), line("The weakest in 100", BLUE, curve("fracture_p01_mpa"), [4, 4]),
       line("Net-section yield", AMBER, curve("net_section_mpa")),
       line("Must carry", RED, [[0, stress], [items.at(-1).crack_mm, stress]], [2, 3]),
-      line("Critical length", GREY, [[critical, 0], [critical * 1.000001, most]], [2, 3]));
+      line("The model's critical length", GREY, [[critical, 0], [critical * 1.000001, most]], [2, 3]));
   }
 
   return {
