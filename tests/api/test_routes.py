@@ -1,4 +1,5 @@
 import json
+import math
 import re
 from concurrent.futures import ThreadPoolExecutor
 
@@ -16,6 +17,7 @@ from tests.support import (
     on_postgresql,
     on_sqlite,
     paris,
+    paris_length,
     paris_life,
     reading,
 )
@@ -193,3 +195,19 @@ def test_peaks_that_recur_reach_the_status_and_the_risk_as_if_the_model_had_them
         found.append([view["critical_crack_mm"], risk["probability_by_cycle"], due])
     assert found[0] == pytest.approx(found[1], rel=0.04)
     assert 0.05 < found[0][1] < 0.95
+
+
+@on_sqlite
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_peaks_of_a_report_count_though_a_harsher_one_covers_the_same_cycles(empty, order):
+    empty.put("/v1/models/plate", json=MODEL | {"failure": {"toughness_mpa_sqrt_m": 40}})
+    empty.put("/v1/components/a", json=COMPONENT)
+    blocks = [
+        {"stress_range_mpa": mpa, "stress_ratio": 0.1, "count": count}
+        for mpa, count in ((90, 49), (150, 1))
+    ]
+    for load in [{"blocks": blocks}, {"stress_range_mpa": 110}][::order]:
+        event = {"kind": "usage", "cycle": 1000, "load": load | {"since_cycle": 0}}
+        estimate = empty.post(POST, json=event).raise_for_status().json()
+    assert estimate["critical_crack_mm"] == pytest.approx(1000 / math.pi * (36 / 150) ** 2)
+    assert estimate["crack_mm"]["p50"] == pytest.approx(paris_length(1000, stress=110), rel=0.005)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from striation import Load, State, Usage
+from striation import Load, NoDetection, State, Usage
 from striation.tracking.uncracked.programme import Inspecting
 from tests.reference.comparison import engine_after
 from tests.support import (
@@ -46,6 +46,9 @@ def flights(first, ranges):
 ONE_IN_FIFTY = {
     "in one report": [Usage(cycle=300, load=mix((100, 49), (150, 1)))],
     "in short reports": [Usage(cycle=n, load=mix((100, 49), (150, 1))) for n in range(10, 301, 10)],
+    "in short reports that say where they begin": [
+        Usage(cycle=n, load=mix((100, 49), (150, 1), since_cycle=n - 10)) for n in range(10, 61, 10)
+    ],
     "flight by flight": flights(0, ([100] * 49 + [150]) * 6),
     "with the others left unreported": [
         Usage(cycle=n, load=Load(stress_range_mpa=150, since_cycle=n - 1))
@@ -103,6 +106,7 @@ def test_peaks_lapse_once_they_stay_away_and_sooner_if_reports_show_it():
 
     usual = Load(stress_range_mpa=100)
     assert (after(400, usual), after(3000, None)) == pytest.approx([critical_mm(150)] * 2)
+    assert after(3000, Load(stress_range_mpa=0)) == pytest.approx(critical_mm(150))  # a dead gauge
     assert (after(3000, usual), after(12_000, None)) == pytest.approx([critical_mm(100)] * 2)
 
 
@@ -135,11 +139,76 @@ def test_flights_whose_peaks_are_those_that_the_model_foresees_hardly_scale_it()
     assert 0.8 * usual < estimate.critical_crack_mm <= 1.02 * usual
 
 
-def test_loads_reach_a_crack_that_the_model_s_leave_at_rest():
-    law = exact_model().law.model_dump() | {"kind": "walker", "gamma": 1, "threshold": 14}
-    follower = tracker(exact_model(law=law), sd=0)
+def test_rare_peaks_far_inside_the_model_s_own_do_not_scale_it():
+    loading = {"kind": "constant", "stress_range_mpa": 30, "stress_ratio": 0.1}
+    ready = exact_model(failure=GUSTY, loading=loading).model_dump()
+    found = [
+        engine.risk(state).survived().in_the_next(1)
+        for load in (None, mix((30, 49), (90, 1)))
+        for engine, state in [engine_after(ready, 6, load, 2000)]
+    ]
+    assert found[1] == pytest.approx(found[0], rel=0.15)
+
+
+def test_a_load_feed_that_lags_behind_the_readings_still_counts():
+    follower = tracker(exact_model(failure=GUSTY), sd=0)
+    state, before = run(follower, [Usage(cycle=1000, load=Load(stress_range_mpa=120))])
+    after = run(follower, [Usage(cycle=3000)], state)[1]
+    assert after.critical_crack_mm == before.critical_crack_mm
+    assert after.cautious_cycles < 0.7 * after.rul_cycles.quantiles[0].cycles
+
+
+def test_reports_of_only_the_harsh_flights_do_not_stand_for_the_rest():
+    events = [
+        Usage(cycle=n, load=Load(stress_range_mpa=130, since_cycle=n - 1))
+        for n in range(10, 3001, 10)
+    ]
+    estimate = run(tracker(exact_model(), sd=0), events)[1]
+    left = paris_life(estimate.crack_mm.p50) / (0.9 + 0.1 * 1.3**3)
+    assert estimate.cautious_cycles == pytest.approx(left, rel=0.02)
+
+
+def walker(threshold):
+    return exact_model().law.model_dump() | {"kind": "walker", "gamma": 1, "threshold": threshold}
+
+
+def test_small_cycles_that_will_pass_the_threshold_are_planned_for_now():
+    loading = {"kind": "sequence", "stress_mpa": [11, 111]}
+    follower = tracker(exact_model(law=walker(4.5), loading=loading), sd=0)
+    estimate = run(follower, [Usage(cycle=500, load=mix((98, 1), (30, 400)))])[1]
+    passing_mm = 1000 / math.pi * (4.5 / 30) ** 2
+    later = paris_life(passing_mm, stress=(98**3 + 400 * 30**3) ** (1 / 3))
+    left = paris_life(estimate.crack_mm.p50, passing_mm) + later
+    assert estimate.cautious_cycles == pytest.approx(left, rel=0.01)
+    assert "load_above_model" in codes(estimate)
+
+
+@pytest.mark.parametrize("inspected", [False, True])
+def test_flaws_that_only_the_reported_loads_grow_have_the_risk_of_those_loads(inspected):
+    """The model's loading grows none under 2.6 mm, and the reported one none under 1.5."""
+    flaws, load = {"kind": "lognormal", "median_mm": 0.4, "log_sd": 0.6}, Load(stress_range_mpa=130)
+    engine, state = engine_after(exact_model(law=walker(9)).model_dump(), flaws, load, 20_000)
+    missed = stats.lognorm(math.log(2) / stats.norm.ppf(0.9), scale=3).sf
+    if inspected:
+        state = engine.advance(state, NoDetection(cycle=20_000, a50_mm=3, a90_mm=6)).state
+    state = engine.advance(state, Usage(cycle=26_000, load=load)).state
+    first = np.geomspace(1000 / math.pi * (9 / 130) ** 2, 4, 2000)
+    lives, shares = (
+        paris_life(first, stress=130),
+        np.gradient(stats.lognorm(0.6, scale=0.4).cdf(first)),
+    )
+    failing = (lives > 26_000) & (lives < 32_000)
+    if inspected:
+        shares[failing] *= missed(paris_length(20_000, first[failing], stress=130))
+    assert 0.95 < engine.risk(state).survived().within(6000) / shares[failing].sum() < 1.35
+
+
+@pytest.mark.parametrize("age", [0, 10**7])
+def test_loads_reach_a_crack_that_the_model_s_leave_at_rest(age):
+    follower = tracker(exact_model(law=walker(14)), sd=0)
     assert "below_threshold" in codes(run(follower, [])[1])
-    estimate = run(follower, [Usage(cycle=50, load=Load(stress_range_mpa=130))])[1]
+    load = Load(stress_range_mpa=130, since_cycle=age)
+    estimate = run(follower, [Usage(cycle=age + 50, load=load)])[1]
     assert estimate.cautious_cycles == pytest.approx(paris_life(5, stress=130) - 50, rel=0.005)
 
 
@@ -171,15 +240,19 @@ def test_survival_under_the_usual_loads_says_nothing_of_a_harsher_one():
     assert follower.life(state, Load(stress_range_mpa=150)).p05 == 0 < follower.life(state).p05
 
 
-def test_a_state_of_format_2_still_plans_for_its_harsh_loads():
+@pytest.mark.parametrize(
+    "load",
+    [Load(stress_range_mpa=130), Load(stress_range_mpa=110, stress_ratio=0.5)],
+    ids=["a higher range", "a far higher peak"],
+)
+def test_a_state_of_format_2_still_plans_for_its_harsh_loads(load):
     follower = tracker(exact_model(failure=BRITTLE), sd=0)
-    state, fresh = run(follower, [Usage(cycle=1000, load=Load(stress_range_mpa=130))])
+    state, fresh = run(follower, [Usage(cycle=1000, load=load)])
     loads, stored = state.loads, json.loads(state.model_dump_json())
-    stored |= {"format": 2, "loads": [loads.reported, loads.excess, 5000, 0, 0, loads.life]}
+    forfeit = paris_life(fresh.critical_crack_mm, critical_mm(100))
+    stored |= {"format": 2, "loads": [loads.reported, loads.excess, forfeit, 0, 0, loads.life]}
     old = State.model_validate_json(State.model_validate(stored).model_dump_json())
     estimate = follower.estimate(old)
-    assert np.allclose(
-        (estimate.critical_crack_mm, estimate.cautious_cycles),
-        (fresh.critical_crack_mm, fresh.cautious_cycles),
-    )
+    assert 0.97 < estimate.critical_crack_mm / fresh.critical_crack_mm < 1.01
+    assert 0.9 < estimate.cautious_cycles / fresh.cautious_cycles < 1.02
     assert run(follower, [Usage(cycle=1001)], old)[0].format == 3

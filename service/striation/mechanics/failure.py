@@ -31,7 +31,7 @@ class Gumbel(Document):
 
     def factor_to_cover(self, spectrum: Spectrum) -> float:
         """The least factor on its stresses at which it reaches each of a spectrum's peaks as often
-        as the spectrum does. So a rare peak that it foresees already does not raise it."""
+        as the spectrum does."""
         peaks, counts = spectrum.exceedances()
         as_often = self.location_mpa - self.scale_mpa * np.log(np.minimum(counts, 1))
         return float((peaks / as_often).max())
@@ -92,12 +92,14 @@ class Failure(Document):
         raise FieldError("failure.yield_mpa", cure)
 
     def peak_factor(self, spectrum: Spectrum, usual: Spectrum) -> float:
-        """By how much `peak_stress` rises under another spectrum. Gusts come all the same under a
-        milder one, so it never falls."""
+        """By how much `peak_stress` rises under another spectrum: as a typical cycle's peak does,
+        or more if it must to foresee the rarer ones. Gusts come all the same under milder loads,
+        so it never falls."""
         if not (gumbel := self.peak_stress):
             return 1.0
-        factor = gumbel.factor_to_cover(spectrum) / gumbel.factor_to_cover(usual)
-        return max(FACTOR_STEP * round(factor / FACTOR_STEP), 1.0)
+        typical = spectrum.median_peak_mpa / usual.median_peak_mpa
+        rare = gumbel.factor_to_cover(spectrum) / max(gumbel.factor_to_cover(usual), 1)
+        return max(FACTOR_STEP * round(max(typical, rare) / FACTOR_STEP), 1.0)
 
     def with_peaks_times(self, factor: float) -> Self:
         if not (gumbel := self.peak_stress):

@@ -43,6 +43,12 @@ class Spectrum(NamedTuple):
         return peaks[order], self.cycles * self.share[order].cumsum()
 
     @property
+    def median_peak_mpa(self) -> float:
+        """The highest stress that is reached in half of the units of `cycle`, or the lowest."""
+        peaks, counts = self.exceedances()
+        return peaks.item(min(int(counts.searchsorted(0.5 - 1e-6)), len(peaks) - 1))
+
+    @property
     def typical_mpa(self) -> float:
         """A sequence has many small cycles that do next to nothing, so there it goes by damage."""
         return float(

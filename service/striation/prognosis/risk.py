@@ -140,7 +140,8 @@ class Risk(NamedTuple):
             later = np.where((low <= after) & (after < high), np.maximum(later, wide), later)
         chances = (ndtr(later) - ndtr(now)) / ndtr(-now)
         if self.smooth:
-            widths, middles = np.diff(cycles), (cycles[1:] + cycles[:-1]) / 2
+            widths = np.maximum(np.diff(cycles), 1e-300)  # knots far away can round to the same
+            middles = (cycles[1:] + cycles[:-1]) / 2
             log_rates = np.log(np.maximum(-np.diff(log_ndtr(-scores)) / widths, 1e-30))
             rates = np.exp(np.interp(after + flight / 2, middles, log_rates))
             brief = flight < np.interp(after, middles, widths)

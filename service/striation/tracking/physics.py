@@ -48,7 +48,9 @@ class Physics:
 
     def __init__(self, model: Model) -> None:
         self.model, self.part = model, model.part()
-        self._drive = Drive(model.law, spectrum := model.loading.spectrum(model.geometry))
+        self.spectrum = spectrum = model.loading.spectrum(model.geometry)
+        """The model's own, always."""
+        self._drive = Drive(model.law, spectrum)
         self.ratio = float(spectrum.share @ spectrum.ratio)
         self.caveats = (
             *model.unsafe_defaults(),
@@ -142,23 +144,22 @@ class Physics:
     def spectrum_of(self, load: Load) -> Spectrum:
         """Under a sequence, a range scales the sequence, and blocks are the cycles of one pass."""
         spectrum = load.loading(self.ratio).spectrum(self.part)
-        if not (sequence := self._drive.spectrum.sequence):
+        if not (sequence := self.spectrum.sequence):
             return spectrum
         if load.blocks:
             return spectrum._replace(cycles=sum(each.count for each in load.blocks))
         scale = spectrum.range_mpa.item() / sequence.range_mpa
-        if (
-            load.stress_ratio is not None
-        ):  # the sequence keeps its shape, so it must reach this peak
-            scale = max(scale, spectrum.peak_mpa / self._drive.spectrum.peak_mpa)
-        return self._drive.spectrum.scaled(scale)
+        if load.stress_ratio is not None:  # it keeps its shape, so it must reach this peak
+            scale = max(scale, spectrum.peak_mpa / self.spectrum.peak_mpa)
+        return self.spectrum.scaled(scale)
 
     def under(self, load: Load) -> Growth:
         """For cycles that were flown at this load. Their peak is known, so `peak_stress` stays."""
         return self._tables(load.model_copy(update={"since_cycle": None}))
 
     def _under(self, load: Load) -> Growth:
-        spectrum = self.spectrum_of(load)
+        peak_mpa = max(self.spectrum_of(each).peak_mpa for each in load.reports())
+        spectrum = self.spectrum_of(load)._replace(peak_mpa=peak_mpa)
         return self._tabulate(spectrum, self._rate(spectrum), self.model.failure)[0]
 
     def under_load(self, load: Load) -> "Physics":
@@ -168,12 +169,12 @@ class Physics:
 
     def peak_factor(self, spectrum: Spectrum) -> float:
         """On `peak_stress`, under this spectrum."""
-        return self.model.failure.peak_factor(spectrum, self._drive.spectrum)
+        return self.model.failure.peak_factor(spectrum, self.spectrum)
 
     @lru_cache(maxsize=32)  # noqa: B019 (so few entries keep little alive)
     def under_peaks(self, peak_mpa: float, peak_factor: float) -> "Physics":
         """With the model's growth, but the strength that higher peaks call for."""
-        failure, usual = self.model.failure, self._drive.spectrum
+        failure, usual = self.model.failure, self.spectrum
         higher = peak_mpa > max(usual.peak_mpa, failure.limit_stress_mpa or 0)
         if not (failure.depends_on_stress and (higher or peak_factor > 1)):
             return self
@@ -184,7 +185,7 @@ class Physics:
     @lru_cache(maxsize=32)  # noqa: B019
     def under_usage(self, usage: UsageSpectrum, peak_mpa: float, peak_factor: float) -> "Physics":
         """The same, and at each length the faster of the model's growth and this usage's."""
-        usual, rated = self._drive.spectrum, self.under_peaks(peak_mpa, peak_factor)
+        usual, rated = self.spectrum, self.under_peaks(peak_mpa, peak_factor)
         spectrum = usage.spectrum(usual, exponent=self.paris_line(0)[1])
         own, usuals = self._rate(spectrum), rate_of(self.growth, self.pivot)
         lengths = rated.critical_mm * np.exp(GRID[::10])
@@ -202,7 +203,7 @@ class Physics:
         return mean_rate(self.part, Drive(self.model.law, spectrum), self._drive, self.model.shape)
 
     def caveats_under(self, spectrum: Spectrum) -> list[Notice]:
-        found = list(self.model.law.caveats(spectrum.ratio, self._drive.spectrum.ratio))
+        found = list(self.model.law.caveats(spectrum.ratio, self.spectrum.ratio))
         return found + [RETARDED] * bool(spectrum.sequence and spectrum.sequence.retardation)
 
     def oddness(self, mean: Array) -> float:

@@ -2,7 +2,7 @@
 
 from typing import Any, Literal, NamedTuple
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from striation.documents import Document, Packed
 from striation.sensing.waveform import Reference
@@ -75,14 +75,16 @@ class State(Document):
     uncracked: Uncracked | None = None
     """While no crack is known. The bank then holds only the law."""
     legacy: dict[str, Any] | None = None
-    """The fields that only format 1 has, for `upgrade`."""
+    """The fields that only earlier formats have, for `upgrade`."""
 
-    @field_validator("loads", mode="before")
+    @model_validator(mode="before")
     @classmethod
-    def _reads_the_loads_of_format_2(cls, given: Any) -> Any:
-        """They were six numbers, of which the third is now worked out from the usage."""
-        if isinstance(given, list | tuple) and len(given) == 6:
-            return [*given[:2], *given[3:]]
+    def _sets_format_2_apart(cls, given: Any) -> Any:
+        """Its loads were six numbers, and the third has no place now."""
+        match given:
+            case {"format": 2, "loads": [reported, excess, forfeit, unread, spared, life]}:
+                loads = reported, excess, unread, spared, life
+                return {**given, "loads": loads, "legacy": {"forfeit": forfeit}}
         return given
 
     @model_validator(mode="before")

@@ -28,5 +28,5 @@ class Tracker:
         return self._engine.estimate(Progress(state), Estimate)
 
     def life(self, state: State, load: Load | None = None) -> Life:
-        """The remaining life with every percentile, under the model's loading or another."""
+        """The remaining life with every percentile, as the estimate has it or under a load."""
         return self._engine.life(state, load)

@@ -8,7 +8,7 @@ from pydantic import TypeAdapter
 from striation.documents import Array, Packed
 from striation.filters.cloud import Cloud
 from striation.filters.mixture import Mixture, joined
-from striation.mechanics.growth import CRACK_STATES
+from striation.mechanics.growth import CRACK_STATES, GRID
 from striation.mechanics.usage import UsageSpectrum
 from striation.tracking.cracked import unaided
 from striation.tracking.integrity.hypotheses import NEW_RATE, Bank, Label, first_row, roster_of
@@ -30,18 +30,22 @@ def upgraded(physics: Physics, state: State) -> State:
 
 
 def _from_format_2(physics: Physics, state: State) -> State:
-    """Of recent loads it kept only their growth rate, so they are taken as the model's own, scaled
-    to that rate. Rebuilding it from its log brings back their real peaks."""
-    if not (loads := state.loads):
-        return state.model_copy(update={"format": 3})
-    scale = max(loads.ratio, 1) ** (1 / physics.paris_line(0)[1])
-    peak_mpa, cycles = scale * physics.peak_mpa, RECENT * loads.life
-    loads = loads._replace(
-        recent_cycles=cycles,
-        usage=UsageSpectrum(passes=((peak_mpa, 0, loads.reported),)).times(1),
-        levels=(Level(peak_mpa, times=cycles, span=cycles),) if scale > 1 else (),
-    )
-    return state.model_copy(update={"format": 3, "loads": loads})
+    """Of recent loads it kept their growth rate, and the cycles that their last peak took off the
+    life. They are taken as more of the model's own cycles, with a peak that takes off as many."""
+    loads, forfeit = state.loads, (state.legacy or {}).get("forfeit", 0)
+    if loads:
+        usual = physics.spectrum._replace(sequence=None)
+        loads = loads._replace(recent_cycles=RECENT * loads.life)
+        usage = UsageSpectrum().plus(usual, loads.reported * max(loads.ratio, 1))
+        loads = loads._replace(usage=usage)
+    if loads and forfeit and loads.ratio > 1:
+        lengths = physics.critical_mm * np.exp(GRID)
+        shorter = (each for each in lengths if physics.usual_life(np.log(each)) >= forfeit)
+        critical_mm = max(shorter, default=physics.critical_mm)
+        strength = np.minimum(*physics.model.failure.strengths(physics.part, np.array(critical_mm)))
+        cycles = loads.recent_cycles
+        loads = loads._replace(levels=(Level(float(strength), times=cycles + 2, span=cycles),))
+    return state.model_copy(update={"format": 3, "loads": loads, "legacy": None})
 
 
 def _from_format_1(physics: Physics, state: State) -> State:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from itertools import accumulate
 
 from striation.tracking.events import Event, Load, Usage
+from striation.tracking.events.load import Overlap
 
 
 class Loads:
@@ -18,7 +19,8 @@ class Loads:
     def applied(self, event: Event, previous_cycle: int) -> list[Event]:
         """The event with the load that it really had, after usage for any earlier part of its gap.
 
-        Where loads overlap, the harshest counts, so the order of their arrival does not matter.
+        Where loads overlap, the harshest grows the crack, so the order of their arrival does not
+        matter. The peaks of the others count too.
         """
         covering = []
         for index in range(bisect_left(self.cycles, event.cycle), len(self.loads)):
@@ -28,12 +30,13 @@ class Loads:
             if load.first_cycle(cycle) <= event.cycle:
                 covering.append(load)
         parts: list[Event] = [event.model_copy(update={"load": None})]
-        for load in sorted(
-            covering, key=lambda each: (each.harshness(), each.since_cycle or 0), reverse=True
-        ):
+        covering.sort(key=lambda each: (each.harshness(), each.since_cycle or 0), reverse=True)
+        for rank, load in enumerate(covering, 1):
             since = load.since_cycle or 0
             if since < parts[0].cycle:
-                parts[0] = parts[0].model_copy(update={"load": load})
+                others = [x for x in covering[rank:] if (x.since_cycle or 0) < parts[0].cycle]
+                governing = Overlap(**dict(load), others=tuple(others)) if others else load
+                parts[0] = parts[0].model_copy(update={"load": governing})
                 if since <= previous_cycle:
                     return parts
                 parts.insert(0, Usage(cycle=since))

@@ -33,6 +33,10 @@ class Load(Document):
             raise FieldError("stress_ratio", "with blocks, give the ratio in each block")
         return self
 
+    def reports(self) -> tuple["Load", ...]:
+        """Itself, and any others that cover the same cycles."""
+        return (self,)
+
     def harshness(self) -> tuple[float, float]:
         """For choosing between two reports: the mean cube of the range, then the stress ratio."""
         if not self.blocks:
@@ -48,3 +52,12 @@ class Load(Document):
         return ConstantLoading(
             stress_range_mpa=max(self.stress_range_mpa or 0, IDLE_MPA), stress_ratio=ratio
         )
+
+
+class Overlap(Load):
+    """The harshest of some reports of the same cycles. It sets the growth, and all have peaks."""
+
+    others: tuple[Load, ...]
+
+    def reports(self) -> tuple[Load, ...]:
+        return self, *self.others

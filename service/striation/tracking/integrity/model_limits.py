@@ -98,8 +98,8 @@ def load_warnings(passage: Passage, load: Load) -> Iterator[Notice]:
     if (ratio := rate_ratio(passage)) > HARSHER:
         yield Notice(
             code="load_above_model",
-            detail=f"This load grows the crack {ratio:.3g} times as fast as the model's, which "
-            "this life assumes from here on. Ask for the life under the load that you expect.",
+            detail=f"This load grows the crack {ratio:.3g} times as fast as the model's. From "
+            "here on this life goes by the model's rate; ask for it under the load you expect.",
         )
 
 

@@ -36,7 +36,7 @@ class Ahead:
     def planned(self) -> Physics:
         """The same strength, and the faster of the model's growth and the recent loads'. The
         critical length, the risk and the status are by this."""
-        if not (self._usage and self._loads.may_be_harsher):
+        if not self._usage or self._loads.only_scatter:
             return self.rated
         return self.model.under_usage(self._usage, self._peak_mpa, self._peak_factor)
 
@@ -64,9 +64,13 @@ class Ahead:
                 f"Peaks of {rated.peak_mpa:.4g} MPa keep coming, where the model has "
                 f"{model.peak_mpa:.4g}. The critical length, the life and the risk allow for them."
             )
-        ratio = math.exp(min(self.planned.mean_curve(log_a)[0] - rated.mean_curve(log_a)[0], 30))
+        if (planned := self.planned) is rated:
+            return
+        now = math.exp(min(planned.mean_curve(log_a)[0] - rated.mean_curve(log_a)[0], 30))
+        # Small cycles that are below their threshold now may shorten the life all the same.
+        ratio = max(now, rated.usual_life(log_a) / max(planned.usual_life(log_a), 1))
         if ratio > HARSHER:
             yield (
-                f"Recent loads grow the crack {ratio:.3g} times as fast as the model's, which this "
-                "life assumes from here on. The status and the risk allow for it."
+                f"Recent loads grow the crack {ratio:.3g} times as fast as the model's. The status "
+                "and the risk allow for that, but this life goes by the model's rate."
             )

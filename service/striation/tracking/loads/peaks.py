@@ -5,6 +5,7 @@ length. Rare ones matter as much as common ones, so each is remembered for as lo
 have been, and not for a fixed time.
 """
 
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -12,8 +13,6 @@ from striation.mechanics.loading import Spectrum
 
 # A peak has stopped once it has stayed away for this many times its longest wait.
 LAPSE = 3.0
-# A cycle with no load reported is weak evidence that the peaks have stopped, so counts as this.
-UNREPORTED = 0.2
 MOST_LEVELS = 12
 # Stresses that differ by this share are the same, but for rounding.
 ROUNDING = 1e-6
@@ -30,20 +29,20 @@ class Level(NamedTuple):
     waited: float = 0.0
     """The cycles since the last."""
 
-    def after(self, cycles: float, times: float, least: float) -> "Level":
-        """After more cycles, which reached it this often. If they did at all, `least` count."""
+    def after(self, cycles: float, times: float, counted: float) -> "Level":
+        """After more cycles, which reached it this often. `counted` is what is added to `times`."""
         if not times:
             return self._replace(waited=self.waited + cycles)
         return Level(
             self.mpa,
-            times=self.times + max(times, least),
+            times=self.times + counted,
             span=self.span + self.waited + cycles,
             longest_wait=max(self.longest_wait, self.waited + cycles / times),
         )
 
-    def recurs(self, shortest_span: float, recent_cycles: float) -> bool:
-        """A burst within `shortest_span` is one incident."""
-        if self.times < 2 - ROUNDING or self.span < shortest_span:
+    def recurs(self, burst_cycles: float, recent_cycles: float) -> bool:
+        """Peaks that all came within `burst_cycles` are one incident."""
+        if self.times < 2 - ROUNDING or self.span < burst_cycles:
             return False
         return self.waited <= LAPSE * max(self.longest_wait, min(self.span, recent_cycles))
 
@@ -52,27 +51,37 @@ Levels = tuple[Level, ...]
 """From the highest stress down."""
 
 
-def after_no_report(levels: Levels, cycles: float) -> Levels:
-    return tuple(each.after(UNREPORTED * cycles, 0, 0) for each in levels)
+class Report(NamedTuple):
+    spectrum: Spectrum
+    is_new: bool
+    """Whether it begins in this gap, and has not been counted in an earlier one."""
 
 
-def after_report(
-    levels: Levels, spectrum: Spectrum, cycles: float, usual_mpa: float, whole: bool
+def after_none(levels: Levels, cycles: float) -> Levels:
+    return tuple(each.after(cycles, 0, 0) for each in levels)
+
+
+def after_reports(
+    levels: Levels, reports: Sequence[Report], cycles: float, usual_mpa: float
 ) -> Levels:
-    """After cycles of this spectrum. They are the `whole` of a report, or only one piece of it."""
-    peaks, counts = spectrum.exceedances()
-    counts = cycles * counts
-    second = peaks[min(int(counts.searchsorted(2)), len(peaks) - 1)]
-    for mpa in (peaks.item(0), float(second)):
-        if mpa > usual_mpa * (1 + ROUNDING):
-            levels = _with_level(levels, mpa)
+    """After a gap that each of these covers. `usual_mpa` is the model's peak."""
+    exceedances = [each.spectrum.exceedances() for each in reports]
+    for peaks, counts in exceedances:
+        twice = min(int((cycles * counts).searchsorted(2)), len(peaks) - 1)
+        for mpa in (peaks.item(0), peaks.item(twice)):
+            if mpa > usual_mpa * (1 + ROUNDING):
+                levels = _with_level(levels, mpa)
 
-    def times(mpa: float) -> float:
-        return float(counts[peaks >= mpa * (1 - ROUNDING)].max(initial=0))
+    def after(level: Level) -> Level:
+        most = counted = 0.0
+        for report, (peaks, counts) in zip(reports, exceedances, strict=True):
+            times = cycles * float(counts[peaks >= level.mpa * (1 - ROUNDING)].max(initial=0))
+            # A report that names a peak has met it, however small its share of the mix.
+            least = 1 if times and report.is_new else 0
+            most, counted = max(most, times), max(counted, times, least)
+        return level.after(cycles, most, counted)
 
-    # A whole report that names a peak has met it, however small its share of the mix.
-    least = 1 if whole else 0
-    return _thinned(tuple(each.after(cycles, times(each.mpa), least) for each in levels))
+    return _thinned(tuple(map(after, levels)))
 
 
 def _with_level(levels: Levels, mpa: float) -> Levels:

@@ -3,10 +3,8 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from striation.documents import Notice
-from striation.mechanics.growth import CRACK_STATES, LOG_A, life, mean_curve
+from striation.mechanics.growth import mean_curve
 from striation.mechanics.usage import UsageSpectrum
 from striation.tracking.events import Load
 from striation.tracking.integrity.passage import Passage
@@ -19,6 +17,10 @@ RECENT, ENOUGH = 0.02, 0.05
 # A crack at rest has no life to take a share of, so the cycles left count as at most these: more
 # than the flights of an airframe.
 MOST_CYCLES_LEFT = 1e5
+# One incident, such as a storm, lasts no more cycles than this.
+INCIDENT_CYCLES = 100.0
+# A cycle with no load may only be waiting for its report, so it counts as this much of one.
+UNREPORTED = 0.2
 # Under this share of the model's rate, a wrong unit or a dead strain gauge is the likelier.
 IMPLAUSIBLE = 0.1
 # Loads that scatter about the model's seldom have a mean this many standard errors above it. It is
@@ -27,7 +29,7 @@ SIGNIFICANT = 6.0
 
 
 class RecentLoads(NamedTuple):
-    """Each mean fades exponentially, over `recent_cycles`."""
+    """The means fade exponentially, and stand as they were at the latest report."""
 
     reported: float = 0.0
     """The share of recent cycles whose load was reported."""
@@ -38,22 +40,29 @@ class RecentLoads(NamedTuple):
     spared: float = 0.0
     """How many of those the loads' mildness has given back."""
     life: float = 0.0
-    recent_cycles: float = 0.0
-    error_variance: float = 0.0
-    """Of `excess`. It is taken from the mild reports alone, so that a harsh one cannot raise it."""
+    recent_cycles: float = 1.0
+    since_report: float = 0.0
+    """The cycles since the latest report."""
+    mild_variance: float = 0.0
+    """The part of the variance of `excess` that comes from reports milder than the model."""
+    harsh_variance: float = 0.0
     usage: UsageSpectrum = UsageSpectrum()
     """The recent mean of the reported cycles."""
     levels: peaks.Levels = ()
 
     @property
     def are_a_habit(self) -> bool:
-        return self.reported > ENOUGH
+        return self._still_reported > ENOUGH
+
+    @property
+    def _still_reported(self) -> float:
+        return self.reported * math.exp(-UNREPORTED * self.since_report / self.recent_cycles)
 
     @property
     def recurring_mpa(self) -> float:
         """The highest peak above the model's that keeps coming, or else zero."""
-        shortest_span = ENOUGH * self.recent_cycles
-        recurring = (each for each in self.levels if each.recurs(shortest_span, self.recent_cycles))
+        burst = min(ENOUGH * _quickened(self.recent_cycles, self.excess), INCIDENT_CYCLES)
+        recurring = (each for each in self.levels if each.recurs(burst, self.recent_cycles))
         return max((each.mpa for each in recurring), default=0.0)
 
     @property
@@ -61,10 +70,11 @@ class RecentLoads(NamedTuple):
         return 1 + self.excess / self.reported if self.are_a_habit else 1
 
     @property
-    def may_be_harsher(self) -> bool:
-        """Not if the reports only scatter about the model's rate."""
-        chance_excess = SIGNIFICANT * math.sqrt(self.error_variance)
-        return self.ratio > HARSHER or self.excess > chance_excess - peaks.ROUNDING
+    def only_scatter(self) -> bool:
+        """Whether reports fall on both sides of the model's rate, and as evenly as chance gives."""
+        # The quieter side stands for both, so that one harsh report cannot pass for scatter.
+        error = math.sqrt(2 * min(self.mild_variance, self.harsh_variance))
+        return abs(self.excess) < SIGNIFICANT * error - peaks.ROUNDING and self.ratio <= HARSHER
 
     @property
     def mild(self) -> bool:
@@ -89,6 +99,71 @@ class RecentLoads(NamedTuple):
             "them out, the status and the risk go by the model's loading.",
         )
 
+    def after_no_report(self, cycles: int) -> "RecentLoads | None":
+        loads = self._replace(
+            since_report=self.since_report + cycles,
+            levels=peaks.after_none(self.levels, UNREPORTED * cycles),
+        )
+        forgotten = loads._still_reported < 1e-3 and not (loads.spared or loads.levels)
+        return None if forgotten else loads
+
+    def after_report(self, passage: Passage, cycles: int, load: Load) -> "RecentLoads":
+        physics, excess = passage.physics, rate_ratio(passage) - 1
+        recent_cycles = RECENT * min(passage.life, passage.age + MOST_CYCLES_LEFT)
+        passed_over = -math.expm1(-self.since_report / recent_cycles)
+        before = self._faded(1 - passed_over)
+        # A report that says where it begins leaves the cycles before it at the model's loading.
+        # One that does not may be a sample of them, so they are left out of the means.
+        if passed_over and load.since_cycle == passage.cycle - cycles:
+            usage = before.usage.plus(physics.spectrum, passed_over)
+            before = before._replace(reported=before.reported + passed_over, usage=usage)
+        so_far = before.excess + min(cycles / recent_cycles, 1) * max(excess, 0)
+        weight = -math.expm1(-cycles / _quickened(recent_cycles, so_far))
+        before = before._faded(1 - weight)
+        spared = max(self.spared - cycles * excess, 0)
+        return RecentLoads(
+            reported=before.reported + weight,
+            excess=before.excess + weight * excess,
+            unread=self.unread + cycles if spared else 0,
+            spared=spared,
+            life=passage.life,
+            recent_cycles=recent_cycles,
+            mild_variance=before.mild_variance + (weight * min(excess, 0)) ** 2,
+            harsh_variance=before.harsh_variance + (weight * max(excess, 0)) ** 2,
+            usage=before.usage.plus(physics.spectrum_of(load), weight),
+            levels=self._levels_after(passage, cycles, load),
+        )
+
+    def _faded(self, kept: float) -> "RecentLoads":
+        return self._replace(
+            reported=kept * self.reported,
+            excess=kept * self.excess,
+            mild_variance=kept**2 * self.mild_variance,
+            harsh_variance=kept**2 * self.harsh_variance,
+            usage=self.usage.times(kept),
+        )
+
+    def _levels_after(self, passage: Passage, cycles: int, load: Load) -> peaks.Levels:
+        physics, first = passage.physics, passage.cycle - cycles
+        # A load that reaches back over other events comes in one piece for each of their gaps.
+        reports = [
+            peaks.Report(physics.spectrum_of(each), each.first_cycle(first + 1) > first)
+            for each in load.reports()
+        ]
+        below = all(each.spectrum.peak_mpa <= physics.peak_mpa for each in reports)
+        if below and rate_ratio(passage) < IMPLAUSIBLE:  # which says no more than silence does
+            return peaks.after_none(self.levels, UNREPORTED * cycles)
+        return peaks.after_reports(self.levels, reports, cycles, physics.peak_mpa)
+
+
+def remembered(
+    before: RecentLoads | None, passage: Passage, cycles: int, load: Load | None
+) -> RecentLoads | None:
+    """After a gap of these cycles, with the load that was reported for it."""
+    if cycles and load:
+        return (before or RecentLoads()).after_report(passage, cycles, load)
+    return before.after_no_report(cycles) if cycles and before else before
+
 
 def rate_ratio(passage: Passage) -> float:
     """The growth rate under the gap's load, over that under the model's."""
@@ -98,53 +173,7 @@ def rate_ratio(passage: Passage) -> float:
     return math.exp(min(own - usual, 30))
 
 
-def remembered(
-    before: RecentLoads | None, passage: Passage, cycles: int, load: Load | None
-) -> RecentLoads | None:
-    """After a gap of these cycles, with the load that was reported for it."""
-    if not (cycles and (before or load)):
-        return before
-    recent_cycles = _recent_cycles(before, passage, cycles)
-    loads, kept = before or RecentLoads(), math.exp(-cycles / recent_cycles)
-    loads = loads._replace(
-        reported=kept * loads.reported,
-        excess=kept * loads.excess,
-        error_variance=kept**2 * loads.error_variance,
-        usage=loads.usage.times(kept),
-        life=passage.life,
-        recent_cycles=recent_cycles,
-    )
-    if load:
-        return _with_report(loads, passage, cycles, load, weight=1 - kept)
-    if loads.reported < 1e-3 and not (loads.spared or loads.levels):
-        return None
-    return loads._replace(levels=peaks.after_no_report(loads.levels, cycles))
-
-
-def _recent_cycles(before: RecentLoads | None, passage: Passage, cycles: int) -> float:
-    """A share of the life under the harshest load so far. By the model's life alone, no load could
-    become a habit for a crack that hardly grows under the model's loading."""
-    growth, crack = passage.growth, np.zeros((CRACK_STATES, 1))
-    crack[LOG_A] = passage.log_a
-    left = life(growth, crack, np.zeros((growth.life_noises, 1))).item()
-    own = RECENT * min(passage.life, passage.age + min(max(left, 1), MOST_CYCLES_LEFT))
-    return min(own, before.recent_cycles + RECENT * cycles) if before else own
-
-
-def _with_report(
-    loads: RecentLoads, passage: Passage, cycles: int, load: Load, weight: float
-) -> RecentLoads:
-    physics, ratio = passage.physics, rate_ratio(passage)
-    spectrum, spared = physics.spectrum_of(load), max(loads.spared + cycles * (1 - ratio), 0)
-    # A load that reaches back over other events comes in one piece for each of their gaps.
-    whole = load.since_cycle is None
-    return loads._replace(
-        reported=loads.reported + weight,
-        excess=loads.excess + weight * (ratio - 1),
-        # Half of such reports are mild, so each of those counts twice.
-        error_variance=loads.error_variance + 2 * (weight * min(ratio - 1, 0)) ** 2,
-        unread=loads.unread + cycles if spared else 0,
-        spared=spared,
-        usage=loads.usage.plus(spectrum, weight),
-        levels=peaks.after_report(loads.levels, spectrum, cycles, physics.peak_mpa, whole),
-    )
+def _quickened(recent_cycles: float, excess: float) -> float:
+    """Harsh loads use the life up sooner, so fewer of their cycles are recent. Otherwise a crack
+    that hardly grows under the model's loading could fail before they had become a habit."""
+    return max(recent_cycles / (1 + max(excess, 0)), min(recent_cycles, INCIDENT_CYCLES))

@@ -130,13 +130,14 @@ class Paths:
             return self
         return paths_of(physics, self.metal, len(self.scores) > 1)
 
-    def lives_on(self, other: "Paths", lives: Array) -> Array:
-        """By path, the remaining lives on other paths of cracks that have these lives on its own.
-
-        Past its critical length, a crack goes on at its last pace, and its life is negative.
-        """
+    def exact_lengths(self, lives: Array) -> Array:
+        """As `lengths`, but slower. Past the critical length, a crack goes on at its last pace."""
         log_a = np.array([np.interp(-lives, -each, self.log_a) for each in self._lives])
-        log_a -= np.minimum(lives, 0) / self._last_paces
+        return log_a - np.minimum(lives, 0) / self._last_paces
+
+    def lives_on(self, other: "Paths", lives: Array) -> Array:
+        """By path, the lives on other paths of the cracks that have these lives on its own."""
+        log_a = self.exact_lengths(lives)
         inside = [np.interp(a, other.log_a, n) for a, n in zip(log_a, other._lives, strict=True)]
         return np.asarray(inside - np.maximum(log_a - other.log_a[-1], 0) * other._last_paces)
 

@@ -11,6 +11,7 @@ from scipy.special import ndtr
 from striation.documents import Array
 from striation.prognosis.survival import OUTLASTS
 from striation.tracking.integrity.onsets import FROM_THE_START
+from striation.tracking.physics import CLEAR
 from striation.tracking.uncracked.cells import Cells
 from striation.tracking.uncracked.paths import Paths
 from striation.tracking.uncracked.record import Miss, Uncracked
@@ -41,6 +42,10 @@ class Population(Cells):
             older = (self.prior - self.born(cohort, 0)).cumsum(axis=1).clip(0)
             middles = (older[:, 1:] + older[:, :-1]) / 2
             self.prior[:, 1:] += DORMANT * middles * np.diff(self.edges) / record.age
+        if record.lifted:
+            lifted = record.lifted.longer_than(paths.exact_lengths(self.edges))
+            sooner = np.maximum(self.prior.cumsum(axis=1), lifted * cohort.shares[:, None])
+            self.prior = np.diff(sooner, prepend=0)
 
     def cells_on(self, paths: Paths) -> Cells:
         """Cells that would hold these flaws on the paths of other loads."""
@@ -51,7 +56,12 @@ class Population(Cells):
 
     def _log_a_at(self, age: float) -> Array:
         since = self.record.age - age
-        return self.paths.lengths(self.lives + since) if since else self.log_a
+        log_a = self.paths.lengths(self.lives + since) if since else self.log_a
+        if not (since and (lifted := self.record.lifted)):
+            return log_a
+        # A flaw that was then below the model's threshold may have been lifted from any length.
+        was_at_rest = log_a < math.log(CLEAR * self.paths.physics.limits.arrested_mm)
+        return np.where(was_at_rest, np.minimum(log_a, lifted.least_log_a), log_a)
 
     @cached_property
     def missed(self) -> Array | float:

@@ -7,6 +7,7 @@ from striation.sensing.detection import detection
 from striation.tracking.events import NoDetection
 from striation.tracking.events.starts import Flaw
 from striation.tracking.integrity.hypotheses import Kind
+from striation.tracking.uncracked.lifting import Lifted
 
 MOST_MISSES = 12
 
@@ -54,6 +55,7 @@ class Uncracked(Document):
     """That at the latest good inspection."""
     misses: tuple[Miss, ...] = ()
     tracks: tuple[Track, ...] = ()
+    lifted: Lifted | None = None
 
     @property
     def gauged(self) -> bool:

@@ -3,11 +3,8 @@
 import math
 
 import numpy as np
-from scipy.special import ndtr
 
-from striation.mechanics.growth import CRACK_STATES, LEVEL, LOG_A, grow
 from striation.tracking.events import CrackLength, NewLife, NoDetection
-from striation.tracking.events.starts import Flaw, FlawTable
 from striation.tracking.integrity import evidence
 from striation.tracking.integrity.hypotheses import Bank
 from striation.tracking.integrity.outliers import SHARP
@@ -15,16 +12,13 @@ from striation.tracking.integrity.sources import MOST_SOURCES
 from striation.tracking.state import Service, State
 from striation.tracking.step import Step
 from striation.tracking.uncracked.belief import NOTABLE, Flaws
-from striation.tracking.uncracked.flaws import log_quantile
-from striation.tracking.uncracked.paths import harshness
+from striation.tracking.uncracked.lifting import lifted_after
+from striation.tracking.uncracked.paths import Metal, harshness, paths_of
 from striation.tracking.uncracked.record import Miss, Track, Uncracked
 from striation.tracking.uncracked.watching import FOUND, Watch
 
 # An inspector's length is a crack if it is this many of its sds, or a tenth of the critical length.
 SEEN = 2.5
-# Flaws that a load lifts over the threshold are followed at these scores, in metal this much
-# faster.
-SCORES, LIFTING = np.linspace(-4, 6.5, 106), 0.5
 
 
 class UncrackedStep(Step):
@@ -39,8 +33,7 @@ class UncrackedStep(Step):
         flown = pace * (self.event.cycle - self.state.cycle)
         self.record = self.state.uncracked
         self._note(age=self.record.age + flown)
-        if self.event.load and self.physics.limits.arrested_mm:
-            self._note(flaw=self._lifted())
+        self._lift()
         self._weigh_load()
         self.passage.bank.cycle = self.event.cycle
         self._apply(self.event)
@@ -63,23 +56,12 @@ class UncrackedStep(Step):
     def _note(self, **changes: object) -> None:
         self.record = self.record.model_copy(update=changes)
 
-    def _lifted(self) -> Flaw:
-        """The flaws, after a load that grows some which lie below the threshold under the
-        model's."""
-        growth, flaw = self.passage.growth, self.record.flaw
-        states = np.zeros((CRACK_STATES, len(SCORES)))
-        states[LOG_A] = log_a = log_quantile(flaw, SCORES)
-        states[LEVEL] = self.passage.bank.cracks().moments()[0][LEVEL] + LIFTING
-        gap = np.full(1, float(self.event.cycle - self.state.cycle))
-        grown = grow(growth, gap, states, np.zeros((growth.noises, len(SCORES))))[LOG_A]
-        # From just past that threshold, the part's age takes them on.
-        grown = np.maximum(
-            np.minimum(grown, math.log(1.1 * self.physics.limits.arrested_mm)), log_a
-        )
-        if (grown - log_a).max() < 1e-6:
-            return flaw
-        lengths = np.exp(np.maximum.accumulate(grown).clip(-20, 11) + 1e-6 * (SCORES - SCORES[0]))
-        return FlawTable(crack_mm=lengths.tolist(), probability=ndtr(SCORES).tolist())
+    def _lift(self) -> None:
+        record, cycles = self.record, self.event.cycle - self.state.cycle
+        if cycles and self.physics.limits.arrested_mm and (self.event.load or record.lifted):
+            paths = paths_of(self.physics, Metal.of(*self.passage.bank.cracks().moments()))
+            growth = self.passage.growth
+            self._note(lifted=lifted_after(record.lifted, record.flaw, paths, growth, cycles))
 
     def _overloaded(self) -> bool:
         limit, bank = self.passage.growth.log_limit, self.passage.bank
