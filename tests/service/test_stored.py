@@ -107,6 +107,20 @@ def test_stored_alarms_slips_resets_and_rates_go_on(old):
     assert (estimate.cycle, codes(estimate) >= {"late_reading", "load_above_model"}) == (2001, True)
 
 
+@on_sqlite
+@pytest.mark.parametrize("dump", DUMPS[3:], ids=lambda path: path.stem)
+def test_stored_peaks_usage_and_lifted_flaws_go_on(old):
+    fleet, _ = old
+    for id in ("peaks", "passes", "lifted"):
+        estimate = record(fleet, id, Usage(cycle=prospects.component(fleet, id).cycle + 10))
+        again = replayed(fleet, id)
+        assert "load_above_model" in codes(estimate)
+        assert (estimate.critical_crack_mm, estimate.cautious_cycles) == pytest.approx(
+            (again.critical_crack_mm, again.cautious_cycles), rel=1e-3
+        )
+    assert "stress_ratio_assumed" in codes(prospects.component(fleet, "peaks"))
+
+
 @first_release
 def test_the_service_rebuilds_by_itself_the_most_urgent_first(old, monkeypatch):
     (fleet, _), order, attempt = old, [], rebuilding._attempt
