@@ -19,6 +19,8 @@ RECENT, ENOUGH = 0.02, 0.05
 MOST_CYCLES_LEFT = 1e5
 # One incident, such as a storm, lasts no more cycles than this.
 INCIDENT_CYCLES = 100.0
+# However harsh the loads, this many cycles are recent, so that a single one is never a habit.
+FEWEST_CYCLES = 1 / ENOUGH
 # A cycle with no load may only be waiting for its report, so it counts as this much of one.
 UNREPORTED = 0.2
 # Under this share of the model's rate, a wrong unit or a dead strain gauge is the likelier.
@@ -176,4 +178,4 @@ def rate_ratio(passage: Passage) -> float:
 def _quickened(recent_cycles: float, excess: float) -> float:
     """Harsh loads use the life up sooner, so fewer of their cycles are recent. Otherwise a crack
     that hardly grows under the model's loading could fail before they had become a habit."""
-    return max(recent_cycles / (1 + max(excess, 0)), min(recent_cycles, INCIDENT_CYCLES))
+    return max(recent_cycles / (1 + max(excess, 0)), min(recent_cycles, FEWEST_CYCLES))
