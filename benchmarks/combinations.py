@@ -12,7 +12,7 @@ from tests.reference.combinations import combination
 from tests.reference.comparison import compare
 from tests.reference.relations import CHANGES, reported_over_modelled, starts, worse_over_better
 
-# The tests have the first seeds, and the product was mended on those up to a few thousand.
+# Far from the seeds of the tests.
 FIRST, FLOWN, RELATED = 100_000, 3000, 300
 HEADER = "Compared", "Least", "1 %", "Median", "99 %", "Most"
 

@@ -212,6 +212,26 @@ def test_loads_reach_a_crack_that_the_model_s_leave_at_rest(age):
     assert estimate.cautious_cycles == pytest.approx(paris_life(5, stress=130) - 50, rel=0.005)
 
 
+def test_a_long_mix_keeps_its_damage_when_it_is_remembered_as_a_few_kinds_of_cycle():
+    rng = np.random.default_rng(0)
+    blocks = [
+        {"stress_range_mpa": mpa, "stress_ratio": ratio, "count": (200 / mpa) ** 2}
+        for mpa, ratio in zip(rng.uniform(90, 200, 500), rng.uniform(-0.5, 0.5, 500), strict=True)
+    ]
+    law = walker(12) | {"gamma": 0.6, "m": {"mean": 4, "sd": 0}, "log10_c": {"mean": -12, "sd": 0}}
+    follower, load = tracker(exact_model(law=law), sd=0), Load(blocks=blocks)
+    state, estimate = run(follower, [Usage(cycle=n, load=load) for n in range(100, 1001, 100)])
+    assert estimate.cautious_cycles == pytest.approx(follower.life(state, load).p50, rel=0.02)
+
+
+def test_passes_reported_now_by_their_range_and_now_by_their_blocks_count_together():
+    follower = tracker(exact_model(loading={"kind": "sequence", "stress_mpa": [10, 110]}), sd=0)
+    loads = Load(stress_range_mpa=120), mix((100, 3))
+    estimate = run(follower, [Usage(cycle=n, load=loads[n % 2]) for n in range(1, 201)])[1]
+    left = paris_life(estimate.crack_mm.p50) / ((1.2**3 + 3) / 2)
+    assert estimate.cautious_cycles == pytest.approx(left, rel=0.01)
+
+
 def test_a_little_more_load_is_planned_for_if_it_is_steady():
     estimate = run(tracker(exact_model(), sd=0), flights(0, [104] * 100))[1]
     assert estimate.cautious_cycles == pytest.approx(paris_life(5, stress=104) - 100, rel=0.003)

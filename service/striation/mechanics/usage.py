@@ -8,6 +8,7 @@ from striation.documents import Array
 from striation.mechanics.counting import Cycles
 from striation.mechanics.loading import Spectrum
 
+# This many keep a long mix's damage within a few per cent, and a state small.
 MOST_KINDS = 32
 # Kinds of cycle that have faded to this count are forgotten.
 FORGOTTEN = 1e-12
@@ -60,10 +61,9 @@ class UsageSpectrum(NamedTuple):
         scaled = usual.scaled(damage ** (1 / exponent))
         if counts.sum() > 1 - FEW:
             return scaled
-        share = counts.sum() * scaled.cycles * scaled.share
-        return Spectrum.of(
-            np.vstack([np.column_stack([scaled.range_mpa, scaled.ratio, share]), *self.blocks])
-        )
+        each_kind = counts.sum() * scaled.cycles * scaled.share
+        rows = np.column_stack([scaled.range_mpa, scaled.ratio, each_kind])
+        return Spectrum.of(np.vstack([rows, *self.blocks]))
 
 
 def _merged(rows: list[tuple[float, float, float]]) -> Rows:

@@ -76,9 +76,8 @@ class Risk(NamedTuple):
         knots = np.union1d(self.cycles, cycles)
         own = ndtr(np.interp(knots, self.cycles, self.scores))
         added = (1 - own) * np.interp(knots, cycles, chances)
-        if (
-            added < NEXT_TO_NOTHING * np.maximum(own - own[knots <= cycles[0]][-1], RESOLUTION)
-        ).all():
+        own_since = own - np.interp(cycles[0], knots, own)
+        if (added < NEXT_TO_NOTHING * np.maximum(own_since, RESOLUTION)).all():
             return self
         return self._replace(cycles=knots, scores=self.of(knots, own + added).scores)
 
@@ -95,14 +94,13 @@ class Risk(NamedTuple):
         """For a part that is whole now."""
         return self._replace(whole_at=max(self.whole_at or 0, 0))
 
-    def survived_like(self, other: Self) -> Self:
-        """For a part that is known to have outlasted as many of its like as `other` has, which is
-        its curve under the loads that it really met."""
-        if not other._failed:
+    def survived_like(self, past: Self) -> Self:
+        """With the credit for survival that `past` has: the part's curve under the loads that it
+        really met. The same share of the weakest parts is ruled out."""
+        if not past._failed:
             return self._replace(whole_at=None)
-        return self._replace(
-            whole_at=float(np.interp(ndtri(other._failed), self.scores, self.cycles))
-        )
+        whole_at = np.interp(ndtri(past._failed), self.scores, self.cycles)
+        return self._replace(whole_at=float(whole_at))
 
     @classmethod
     def of(cls, cycles: Array, probabilities: Array) -> Self:

@@ -20,7 +20,7 @@ from striation.prognosis.samples import LEVELS, PERCENTILES, life_from_quantiles
 from striation.tracking import lives
 from striation.tracking.cracked import belief as cracked
 from striation.tracking.cracked import particles
-from striation.tracking.cracked.life import Lives
+from striation.tracking.cracked.life import LifeSample
 from striation.tracking.events import Event, InitialCrack, Load, Reading, Usage
 from striation.tracking.integrity.evidence import Sizing, least_mm
 from striation.tracking.integrity.hypotheses import Bank, SavedBank
@@ -128,8 +128,8 @@ class Engine:
             horizon = self._physics.model.horizon_cycles
             return Life(**life_from_quantiles(curve.quantiles(LEVELS), horizon, PERCENTILES))
         belief, unseen = particles.belief_of(state, bank, UNSEEN), cracked.unseen_cycles(state)
-        own = Lives(rated, belief, unseen)
-        under_load = Lives(asked, belief, unseen) if load else own
+        own = LifeSample(rated, belief, unseen)
+        under_load = LifeSample(asked, belief, unseen) if load else own
         return Life(**cracked.remaining_life(under_load, PERCENTILES, own if whole else None)[0])
 
     def risk(self, state: State) -> Risk:

@@ -17,7 +17,7 @@ from striation.prognosis.samples import (
     quantiles,
 )
 from striation.tracking.cracked import unaided
-from striation.tracking.cracked.life import Lives
+from striation.tracking.cracked.life import LifeSample
 from striation.tracking.integrity import doubts
 from striation.tracking.integrity.hypotheses import Bank
 from striation.tracking.physics import Physics
@@ -35,7 +35,7 @@ def survival_counts(physics: Physics, state: State) -> bool:
 
 
 def remaining_life(
-    lives: Lives, probabilities: Array, survived: Lives | None
+    lives: LifeSample, probabilities: Array, survived: LifeSample | None
 ) -> tuple[dict[str, Any], Risk | None]:
     """The fields of a `Life`; and its curve, if survival has changed them.
 
@@ -75,10 +75,13 @@ def picture(
     crack: dict[str, float],
     clear: bool,
 ) -> Picture:
-    """`physics` is the model's, under the loads to come. `clear` is false if warnings stand."""
+    """`model` is under the model's own loads, and `physics` under those to come.
+
+    `clear` is false if other warnings stand.
+    """
     lasting, sources = alarms(model, bank)
     whole = clear and not lasting and survival_counts(physics, state)
-    lives = Lives(physics, belief, unseen_cycles(state))
+    lives = LifeSample(physics, belief, unseen_cycles(state))
     rul, curve = remaining_life(lives, HEADLINE, lives if whole else None)
     if curve:  # the longest cracks are those that would have failed
         values, weights, parts = belief.project(physics.reported[:1])

@@ -17,8 +17,8 @@ from striation.tracking.results.outlook import with_peaks_at_rest
 SCORES = np.linspace(-4.2, 4.2, 169)
 
 
-class Lives:
-    """With no credit for survival, of which `unseen` cycles have passed since the last look."""
+class LifeSample:
+    """It gives no credit for surviving the `unseen` cycles that have passed since the last look."""
 
     def __init__(self, physics: Physics, belief: Belief, unseen: float = 0) -> None:
         growth, self.horizon = physics.growth, physics.model.horizon_cycles
@@ -35,9 +35,9 @@ class Lives:
         return self._at_rest or Risk(quantiles(*self._sample, ndtr(SCORES)), SCORES)
 
     def at_levels(self) -> Array:
-        return (
-            self._at_rest.quantiles(LEVELS) if self._at_rest else quantiles(*self._sample, LEVELS)
-        )
+        if self._at_rest:
+            return self._at_rest.quantiles(LEVELS)
+        return quantiles(*self._sample, LEVELS)
 
     def described(self, probabilities: Array) -> dict[str, Any]:
         """The fields of a `Life`."""

@@ -9,7 +9,7 @@ from typing import Any
 
 from striation.documents import Notice
 from striation.prognosis.samples import life_from_quantiles
-from striation.tracking.cracked.life import Lives
+from striation.tracking.cracked.life import LifeSample
 from striation.tracking.integrity.hypotheses import Bank
 from striation.tracking.physics import Physics
 from striation.tracking.state import Unaided
@@ -25,7 +25,7 @@ CHECK_DUE = Notice(
 
 
 def saved(physics: Physics, bank: Bank, checked_cycle: int) -> Unaided:
-    lives = Lives(physics, bank.cracks()).at_levels().clip(0)
+    lives = LifeSample(physics, bank.cracks()).at_levels().clip(0)
     return Unaided(bank=bank.saved(), lives=lives, checked_cycle=checked_cycle)
 
 

@@ -13,6 +13,7 @@ from striation.mechanics.loading import Spectrum
 
 # A peak has stopped once it has stayed away for this many times its longest wait.
 LAPSE = 3.0
+# Peaks that all differ are thinned to this many stresses, a few per cent apart.
 MOST_LEVELS = 12
 # Stresses that differ by this share are the same, but for rounding.
 ROUNDING = 1e-6
