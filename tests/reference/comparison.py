@@ -53,10 +53,10 @@ def compare(drawn):
     is_certain = not ({"peak_stress", "toughness_sd_mpa_sqrt_m"} & failure.keys())
     if is_certain and flight.ended and median > SHORTEST and len(speeds_of(twin["law"])) == 1:
         ratios["no crack known"] = _life_of_one_flaw_in_a_hundred(drawn, flown) / (median - flown)
-    if is_certain and flight.ended:
+    if is_certain and flight.ended and flight.final_mm < inf:
         critical_mm = engine.estimate(Progress(state), Estimate).critical_crack_mm
         # The reference's lies within the last cycle's growth.
-        last_mm, next_mm = np.append(flight.length_mm, inf)[median : median + 2]
+        last_mm, next_mm = np.append(flight.length_mm, flight.final_mm)[median : median + 2]
         ratios["critical length"] = critical_mm / np.clip(critical_mm, last_mm, next_mm)
     return ratios
 

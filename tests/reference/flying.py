@@ -87,6 +87,8 @@ class Flight:
     net_section: np.ndarray
     ended: bool
     """Whether it reached a length that no part outlasts. Otherwise it was flown for long enough."""
+    final_mm: float
+    """After its last cycle. It is infinite if the law became unstable."""
 
 
 def fly(model, start_mm, most_cycles):
@@ -111,8 +113,8 @@ def fly(model, start_mm, most_cycles):
                 deep.grow(law, loading.get("retardation"), ks[1] * peak, ks[1] * valley)
             flown += 1
             if surface.size >= last_mm or max(ks) * peak_mpa >= toughest:
-                return Flight(*np.array(rows).T, ended=True)
-    return Flight(*np.array(rows).T, ended=False)
+                return Flight(*np.array(rows).T, ended=True, final_mm=surface.size)
+    return Flight(*np.array(rows).T, ended=False, final_mm=surface.size)
 
 
 def highest_mpa(loading):
