@@ -8,7 +8,7 @@ import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 
 import httpx
 import psutil
@@ -149,6 +149,16 @@ def test_a_full_disk_is_a_503_until_there_is_room(server):
     assert server.http.post(POST, json=reading(1)).json()["measurements"] == 1
 
 
+def workshops(server):
+    """The server's processes for long jobs. It may have other children for a moment."""
+    found = []
+    for child in psutil.Process(server.process.pid).children():
+        with suppress(psutil.NoSuchProcess):
+            if "anyio.to_process" in child.cmdline():
+                found.append(child)
+    return found
+
+
 def test_measurements_are_taken_while_a_calibration_runs(server):
     cycles = list(range(0, 29_000, 500))
     specimens = [
@@ -163,8 +173,8 @@ def test_measurements_are_taken_while_a_calibration_runs(server):
         calibration = pool.submit(
             server.http.post, "/v1/calibrations", json=SETUP | {"specimens": specimens}
         )
-        eventually(lambda: psutil.Process(server.process.pid).children())
-        (child,) = psutil.Process(server.process.pid).children()
+        eventually(lambda: workshops(server))
+        (child,) = workshops(server)
         child.suspend()  # so that it cannot be merely quick
         assert server.http.post("/v1/components/b/measurements", json=reading(5)).is_success
         child.resume()
