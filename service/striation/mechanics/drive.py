@@ -17,7 +17,7 @@ SHAPE_LOG_K = np.linspace(-12, 4, 801)
 
 
 class Drive:
-    """A law under a spectrum. A `share` is that of the law's stated threshold."""
+    """A law under a spectrum. `share` is the threshold in use, over the law's stated one."""
 
     def __init__(self, law: GrowthLaw, spectrum: Spectrum) -> None:
         self.law, self.spectrum = law, spectrum
@@ -43,28 +43,29 @@ class Drive:
 
     def cycles(self, k_per_mpa: Array, share: Array) -> tuple[Array, Array]:
         """ΔK and the growth in mm, by kind of cycle and stress intensity."""
-        delta_k = self._delta_k(k_per_mpa)
+        delta_k = self.delta_k(k_per_mpa)
         return delta_k, self._in_mm(self.law.log_rate(delta_k, self.spectrum.ratio[:, None], share))
 
     def shaped(self, part: Part) -> Part:
         """With the shape that this gives to its crack."""
         if not isinstance(part, PartThrough):
             return part
-        # The shape is grown a step at a time, and a law is too slow to ask at each.
+        # The shape takes hundreds of steps, so the law is tabulated once for them all.
         law, ratios = self.law, self.spectrum.ratio[:, None]
-        table = law.log_rate_without_threshold(self._delta_k(np.exp(SHAPE_LOG_K)), ratios)
+        table = law.log_rate_without_threshold(self.delta_k(np.exp(SHAPE_LOG_K)), ratios)
         table, thresholds = table.clip(max=UNSTABLE), law.threshold_at(ratios)
 
         def log_rate(k_per_mpa: Array, size_mm: Array) -> Array:
             place = np.interp(np.log(k_per_mpa), SHAPE_LOG_K[:-1], np.arange(len(SHAPE_LOG_K) - 1))
             low, share = place.astype(np.intp), law.threshold_share(size_mm)
             log_rates = table[:, low] + (place - low) * (table[:, low + 1] - table[:, low])
-            slowed = law.with_threshold(log_rates, self._delta_k(k_per_mpa), share * thresholds)
+            slowed = law.with_threshold(log_rates, self.delta_k(k_per_mpa), share * thresholds)
             return self._log_total(self._in_mm(slowed), k_per_mpa, share)
 
         return part.grown_by(log_rate)
 
-    def _delta_k(self, k_per_mpa: Array) -> Array:
+    def delta_k(self, k_per_mpa: Array) -> Array:
+        """In the law's units, by kind of cycle and stress intensity."""
         return np.outer(self.spectrum.range_mpa, k_per_mpa / SCALES[self.law.units].mpa_sqrt_m)
 
     def _in_mm(self, log_rates: Array) -> Array:

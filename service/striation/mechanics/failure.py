@@ -14,7 +14,7 @@ from striation.mechanics.loading import Spectrum
 
 SHORTEST_MM, LONGEST_MM = 1e-4, 1e5
 # A factor on `peak_stress` is rounded to this, so that like loads share their tables. It moves a
-# risk of 1e-7 a flight by about 2 %.
+# risk of 1e-7 a flight by up to about 3 %.
 FACTOR_STEP = 0.002
 
 
@@ -92,9 +92,11 @@ class Failure(Document):
         raise FieldError("failure.yield_mpa", cure)
 
     def peak_factor(self, spectrum: Spectrum, usual: Spectrum) -> float:
-        """By how much `peak_stress` rises under another spectrum: as a typical cycle's peak does,
-        or more if it must to foresee the rarer ones. Gusts come all the same under milder loads,
-        so it never falls."""
+        """The factor on `peak_stress` under another spectrum than the usual one.
+
+        It is the ratio of their median peaks, or more if rarer peaks would otherwise lie outside
+        the distribution. It is never below 1, since milder loads do not make gusts milder.
+        """
         if not (gumbel := self.peak_stress):
             return 1.0
         typical = spectrum.median_peak_mpa / usual.median_peak_mpa

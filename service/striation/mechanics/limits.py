@@ -8,7 +8,7 @@ import numpy as np
 from striation.mechanics.drive import ARRESTED, Drive
 from striation.mechanics.geometry import Part
 from striation.mechanics.growth import GRID
-from striation.mechanics.laws import LOW_THRESHOLD, SCALES, GrowthCurve
+from striation.mechanics.laws import LOW_THRESHOLD, GrowthCurve
 
 
 class Limits(NamedTuple):
@@ -24,9 +24,7 @@ class Limits(NamedTuple):
     @classmethod
     def of(cls, part: Part, drive: Drive, critical_mm: float) -> "Limits":
         law, spectrum, lengths = drive.law, drive.spectrum, critical_mm * np.exp(GRID)
-        ranges = (
-            np.outer(spectrum.range_mpa, part.k_per_mpa(lengths)) / SCALES[law.units].mpa_sqrt_m
-        )
+        ranges = drive.delta_k(part.k_per_mpa(lengths))
         uncovered = ~law.covers(ranges, spectrum.ratio[:, None]).all(axis=0)
         if isinstance(law, GrowthCurve):
             uncovered = lengths < law.crack_mm[0]

@@ -32,9 +32,9 @@ from striation.tracking.slips.units import implausible
 
 # The standard deviations of ln a and of ln da/dN over which growth is still nearly linear.
 LINEAR_LOG_A, LINEAR_LOG_RATE = 0.1, 0.3
-# Recent loads that grow no crack faster than the model's by more than this share change no plan.
+# Recent loads change no plan unless, at some length, they grow a crack this much faster.
 SAME_RATE = 0.01
-# A crack is clear of a threshold, or of failure, by this factor in its length.
+# A crack is safely past its threshold length, or short of failure, by this factor.
 CLEAR = 1.05
 RETARDED = Notice(
     code="retardation_assumed",

@@ -25,7 +25,7 @@ def corner_crack(a: Array, c: Array, t: float, radius: float, cracks: int, angle
 
 
 def quarter_ellipse(a: Array, c: Array, t: float, radius: float, angle: float) -> Array:
-    """At a hole, but for the factor by which the hole and its load raise a through crack's K."""
+    """A corner crack's K without the hole's stress concentration, which depends on its load."""
     aspect, depth = a / c, a / t
     g3 = np.where(aspect <= 1, 1 + 0.04 * aspect, 1.13 - 0.09 / aspect)
     g3 *= (1 + 0.1 * (1 - math.cos(angle)) ** 2) * (0.85 + 0.15 * depth**0.25)

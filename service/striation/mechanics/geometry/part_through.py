@@ -140,8 +140,10 @@ class PartThrough(Part):
         ]
 
     def _lengthening(self, crack_mm: Array, depth_mm: Array) -> Array:
-        """The growth in length for each of depth. The crack moves along its path as fast as either
-        end drives it, so that neither is held back where the other is below its threshold."""
+        """dc/da along the crack's path, which turns the deep end's rate into one of length.
+
+        The faster end then sets the pace, even while the other is below its threshold.
+        """
         along_path = np.full_like(crack_mm, 1 / FASTEST)
         if not self.shape_exponent:  # or else the path owes nothing to the law
             log_length, log_depth = self.path

@@ -55,7 +55,7 @@ class Load(Document):
 
 
 class Overlap(Load):
-    """The harshest of some reports of the same cycles. It sets the growth, and all have peaks."""
+    """The harshest of several reports of the same cycles. Of the others, only the peaks count."""
 
     others: tuple[Load, ...]
 

@@ -29,7 +29,7 @@ class Ahead:
     def rated(self) -> Physics:
         """The model's growth, and strength at the peaks that recur. `rul_cycles` is by this."""
         if self._peak_mpa == self.model.peak_mpa and self._peak_factor == 1:
-            return self.model
+            return self.model  # the usual case, which should not fill the cache of tables
         return self.model.under_peaks(self._peak_mpa, self._peak_factor)
 
     @cached_property

@@ -110,12 +110,13 @@ class RecentLoads(NamedTuple):
         return None if forgotten else loads
 
     def after_report(self, passage: Passage, cycles: int, load: Load) -> "RecentLoads":
-        physics, excess = passage.physics, rate_ratio(passage) - 1
+        physics, ratio = passage.physics, rate_ratio(passage)
+        excess = ratio - 1
         recent_cycles = RECENT * min(passage.life, passage.age + MOST_CYCLES_LEFT)
         passed_over = -math.expm1(-self.since_report / recent_cycles)
         before = self._faded(1 - passed_over)
-        # A report that says where it begins leaves the cycles before it at the model's loading.
-        # One that does not may be a sample of them, so they are left out of the means.
+        # With a `since_cycle`, the unreported cycles before it had the model's loading. Without
+        # one, this report may be a sample of them, so they are left out of the means.
         if passed_over and load.since_cycle == passage.cycle - cycles:
             usage = before.usage.plus(physics.spectrum, passed_over)
             before = before._replace(reported=before.reported + passed_over, usage=usage)
@@ -133,7 +134,7 @@ class RecentLoads(NamedTuple):
             mild_variance=before.mild_variance + (weight * min(excess, 0)) ** 2,
             harsh_variance=before.harsh_variance + (weight * max(excess, 0)) ** 2,
             usage=before.usage.plus(physics.spectrum_of(load), weight),
-            levels=self._levels_after(passage, cycles, load),
+            levels=self._levels_after(passage, cycles, load, ratio),
         )
 
     def _faded(self, kept: float) -> "RecentLoads":
@@ -145,15 +146,19 @@ class RecentLoads(NamedTuple):
             usage=self.usage.times(kept),
         )
 
-    def _levels_after(self, passage: Passage, cycles: int, load: Load) -> peaks.Levels:
-        physics, first = passage.physics, passage.cycle - cycles
+    def _levels_after(
+        self, passage: Passage, cycles: int, load: Load, ratio: float
+    ) -> peaks.Levels:
+        physics, start = passage.physics, passage.cycle - cycles
         # A load that reaches back over other events comes in one piece for each of their gaps.
         reports = [
-            peaks.Report(physics.spectrum_of(each), each.first_cycle(first + 1) > first)
+            peaks.Report(
+                physics.spectrum_of(each), each.since_cycle is None or each.since_cycle >= start
+            )
             for each in load.reports()
         ]
         below = all(each.spectrum.peak_mpa <= physics.peak_mpa for each in reports)
-        if below and rate_ratio(passage) < IMPLAUSIBLE:  # which says no more than silence does
+        if below and ratio < IMPLAUSIBLE:  # a dead strain gauge says no more than silence does
             return peaks.after_none(self.levels, UNREPORTED * cycles)
         return peaks.after_reports(self.levels, reports, cycles, physics.peak_mpa)
 

@@ -24,14 +24,14 @@ STILL = 1e-6
 
 class Lifted(Document):
     scores: Packed
-    """Of those flaws among all, rising from the longest that has not moved."""
+    """The normal scores of their first lengths, from the longest flaw that has not moved."""
     log_a: Packed
     """Their lengths now, with a row for each of `RATE_SCORES`."""
     least_log_a: float
     """None of them was ever shorter than this."""
 
     def longer_than(self, log_a: Array) -> Array:
-        """By path, the chance of one of these flaws, or an older one, beyond each length."""
+        """By path, the chance of a flaw beyond each length, or 0 past the longest of these."""
         rows = self.log_a if len(log_a) > 1 else self.log_a[RATE_SCORES == 0]
         scores = [
             np.interp(wanted, own, self.scores, right=np.inf)

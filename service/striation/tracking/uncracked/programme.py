@@ -113,9 +113,9 @@ class Programme:
         # Beyond the end too, since cracks are found long before they would fail.
         beyond = end + paths.edges(0, paths.cohort(record.flaw, tilt))[1:]
         edges = np.concatenate([wide[wide < 0], near, beyond])
-        self.cells = Cells(paths, edges)
         if paths is past:  # then the record can be weighed in those finer cells themselves
-            self.cells = self.population = Population(past, record, edges, tilt)
+            self.population = Population(past, record, edges, tilt)
+        self.cells = self.population if paths is past else Cells(paths, edges)
 
     def curve(self, masses: Array, start: float) -> Risk:
         span = max(self.end - start, self.end / 100)
