@@ -11,8 +11,8 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from benchmarks.coverage import CASES
-from benchmarks.tables import FILTERS, ROOT, table
-from striation import Component, CrackLength, Model, Tracker
+from benchmarks.tables import FILTERS, ROOT, example, table
+from striation import Component, CrackLength, Load, Model, Tracker, Usage
 
 # Cycles from 5 to 30 mm under the law of the typical case, by the closed form.
 LIFE = 30_056
@@ -77,6 +77,32 @@ def report() -> str:
 
         rows = [(name, *(both(kind, *run) for kind in FILTERS)) for name, run in RUNS.items()]
     return table(("Case", "EKF", "UKF", "1,000 particles"), rows)
+
+
+def with_loads() -> str:
+    plate = CASES["Typical"].model().model_dump() | {"failure": {"toughness_mpa_sqrt_m": 35}}
+    models = {
+        "The plate, with a toughness": (plate, 100),
+        "The corner crack, with retardation": (example("corner-crack"), 110),
+        "The fastener hole, with uncertain strength": (example("fastener-hole"), 130),
+    }
+    rows = [
+        (name, *(f"{_under_loads(document, 1.2 * mpa, sd * mpa):.1f} ms" for sd in (0, 0.08)))
+        for name, (document, mpa) in models.items()
+    ]
+    return table(("Model", "The same load each time", "A new load each time"), rows)
+
+
+def _under_loads(document: dict, mean_mpa: float, sd_mpa: float) -> float:
+    component = Component(model="m", initial_crack_mm={"mean": 1.3, "sd": 0.1})
+    tracker, times = Tracker(Model(**document), component), []
+    state = tracker.start()
+    for number, mpa in enumerate(np.random.default_rng(0).normal(mean_mpa, sd_mpa, 40), 1):
+        event = Usage(cycle=20 * number, load=Load(stress_range_mpa=mpa))
+        began = time.perf_counter()
+        state, _ = tracker.update(state, event)
+        times.append(time.perf_counter() - began)
+    return 1000 * float(np.median(times))
 
 
 def _timer(root: Path) -> subprocess.Popen:
