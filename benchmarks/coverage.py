@@ -23,6 +23,8 @@ class Case(NamedTuple):
     scatter: str
     readings: int
     sd_mm: float
+    wander_sd_mm: float | None = None
+    """As the model states it. The simulated gauge has none."""
 
     def model(self) -> Model:
         return Model(
@@ -35,6 +37,7 @@ class Case(NamedTuple):
                 "m": {"mean": 3, "sd": self.m_sd},
             },
             scatter={"kind": self.scatter},
+            gauge={"wander_sd_mm": self.wander_sd_mm},
         )
 
 

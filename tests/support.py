@@ -26,6 +26,8 @@ SETUP = {
     "failure": {"crack_mm": 30},
 }
 PZT = {"kind": "damage_index", "polynomial": [0, 0.1, -0.001], "sd": 0.04, "valid_mm": [0, 30]}
+# Sources whose errors are just as their readings state, for tests against exact answers.
+NO_BIAS = {"gauge": {"wander_sd_mm": 0}, "sensors": {"pzt": PZT | {"wander_sd": 0}}}
 NO_SCATTER = {"kind": "none"}
 
 

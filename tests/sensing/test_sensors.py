@@ -6,7 +6,18 @@ from numpy.polynomial.polynomial import polyval
 
 from benchmarks.tables import example
 from striation import Baseline, CalibrationRequest, DamageIndex, FieldError, Waveform, calibrate
-from tests.support import PZT, SETUP, codes, every_filter, model, paris_length, run, spread, tracker
+from tests.support import (
+    NO_BIAS,
+    PZT,
+    SETUP,
+    codes,
+    every_filter,
+    model,
+    paris_length,
+    run,
+    spread,
+    tracker,
+)
 
 LAMB = example("lug")["sensors"]["pzt"] | {
     "offset_sd": None,
@@ -23,7 +34,7 @@ def index(cycle, length, sensor=PZT, error=0.0):
 
 @every_filter
 def test_an_offset_does_not_average_away_and_a_direct_reading_finds_it(kind):
-    rng, follower = np.random.default_rng(0), tracker(model(), kind, mean=10, sd=2)
+    rng, follower = np.random.default_rng(0), tracker(model(**NO_BIAS), kind, mean=10, sd=2)
     biased = [index(0, 10, error=rng.normal(0.04, 0.04)) for _ in range(1000)]
     state, estimate = run(follower, biased)
     assert estimate.crack_mm.sd == pytest.approx(0.04 / 0.08, rel=0.25)  # offset over slope

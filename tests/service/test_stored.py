@@ -115,9 +115,9 @@ def test_stored_peaks_usage_and_lifted_flaws_go_on(old):
         estimate = record(fleet, id, Usage(cycle=prospects.component(fleet, id).cycle + 10))
         again = replayed(fleet, id)
         assert "load_above_model" in codes(estimate)
-        assert (estimate.critical_crack_mm, estimate.cautious_cycles) == pytest.approx(
-            (again.critical_crack_mm, again.cautious_cycles), rel=1e-3
-        )
+        assert estimate.critical_crack_mm == pytest.approx(again.critical_crack_mm, rel=1e-3)
+        # Until the rebuild, its readings count as the release that stored them weighed them.
+        assert estimate.cautious_cycles == pytest.approx(again.cautious_cycles, rel=0.03)
     assert "stress_ratio_assumed" in codes(prospects.component(fleet, "peaks"))
 
 

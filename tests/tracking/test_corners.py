@@ -8,7 +8,18 @@ from striation.filters.cloud import Cloud
 from striation.filters.interface import STILL
 from striation.filters.particle import Particle
 from striation.sensing.observation import Observation
-from tests.support import PZT, codes, every_filter, model, paris, paris_length, run, spread, tracker
+from tests.support import (
+    NO_BIAS,
+    PZT,
+    codes,
+    every_filter,
+    model,
+    paris,
+    paris_length,
+    run,
+    spread,
+    tracker,
+)
 
 
 @pytest.mark.parametrize("regularise", [True, False])
@@ -23,7 +34,7 @@ def test_every_particle_weight_underflows(regularise):
 
 
 def test_one_particles_growth_overflows():
-    follower = tracker(model(), "particle")
+    follower = tracker(model(**NO_BIAS), "particle")
     state = follower.start()
     state.belief["points"][1, 0] = 1000  # e to this power is no float
     _, estimate = run(follower, [(5000, paris_length(5000), 0.1)], state)
@@ -39,7 +50,7 @@ def test_a_weightless_particle_far_from_the_rest_gets_ordinary_noise():
 
 @every_filter
 def test_two_sensors_at_one_cycle_combine_as_independent_readings(kind):
-    line = PZT | {"polynomial": [0, 0.1], "sd": 0.03, "offset_sd": 0.04}  # 0.5 mm in all
+    line = PZT | {"polynomial": [0, 0.1], "sd": 0.03, "offset_sd": 0.04, "wander_sd": 0}  # 0.5 mm
     follower = tracker(model(sensors={"a": line, "b": line}), kind, mean=10, sd=5)
     readings = [
         DamageIndex(cycle=0, sensor=name, value=value) for name, value in (("a", 0.97), ("b", 1.03))

@@ -126,7 +126,7 @@ def test_the_cdf_filter_refuses_a_model_that_breaks_its_projection(changes, reas
 
 @pytest.mark.parametrize("sd", [0, 1])
 def test_the_cdf_filter_follows_the_closed_form(sd):
-    known = exact_model(sensors={}, scatter=NO_SCATTER)
+    known = exact_model(sensors={}, scatter=NO_SCATTER, gauge={"wander_sd_mm": 0})
     _, estimate = run(
         tracker(known, "cdf", 5, sd), [(n, paris_length(n), 0.3) for n in (3000, 15_000)]
     )

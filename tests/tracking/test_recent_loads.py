@@ -5,9 +5,11 @@ import math
 
 import numpy as np
 import pytest
+from pydantic import TypeAdapter
 from scipy import stats
 
 from striation import Load, NoDetection, State, Usage
+from striation.tracking.earlier.formats import Bank
 from striation.tracking.uncracked.programme import Inspecting
 from tests.reference.comparison import engine_after
 from tests.support import (
@@ -270,9 +272,12 @@ def test_a_state_of_format_2_still_plans_for_its_harsh_loads(load):
     state, fresh = run(follower, [Usage(cycle=1000, load=load)])
     loads, stored = state.loads, json.loads(state.model_dump_json())
     forfeit = paris_life(fresh.critical_crack_mm, critical_mm(100))
+    del stored["track"], stored["if_false"]
+    with pytest.warns(DeprecationWarning, match="State.bank"):
+        stored["bank"] = TypeAdapter(Bank).dump_python(state.bank, mode="json")
     stored |= {"format": 2, "loads": [loads.reported, loads.excess, forfeit, 0, 0, loads.life]}
     old = State.model_validate_json(State.model_validate(stored).model_dump_json())
     estimate = follower.estimate(old)
     assert 0.97 < estimate.critical_crack_mm / fresh.critical_crack_mm < 1.01
     assert 0.9 < estimate.cautious_cycles / fresh.cautious_cycles < 1.02
-    assert run(follower, [Usage(cycle=1001)], old)[0].format == 3
+    assert run(follower, [Usage(cycle=1001)], old)[0].format == 4

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from benchmarks.coverage import CASES, coverage
 from striation import DamageIndex, State
 from tests.support import (
+    NO_BIAS,
     NO_SCATTER,
     codes,
     every_filter,
@@ -26,7 +27,7 @@ from tests.support import (
 @every_filter
 @pytest.mark.parametrize("name", ["Typical", "Vague, no scatter"])
 def test_intervals_cover_at_their_nominal_rates(kind, name):
-    shares = coverage(CASES[name]._replace(readings=6), kind, cracks=120)
+    shares = coverage(CASES[name]._replace(readings=6, wander_sd_mm=0), kind, cracks=120)
     for quantity, (half, most) in shares.items():
         assert 0.38 < half < 0.62, quantity
         assert 0.82 < most < 0.97, quantity
@@ -55,7 +56,7 @@ def test_particles_stay_diverse_over_thousands_of_readings():
 
 @every_filter
 def test_four_readings_at_one_cycle_are_worth_their_mean(kind):
-    follower = tracker(model(), kind)
+    follower = tracker(model(**NO_BIAS), kind)
     _, four = run(follower, [(5000, length, 0.2) for length in (6.0, 6.3, 6.1, 6.4)])
     _, one = run(follower, [(5000, 6.2, 0.1)])
     assert four.crack_mm.mean == pytest.approx(one.crack_mm.mean, abs=0.02)

@@ -9,6 +9,7 @@ from pydantic import PlainSerializer, PlainValidator
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
 
 
 def _pack(array: Array) -> dict[str, Any]:
@@ -38,5 +39,10 @@ def _unpack(value: Any) -> Array:
     return array
 
 
+def _unpack_indices(value: Any) -> Indices:
+    return _unpack(value).astype(np.intp)
+
+
 Packed = Annotated[Array, PlainValidator(_unpack), PlainSerializer(_pack)]
 Sparse = Annotated[Array, PlainValidator(_unpack), PlainSerializer(_pack_sparse)]
+PackedIndices = Annotated[Indices, PlainValidator(_unpack_indices), PlainSerializer(_pack_sparse)]

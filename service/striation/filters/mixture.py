@@ -19,9 +19,11 @@ from striation.filters import algebra
 from striation.filters.interface import Sample, StateFunction
 from striation.filters.moments import even_normals, square_root
 
-# A standard normal as members of sd 0.18, close enough to overlap smoothly.
-MEMBER_SD = 0.18
-SPLIT_SCORES = np.linspace(-5.4, 5.4, 37)
+# A normal is split into members of this width on the scale over which growth is linear, though of
+# no less and no more than these shares of its own sd.
+MEMBER_WIDTH, NARROWEST, WIDEST = 0.7, 0.18, 0.5
+# They reach this many sds each way, and lie this many of their own sds apart, so as to overlap.
+REACH, SPACING = 5.4, 1.67
 # The points at which a member is sampled, and the weights above which it gets the next count.
 POINTS, WEIGHTS = (8, 16, 32), (0.02, 0.25)
 
@@ -70,14 +72,17 @@ class Mixture(NamedTuple):
         return algebra.moments(*self)
 
     def split(self, direction: Array) -> "Mixture":
-        """Cut a single normal along a direction, given in its standard coordinates."""
-        direction = direction / math.hypot(*direction)
+        """Cut a single normal along a direction, which is given in its standard coordinates and is
+        as long as the normal is wide."""
+        width = math.hypot(*direction)
+        member_sd, direction = min(max(MEMBER_WIDTH / width, NARROWEST), WIDEST), direction / width
         axis = self.roots[0] @ direction
-        across = algebra.triangular(self.roots - (1 - MEMBER_SD) * np.outer(axis, direction))
-        weights = np.exp(-0.5 * SPLIT_SCORES**2)
+        across = algebra.triangular(self.roots - (1 - member_sd) * np.outer(axis, direction))
+        scores = np.linspace(-REACH, REACH, 2 * round(REACH / (SPACING * member_sd)) + 1)
+        weights = np.exp(-0.5 * scores**2)
         return Mixture(
             self.weights * weights / weights.sum(),
-            self.means + math.sqrt(1 - MEMBER_SD**2) * np.outer(SPLIT_SCORES, axis),
+            self.means + math.sqrt(1 - member_sd**2) * np.outer(scores, axis),
             across.repeat(len(weights), axis=0),
         )
 

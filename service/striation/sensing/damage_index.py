@@ -14,7 +14,7 @@ from pydantic import Field, model_validator
 
 from striation.documents import Array, Document, FieldError, Index, Notice, Real, Rising
 from striation.sensing.gauge import USUAL_FAULTS, FaultProbability
-from striation.sensing.observation import Side, crack_mm
+from striation.sensing.observation import Side
 from striation.sensing.waveform import Nuisance
 
 Reach = Annotated[Real, Field(ge=0, le=1e5)]
@@ -83,18 +83,13 @@ class Response:
         self.far_curve = self.sign * polyval(self.far_lengths, sensor.polynomial)
         self.floor = curve[0] if self.shortest > 0 else -np.inf
         beyond = np.linspace(self.longest, max(1.5 * critical_mm, 1.01 * self.longest), 192)[1:]
-        self._whole = (
+        self.whole = (
             np.append(self.lengths, beyond),
             np.append(self.curve, self.sign * polyval(beyond, sensor.polynomial)),
         )
-
-    def level(self, states: Array) -> Array:
-        """The index, taken to stay level beyond the top."""
-        return np.interp(crack_mm(states), self.lengths, self.curve)
-
-    def whole(self, states: Array) -> Array:
-        """The index by the whole polynomial, turn and all."""
-        return np.interp(crack_mm(states), *self._whole)
+        """The lengths and the indices of the whole polynomial, turn and all."""
+        self.blank = float(max(self.curve[0], self.floor))
+        """The index of a part with no crack."""
 
     def far_length_of(self, index: float) -> float | None:
         """The crack, beyond the top but short of failure, that would read like this."""

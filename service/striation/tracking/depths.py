@@ -1,15 +1,26 @@
 """The depth of a surface or corner crack: from its length, and as a reading of that length."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from striation.documents import FieldError
 from striation.mechanics.geometry import Part, PartThrough
+from striation.sensing.observation import Side
 from striation.tracking.events import CrackLength
-from striation.tracking.integrity import evidence
 
 Z95 = 1.645
+
+
+class Length(NamedTuple):
+    """A direct reading of the crack's length."""
+
+    crack_mm: float
+    sd_mm: float
+    side: Side = 0
+    shape_sd_mm: float = 0.0
+    """If it was read as a depth: the error that all depths share, since the shape is uncertain."""
 
 
 def estimate(part: Part, length: dict[str, float]) -> dict[str, float] | None:
@@ -27,7 +38,7 @@ def estimate(part: Part, length: dict[str, float]) -> dict[str, float] | None:
     return {"mean": mean, "sd": (high - low) / 2 / Z95, "p05": low, "p50": middle, "p95": high}
 
 
-def sizing(part: Part, reading: CrackLength, expected_mm: float) -> evidence.Sizing:
+def as_length(part: Part, reading: CrackLength) -> Length:
     """A depth, as the length that it stands for."""
     if not isinstance(part, PartThrough):
         raise FieldError("dimension", "this model's crack runs through the part; send its length")
@@ -43,9 +54,8 @@ def sizing(part: Part, reading: CrackLength, expected_mm: float) -> evidence.Siz
     shallow, deep = (each.length_mm(depth) for each in part.others)
     if reading.crack_mm < depth and not through:  # it may be less than nothing, by noise
         length *= max(reading.crack_mm / depth, -1)
-    changes = {"crack_mm": length, "sd_mm": max(math.hypot(noise, (shallow - deep) / 2), 1e-9)}
-    found = evidence.direct(reading.model_copy(update=changes), expected_mm)
-    # Once it is through, the depth says only that the crack is at least that long.
+    sd_mm = max(math.hypot(noise, (shallow - deep) / 2), 1e-9)
     first = part.flaw_length_mm * math.expm1(part.flaw_aspect_sd)
     shared = min(max(abs(shallow - deep), 0.6 * first), first)  # it fades, as shapes converge
-    return found._replace(side=1 if through else 0, shape_sd_mm=shared)
+    # Once it is through, the depth says only that the crack is at least that long.
+    return Length(length, sd_mm, 1 if through else 0, shared)

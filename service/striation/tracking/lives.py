@@ -1,68 +1,57 @@
-"""How a life begins, and what outliving its prediction means for it."""
+"""How a life begins: in a new component, or after a repair or a replacement."""
 
-import math
-from typing import Any
-
-import numpy as np
-
-from striation.documents import Array
-from striation.mechanics.growth import LEVEL, LOG_A, SLOPE
-from striation.tracking.events import InitialCrack, NoDetection, Start
-from striation.tracking.events.starts import Lognormal, flaw_of
-from striation.tracking.integrity.evidence import least_mm
-from striation.tracking.integrity.hypotheses import Bank
-from striation.tracking.physics import Physics
-from striation.tracking.state import Service
-from striation.tracking.uncracked.record import Miss, Uncracked
-
-# This many clean inspections are believed over a crack that should have broken the part by now.
-CONVINCING = 3
-# Flaws that are only assumed are shorter than this.
-ASSUMED_MM = 2.0
+from striation.estimation.switching import with_faster_laws
+from striation.tracking.belief import CrackBelief
+from striation.tracking.cracked import particles, survival, unaided
+from striation.tracking.events import InitialCrack, Repair, Replacement, Start
+from striation.tracking.events.starts import flaw_of
+from striation.tracking.filtering import renewal, updates
+from striation.tracking.filtering.sizings import Interpreted
+from striation.tracking.filtering.track import Outcome, Track
+from striation.tracking.loads.ahead import Ahead
+from striation.tracking.state import Service, State
+from striation.tracking.step import Progress, Setting, recorded
+from striation.tracking.uncracked.record import Uncracked
 
 
-def prior(physics: Physics, start: Start, metal: Bank | None = None) -> tuple[Array, Array]:
-    """With no crack known, the length is only one at which to compare loads."""
-    if not (isinstance(start, InitialCrack) and start.mean):
-        start = InitialCrack(mean=max(physics.late_mm, 1e-4), sd=0)
-    mean, covariance = physics.prior(start)
-    if metal:
-        law, (learnt, spread) = slice(LEVEL, SLOPE + 1), metal.mixture.moments()
-        mean[law], covariance[law, law] = learnt[law], spread[law, law]
-    return mean, covariance
+def first(setting: Setting, cycle: int, start: Start) -> State:
+    track = Track(cycle, with_faster_laws(renewal.prior(setting.physics, _known(start))))
+    return _begun(setting, State(cycle=cycle, life_start_cycle=cycle, track=track), track, start)
 
 
-def begun(physics: Physics, start: Start, bank: Bank) -> dict[str, Any]:
-    """The fields of a `State` that a start sets."""
+def renewed(setting: Setting, part: CrackBelief, event: Repair | Replacement) -> Progress:
+    state, physics, interval = part.state, setting.physics, part.interval(event)
+    repair, crack, alone = isinstance(event, Repair), _known(event.initial_crack_mm), None
+    # A repair leaves the same metal, so what was learnt of its law holds.
+    start = renewal.prior(physics, crack, part.metal() if repair else None)
+    track = renewal.with_new_crack(part.track, interval, start)
+    if repair and crack and state.unaided:
+        own = state.unaided.track
+        start = renewal.prior(physics, crack, updates.cracked(own.belief).cracks())
+        alone = unaided.saved(physics, renewal.with_new_crack(own, interval, start), event.cycle)
+    progress = recorded(state, event, interval, Interpreted(), Outcome(track, looked=True), False)
+    state = progress.state.changed(
+        life_start_cycle=event.cycle,
+        unaided=alone,
+        named=state.named and repair,
+        baselines={},
+        overload_cycle=None,
+        odd_start=None,
+        retarding=None,
+        if_false=None,
+        carried=None,
+        belief={},
+    )
+    return progress._replace(state=_begun(setting, state, track, event.initial_crack_mm))
+
+
+def _known(start: Start) -> InitialCrack | None:
+    return start if isinstance(start, InitialCrack) and not flaw_of(start) else None
+
+
+def _begun(setting: Setting, state: State, track: Track, start: Start) -> State:
     if flaw := flaw_of(start):
-        return {"uncracked": Uncracked(flaw=flaw), "service": Service(), "unaided": None}
-    start_mm = math.exp(bank.mixture.means.item(0, LOG_A))
-    return {"uncracked": None, "service": Service(start_mm, is_clear(physics, bank))}
-
-
-def is_clear(physics: Physics, bank: Bank) -> bool:
-    weights, means, roots = bank.mixture
-    k = int(weights.argmax())
-    return bool(means.item(k, LOG_A) + 2.33 * roots.item(k, 0, 0) < math.log(physics.critical_mm))
-
-
-def outlived(physics: Physics, bank: Bank, service: Service, miss: NoDetection) -> Uncracked | None:
-    """If the crack cannot be there as predicted: a flaw that inspections could just have missed.
-
-    A crack that was measured at a length which the inspection should find is never given up.
-    """
-    weights, means, _ = bank.mixture
-    failed = weights @ (means[:, LOG_A] > math.log(physics.critical_mm))
-    sensed = [
-        least_mm(physics, each, *each.recent[-1][1:])
-        for each in bank.sources
-        if each.kind == "sensor" and each.recent
-    ]
-    measured = max(bank.floor_mm, bank.inspected_mm, *sensed) > miss.a90_mm
-    if measured or service.start_mm > physics.critical_mm / 2:
-        return None
-    if service.misses < CONVINCING or failed < 0.5:
-        return None
-    missed = Miss.of(miss)
-    median_mm, log_sd = max(miss.a50_mm, service.start_mm), float(np.clip(missed.log_sd, 0.3, 1))
-    return Uncracked(flaw=Lognormal(median_mm=median_mm, log_sd=log_sd), misses=(missed,))
+        return state.changed(uncracked=Uncracked(flaw=flaw), service=Service())
+    clear = survival.is_clear(Ahead(setting.physics, state.loads).rated, track.belief)
+    service = Service(start_mm=track.belief.heaviest_mm(), clear=clear)
+    return particles.drawn(setting, state.changed(uncracked=None, service=service))

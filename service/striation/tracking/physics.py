@@ -106,12 +106,20 @@ class Physics:
         return other
 
     @property
+    def early_mm(self) -> float:
+        """A crack early in its life, of about the length at which one is first found."""
+        return self._growing_mm(self.critical_mm / 30)
+
+    @property
     def late_mm(self) -> float:
-        """A crack late in its life: a third of the critical length, or the shortest that grows."""
+        return self._growing_mm(self.critical_mm / 3)
+
+    def _growing_mm(self, crack_mm: float) -> float:
+        """That length, or the shortest that grows."""
         growing_mm = CLEAR * self.limits.arrested_mm
         if CLEAR * growing_mm > self.critical_mm:  # it would break as soon as it grew
-            return self.critical_mm / 3
-        return max(self.critical_mm / 3, growing_mm)
+            return crack_mm
+        return max(crack_mm, growing_mm)
 
     def law_prior(self) -> tuple[Array, Array]:
         """The mean and covariance of c and μ."""
@@ -120,8 +128,8 @@ class Physics:
     def prior(self, crack: InitialCrack) -> tuple[Array, Array]:
         """The mean and covariance of a crack that has not been measured."""
         mean, covariance = np.zeros(CRACK_STATES), np.zeros((CRACK_STATES, CRACK_STATES))
-        covariance[LOG_A, LOG_A] = math.log1p((crack.sd / crack.mean) ** 2)
-        mean[LOG_A] = math.log(crack.mean) - covariance[LOG_A, LOG_A] / 2
+        mean[LOG_A], log_sd = crack.lognormal()
+        covariance[LOG_A, LOG_A] = log_sd**2
         law = slice(LEVEL, SLOPE + 1)
         mean[law], covariance[law, law] = self._centre, self._spread
         covariance[SCATTER, SCATTER] = self.growth.scatter_sd**2
@@ -206,14 +214,15 @@ class Physics:
         found = list(self.model.law.caveats(spectrum.ratio, self.spectrum.ratio))
         return found + [RETARDED] * bool(spectrum.sequence and spectrum.sequence.retardation)
 
-    def oddness(self, mean: Array) -> float:
-        """How far a state's growth rate is above the model's, in the model's own sds."""
-        log_a, level, slope, scatter = mean[:CRACK_STATES].tolist()
+    def oddness(self, means: Array, log_a: float) -> Array:
+        """How far the growth rate in each row of states is above the model's, in the model's own
+        sds, for a crack of about this length."""
         lever = self.lever(log_a)
         (var_level, shared), (_, var_slope) = self._spread
         variance = var_level + lever * (2 * shared + lever * var_slope) + self.growth.scatter_sd**2
+        excess = means[:, LEVEL] + lever * means[:, SLOPE] + means[:, SCATTER]
         # The floor keeps a law that is given as exact from dividing by zero.
-        return (level + slope * lever + scatter) / math.sqrt(variance + 0.05**2)
+        return np.asarray(excess / math.sqrt(variance + 0.05**2))
 
     def _tabulate(
         self, spectrum: Spectrum, rate: MeanRate, failure: Failure

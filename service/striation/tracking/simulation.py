@@ -10,12 +10,11 @@ import numpy as np
 
 from striation.documents import Array
 from striation.mechanics.growth import END_SCORES, Growth
-from striation.tracking.events import Start
+from striation.tracking.events import InitialCrack, Start
 from striation.tracking.events.starts import flaw_of
-from striation.tracking.lives import prior
 from striation.tracking.model import Model
 from striation.tracking.physics import Physics
-from striation.tracking.uncracked.flaws import log_quantile
+from striation.tracking.uncracked.tails import log_quantile
 
 STEPS = 2000
 
@@ -38,8 +37,12 @@ class SimulatedCrack:
 def simulate(model: Model, initial: Start, rng: np.random.Generator) -> SimulatedCrack:
     physics = Physics(model)
     growth = physics.growth
-    state = rng.multivariate_normal(*prior(physics, initial))
-    if flaw := flaw_of(initial):
+    flaw = flaw_of(initial)
+    known = (
+        initial if isinstance(initial, InitialCrack) and not flaw else InitialCrack(mean=1, sd=0)
+    )
+    state = rng.multivariate_normal(*physics.prior(known))
+    if flaw:
         state[0] = log_quantile(flaw, rng.normal(size=1)).item()
     start, level, slope, scatter = state.tolist()
     end = growth.log_critical

@@ -1,34 +1,32 @@
 """What a filter remembers, in a form that any machine and any later release can read."""
 
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from pydantic import Field, model_validator
 
 from striation.documents import Document, Packed
 from striation.sensing.waveform import Reference
-from striation.tracking.integrity.hypotheses import Label, SavedBank
-from striation.tracking.integrity.slowing import Retarding
+from striation.tracking.earlier import attributes, formats
+from striation.tracking.filtering.track import Track
+from striation.tracking.loads.overloads import Retarding
 from striation.tracking.loads.recent import RecentLoads
 from striation.tracking.slips.units import OddStart
 from striation.tracking.uncracked.record import Uncracked
 
 
 class Unaided(Document):
-    bank: SavedBank
+    track: Track
     lives: Packed
-    """From the bank's own cycle, at each of `unaided.LEVELS`."""
+    """From the track's own cycle, at each of `samples.LEVELS`."""
     checked_cycle: int
     """That of the latest inspection, or else of the start of this life."""
 
 
 class Carried(Document):
-    """The hypothesis that the particles stand for."""
+    """The hypotheses that the particles stand for: those of these modes whose sources are sound."""
 
-    label: Label
-    rows: tuple[int, ...]
-    """Those of its state that they hold. The rest are zero."""
-    purity: float = 1
-    """The share of its weight that has not come from other hypotheses since they were drawn."""
+    regime: int
+    history: int
 
 
 class Service(NamedTuple):
@@ -44,24 +42,30 @@ class Service(NamedTuple):
     missed_cycle: int = -1
     unconfirmed: bool = False
     """Whether only gauges have seen it, in a part that had no crack known."""
+    found_cycle: int | None = None
+    """If an inspection found it in such a part."""
 
 
 class State(Document):
-    """Save it with `model_dump_json`, and load it with `model_validate_json`."""
+    """Save it with `model_dump_json`, and load it with `model_validate_json`.
 
-    format: Literal[1, 2, 3] = 3
+    A program may rely on `cycle`, `life_start_cycle`, `position`, `measurements`, `read_cycle` and
+    `overload_cycle`. The rest is the filter's own.
+    """
+
+    format: Literal[1, 2, 3, 4] = 4
     cycle: int
     life_start_cycle: int
     position: int = 0
     """The number of events behind it."""
     measurements: int = 0
-    bank: SavedBank | None = None
-    """Only format 1 has none."""
+    track: Track | None = None
+    """Only earlier formats have none."""
     belief: dict[str, Packed] = Field({})
     """A particle filter's cloud; in format 1, any filter's belief."""
     carried: Carried | None = None
     unaided: Unaided | None = None
-    """None until a gauge or a sensor is read, since the bank is that belief till then."""
+    """None until a gauge or a sensor is read, since the track is that belief till then."""
     named: bool = False
     """Whether a named gauge or a sensor has had a say in it."""
     baselines: dict[str, Reference] = Field({})
@@ -73,24 +77,23 @@ class State(Document):
     retarding: Retarding | None = None
     service: Service = Service()
     uncracked: Uncracked | None = None
-    """While no crack is known. The bank then holds only the law."""
+    """While no crack is known."""
+    if_false: Uncracked | None = None
+    """The record to go back to, if a crack that only gauges have shown proves false."""
     legacy: dict[str, Any] | None = None
     """The fields that only earlier formats have, for `upgrade`."""
 
     @model_validator(mode="before")
     @classmethod
-    def _sets_format_2_apart(cls, given: Any) -> Any:
-        """Its loads were six numbers, and the third has no place now."""
-        match given:
-            case {"format": 2, "loads": [reported, excess, forfeit, unread, spared, life]}:
-                loads = reported, excess, unread, spared, life
-                return {**given, "loads": loads, "legacy": {"forfeit": forfeit}}
-        return given
+    def _sets_earlier_fields_apart(cls, given: Any) -> Any:
+        return formats.set_apart(given, cls.model_fields.keys())
 
-    @model_validator(mode="before")
-    @classmethod
-    def _sets_format_1_apart(cls, given: Any) -> Any:
-        if not isinstance(given, dict) or given.get("format") != 1 or "legacy" in given:
-            return given
-        known = {name: value for name, value in given.items() if name in cls.model_fields}
-        return known | {"legacy": {name: given[name] for name in given.keys() - known.keys()}}
+    def changed(self, **fields: Any) -> "State":
+        return self.model_copy(update=fields)
+
+    if not TYPE_CHECKING:  # or a type checker would accept any name
+
+        def __getattr__(self, name: str) -> Any:
+            if name in attributes.REMOVED:
+                return attributes.removed(name, self.track, self.legacy or {})
+            return super().__getattr__(name)

@@ -28,7 +28,8 @@ def test_an_alarm_is_open_until_it_has_ended_and_been_acknowledged(api):
     assert [(each["code"], each["active"]) for each in rows(api, "alarms")] == [
         ("unexplained_reading", False)
     ]
-    post(api, "a", reading(1200, crack_mm=20))
+    for cycle in (1200, 1201):
+        post(api, "a", reading(cycle, crack_mm=12 + cycle % 2 * 3))
     assert sorted(
         (each["code"], each["occurrences"]) for each in rows(api, "alarms", state="all")
     ) == [
@@ -99,7 +100,7 @@ def test_a_daily_swing_changes_the_status_a_handful_of_times(api, swing_mm, powe
 
 @on_sqlite
 def test_a_held_status_says_so_and_an_inspection_releases_it(api):
-    for cycle, length in (1000, 20), (1100, None), (1200, 15), (1300, None):
+    for cycle, length in (1000, 20), (1100, None), (1200, 15), (1210, 12), (1300, None):
         post(api, "a", reading(cycle, crack_mm=length or paris_length(cycle)))
     assert (status(api), view(api)["held"], view(api)["needs_attention"]) == ("watch", True, False)
     post(api, "a", reading(1300, inspection=True))

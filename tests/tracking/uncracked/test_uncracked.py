@@ -170,12 +170,12 @@ def test_one_high_reading_is_doubted_and_three_are_a_crack(kind):
     assert (estimate.crack_known, estimate.measurements) == (True, 5)
 
 
-@pytest.mark.parametrize(("mm", "sd"), [(2, 0.2), (20, 15), (31, 0.5)])
+@pytest.mark.parametrize(("mm", "sd"), [(2, 0.2), (2, 1), (20, 15), (31, 0.5)])
 def test_an_inspector_is_believed_at_once(mm, sd):
     found = CrackLength(cycle=10, crack_mm=mm, sd_mm=sd, inspection=True)
     estimate = run(healthy(), [found])[1]
     assert estimate.crack_mm.p50 == pytest.approx(mm, rel=0.15)
-    assert ("failed" in codes(estimate)) == (mm > 30)
+    assert ("failed" in codes(estimate), "crack_found" in codes(estimate)) == (mm > 30, True)
 
 
 def test_reported_loads_coupons_and_repairs_count():
@@ -255,7 +255,6 @@ def test_what_could_hide_a_crack_needs_attention():
         for kind, n in [(Baseline, 0), *((Waveform, n) for n in range(20, 26))]
     ]
     for events in (
-        [CrackLength(cycle=1, crack_mm=2, sd_mm=1, inspection=True)],
         [*zeros, (1000, 12, 0.3), (1100, 12.5, 0.3), Recalibration(cycle=1100)],
         [*zeros, *((1000 + n, n % 2 * 4, 0.3) for n in range(21))],
         [Usage(cycle=1, load=Load(stress_range_mpa=5000))],

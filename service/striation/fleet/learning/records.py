@@ -11,6 +11,7 @@ import numpy as np
 
 from striation.calibration.intervals import Stations
 from striation.calibration.refitting import Record
+from striation.estimation.modes import ABSENT, SLOWED, SOUND, fault_column
 from striation.filters.kalman import Unscented
 from striation.fleet.fleet import Fleet
 from striation.fleet.record.arrivals import Arrival
@@ -18,6 +19,7 @@ from striation.fleet.record.replay import BEGINNING, Change, Connect, Replay
 from striation.mechanics.growth import mean_curve
 from striation.sensing.detection import detection
 from striation.store import log
+from striation.tracking.cracked.survival import ASSUMED_MM
 from striation.tracking.engine import Engine, Progress
 from striation.tracking.events import (
     CrackLength,
@@ -29,12 +31,11 @@ from striation.tracking.events import (
     Recalibration,
     Waveform,
 )
-from striation.tracking.integrity.evidence import Sizing
-from striation.tracking.integrity.hypotheses import SLOWED, Bank, SavedBank
-from striation.tracking.lives import ASSUMED_MM
+from striation.tracking.filtering import sources
+from striation.tracking.filtering.sizings import Sizing
+from striation.tracking.filtering.updates import cracked
 from striation.tracking.model import Component
 from striation.tracking.physics import Physics
-from striation.tracking.results.estimate import Estimate
 from striation.tracking.state import State
 
 # A log is thinned to about this many readings by gauges and sensors.
@@ -43,6 +44,8 @@ MOST_READINGS = 200
 # if that is far more, or lucky noise would be chosen.
 CLEARANCE = 2.0
 DOUBTED = 0.5
+# A false crack would teach that the metal is slow, so one with this chance of it is left out.
+MAY_BE_FALSE = 0.01
 # What the filter calls a jump is still learnt from, up to this many times the model's rate.
 FASTEST = 20.0
 # A crack that is found past failure is taken to have got there this share of the gap before.
@@ -68,6 +71,8 @@ class Reading(Replay):
         self.physics, self.stride, self.age = physics, math.ceil(row.events / MOST_READINGS), 0.0
         self.points: dict[tuple[str, str | None], list[Point]] = defaultdict(list)
         self.records: list[Record] = []
+        self.confirmed = 0
+        """The number of records from before the latest crack that gauges found."""
         self.counts: Counter[str] = Counter()
         self.miss: tuple[float, NoDetection] | None = None
         self.start: Point | None = None
@@ -80,6 +85,8 @@ class Reading(Replay):
     def read(self, fleet: Fleet) -> list[Record]:
         self.run(fleet.database.reading, lambda: False)
         self._close(self.newest.state)
+        if self.newest.state.if_false:
+            self._drop_if_false(self.newest.state)
         return self.records
 
     def _ahead(self, connect: Connect) -> Iterator[tuple[log.Place, Event | Arrival]]:
@@ -97,19 +104,26 @@ class Reading(Replay):
         after, sizing = progress.state, progress.sizing
         self.counts["events"] += 1
         self.age += event.cycle - state.cycle
-        if event.load and after.bank:
-            log_a = math.log(self._believed_mm(after.bank))
+        assert after.track
+        belief = after.track.belief
+        if event.load:
+            log_a = math.log(self._believed_mm(after))
             own, usual = (
                 mean_curve(x, log_a)[0] for x in (physics.under(event.load), physics.growth)
             )
             gap = event.cycle - max(state.cycle, event.load.since_cycle or 0)
             self.age += gap * math.expm1(min(own - usual, 10))
-        slowed = (
-            after.retarding and after.bank and Bank.restore(after.bank).leader().crack in SLOWED
-        )
+        slowed = after.retarding and belief.probability(SLOWED[belief.regimes]) > DOUBTED
         odd = bool(slowed or after.odd_start or (after.loads and after.loads.suspect))
         jumped = any(each.code == "jump" for each in progress.notices) and self._sudden(sizing)
         self.counts["jumps"] += jumped
+        if after.if_false and not state.if_false:
+            self.confirmed = len(self.records)
+        elif state.if_false and (isinstance(event, NewLife) or after.uncracked):
+            self._close(state)
+            self._drop_if_false(
+                after if after.uncracked and not isinstance(event, NewLife) else state
+            )
         if odd or jumped or isinstance(event, NewLife | Recalibration):
             self._close(after if jumped else state)
         if isinstance(event, NoDetection) and not self.points:
@@ -117,14 +131,23 @@ class Reading(Replay):
         elif sizing and not after.uncracked:
             if odd or sizing.side or not progress.looked:
                 self.counts["set_aside"] += 1
-            elif after.bank and self._believed_mm(after.bank) > 2 * sizing.sd_mm:
+            elif self._believed_mm(after) > 2 * sizing.sd_mm:
                 self._note(sizing)
         return progress
 
-    @staticmethod
-    def _believed_mm(bank: SavedBank) -> float:
+    def _believed_mm(self, state: State) -> float:
         """To choose by the reading itself would keep only the lucky ones."""
-        return math.exp(min(bank.means.item(int(bank.weights.argmax()), 0), 30))
+        assert state.track
+        return (
+            self.physics.late_mm if state.uncracked else cracked(state.track.belief).heaviest_mm()
+        )
+
+    def _drop_if_false(self, state: State) -> None:
+        """A crack that only gauges showed teaches nothing, unless its growth has borne it out."""
+        assert state.track
+        belief = state.track.belief
+        if belief.probability(belief.regimes == ABSENT) > MAY_BE_FALSE:
+            del self.records[self.confirmed :]
 
     def _note(self, sizing: Sizing) -> None:
         own = self.points[sizing.kind, None if sizing.kind == "inspection" else sizing.name]
@@ -146,12 +169,16 @@ class Reading(Replay):
 
     def _close(self, state: State) -> None:
         """One source speaks for a stretch, since the offset between two would pass for growth."""
-        if self.points:
-            for each in self.engine.estimate(Progress(state), Estimate).sources:
-                if each.probability_hides_growth > DOUBTED:
-                    self.counts["set_aside"] += len(self.points.pop((each.kind, each.name), ()))
-                elif points := self.points.get((each.kind, each.name)):
-                    points[:] = [x._replace(sd_mm=x.sd_mm * each.noise_factor) for x in points]
+        assert state.track
+        belief = state.track.belief
+        for number, source in enumerate(state.track.sources):
+            key = source.kind, source.name
+            faulty = belief.probability(belief.modes[:, fault_column(number)] != SOUND)
+            if source.stuck or faulty > DOUBTED:
+                self.counts["set_aside"] += len(self.points.pop(key, ()))
+            elif points := self.points.get(key):
+                factor = sources.noise_factor(belief, number)
+                points[:] = [each._replace(sd_mm=each.sd_mm * factor) for each in points]
         found = [(points, self._stations(points)) for points in self.points.values()]
         if usable := [(points, each) for points, each in found if each]:
             points, best = max(usable, key=lambda each: (len(each[1]), np.ptp(each[1].cycles)))

@@ -8,7 +8,7 @@ from striation.fleet.fleet import Fleet, standing_estimate
 from striation.fleet.replies import ComponentEstimate
 from striation.prognosis.distribution import Life
 from striation.tracking.events import Load
-from striation.tracking.integrity.model_limits import load_caveats
+from striation.tracking.loads.overloads import load_caveats
 from striation.tracking.model import Component
 from striation.tracking.results.outlook import ForecastPoint
 from striation.tracking.state import State

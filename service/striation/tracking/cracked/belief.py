@@ -1,40 +1,185 @@
-"""The length, the life and the risk of a crack that is known to be there."""
+"""A part with a crack that is known to be there."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-import numpy as np
-
 from striation.documents import Array, Notice
+from striation.estimation.modes import ABSENT
 from striation.filters.interface import Belief
-from striation.mechanics.growth import LOG_A
+from striation.prognosis.distribution import Life
 from striation.prognosis.risk import Risk
 from striation.prognosis.samples import (
     HEADLINE,
     LEVELS,
+    PERCENTILES,
     describe_quantiles,
     life_from_quantiles,
     quantiles,
 )
-from striation.tracking.cracked import unaided
-from striation.tracking.cracked.life import LifeSample
-from striation.tracking.integrity import doubts
-from striation.tracking.integrity.hypotheses import Bank
+from striation.tracking.cracked import particles, survival, unaided
+from striation.tracking.events import CrackLength, Event, Load, NoDetection
+from striation.tracking.filtering import health, sizings, sources, updates
+from striation.tracking.filtering.sizings import Interpreted, Sizing
+from striation.tracking.interval import Interval
+from striation.tracking.loads import overloads
+from striation.tracking.loads.ahead import Ahead
 from striation.tracking.physics import Physics
-from striation.tracking.results.picture import Picture
-from striation.tracking.state import State
+from striation.tracking.results.cautions import standing
+from striation.tracking.results.lifetimes import LifeSample
+from striation.tracking.results.outlook import ForecastPoint, forecast, lengths, risk_of
+from striation.tracking.results.picture import UNSEEN, Picture
+from striation.tracking.slips.units import odd_start_after
+from striation.tracking.state import Service, State
+from striation.tracking.step import Progress, Setting, filtered, recorded
+from striation.tracking.uncracked import ageing
+from striation.tracking.uncracked.programme import Inspecting, Programme, as_flaws
+
+FALSE_CRACK = Notice(
+    code="crack_cleared",
+    detail="The crack that gauges showed is probably not there, so the part has no crack known.",
+)
 
 
-def unseen_cycles(state: State) -> int:
-    return state.cycle - (state.life_start_cycle if state.read_cycle is None else state.read_cycle)
+class KnownCrack:
+    """See `CrackBelief`."""
+
+    forecast_until = 0.99
+
+    def __init__(self, setting: Setting, state: State) -> None:
+        assert state.track
+        self.setting, self.physics, self.state = setting, setting.physics, state
+        self.track, self.ahead = state.track, Ahead(setting.physics, state.loads)
+        self._counted = updates.cracked(state.track.belief)
+        self.log_a = math.log(self._counted.heaviest_mm() + 1e-300)
+
+    def interval(self, event: Event) -> Interval:
+        left = self.physics.usual_life(self.log_a)
+        return self.setting.interval(self.state, event, self.log_a, left)
+
+    def step(self, event: Event) -> Progress:
+        before, interval = self.state, self.interval(event)
+        if before.if_false:
+            event = ageing.zero_as_a_miss(event)
+        retarding, least_pace = overloads.retardation(interval, before.retarding, event.load)
+        interval = interval._replace(least_pace=least_pace)
+        read = sizings.interpret(event, self.track, interval, before.baselines)
+        alone, by_itself = unaided.stepped(before, self.track, interval, event, read.sizing)
+        unconfirmed = before.if_false is not None
+        outcome = filtered(self.track, interval, event, read.sizing, by_itself, unconfirmed)
+        broke = bool(event.load) and overloads.breaks(interval, self.metal().moments()[0])
+        progress = recorded(before, event, interval, read, outcome, broke)
+
+        state = progress.state.changed(unaided=alone, retarding=retarding)
+        state = state.changed(service=self._service(progress, read, event))
+        if isinstance(event, CrackLength) and event.dimension == "length":
+            state = state.changed(
+                odd_start=odd_start_after(event, before.odd_start, self._unread())
+            )
+        if before.if_false and state.service.unconfirmed:
+            record = ageing.aged(before.if_false, self.metal(), interval, event)
+            state = state.changed(if_false=record.of_sources(outcome.track))
+        elif before.if_false:
+            state = state.changed(if_false=None)
+        if gone := self._given_up(progress._replace(state=state), interval, event):
+            return gone
+        state, diagnostics = particles.followed(self.setting, state, interval, outcome.updates)
+        return progress._replace(state=state, diagnostics={**progress.diagnostics, **diagnostics})
+
+    def _unread(self) -> Belief | None:
+        """The crack as its start has it, if nothing has read it yet."""
+        unread = self.state.read_cycle is None and not self.track.sources
+        return self.metal() if unread else None
+
+    def _service(self, progress: Progress, read: Interpreted, event: Event) -> Service:
+        service, state = self.state.service, progress.state
+        assert state.track
+        if read.sizing:
+            rated = Ahead(self.physics, state.loads).rated
+            return Service(
+                start_mm=service.start_mm,
+                clear=progress.looked and survival.is_clear(rated, state.track.belief),
+                unconfirmed=service.unconfirmed and state.track.finding_mm is None,
+                found_cycle=service.found_cycle,
+            )
+        if isinstance(event, NoDetection):
+            return survival.after_a_miss(self.physics, service, state.track, event)
+        return service._replace(clear=False) if read.out_of_range else service
+
+    def _given_up(self, progress: Progress, interval: Interval, event: Event) -> Progress | None:
+        """With no crack known, if the crack has proved false or has been outlived."""
+        state = progress.state.changed(unaided=None, if_false=None, carried=None, belief={})
+        track = state.track
+        assert track
+        belief, record = track.belief, progress.state.if_false
+        if record and belief.probability(belief.regimes == ABSENT) > health.LIKELY:
+            track = sources.after_a_false_crack(track)
+            state = state.changed(track=track, uncracked=record, service=Service(), retarding=None)
+            return progress._replace(state=state, notices=[*progress.notices, FALSE_CRACK])
+        if isinstance(event, NoDetection) and (
+            whole := survival.outlived(state, track, interval, event)
+        ):
+            return progress._replace(state=whole, notices=[survival.OUTLIVED], looked=True)
+        return None
+
+    def states(self, lightest: float = 0.0) -> Belief:
+        return particles.blended(self.state, self._counted, lightest)
+
+    def metal(self) -> Belief:
+        return self._counted.cracks()
+
+    def law_shown(self) -> tuple[Array, Array] | None:
+        return None if self.state.service.unconfirmed else self.metal().moments()
+
+    def picture(self, under: Physics, crack: dict[str, float], clear: bool) -> Picture:
+        state, belief, found = self.state, self.states(UNSEEN), self._diagnosis()
+        whole = clear and not found.alarms and survival.counts(under, state)
+        lives = LifeSample(under, belief, survival.unseen_cycles(state))
+        rul, curve = _remaining_life(lives, HEADLINE, lives if whole else None)
+        if curve:  # the longest cracks are those that would have failed
+            values, weights, parts = belief.project(under.reported[:1])
+            mm, levels = lengths(under, self.log_a, values[0]), 1 - curve.levels(1 - LEVELS)
+            crack = describe_quantiles(quantiles(mm, weights, parts, levels))
+        alone, unchecked = rul, None
+        if saved := state.unaided:
+            if under is not self.physics:
+                saved = unaided.saved(under, saved.track, saved.checked_cycle)
+            alone = unaided.remaining(under, saved, state.cycle)
+            unchecked = state.cycle - saved.checked_cycle
+        return Picture(crack, rul, 0.0 if curve else None, alone, unchecked, found)
+
+    def _diagnosis(self) -> health.Diagnosis:
+        found = health.diagnose(self.track, self.ahead.planned)
+        mismatch = health.mismatch(self.physics, self.track, self.log_a)
+        return found._replace(alarms=[*found.alarms, mismatch]) if mismatch else found
+
+    def is_whole(self) -> bool:
+        if not survival.counts(self.physics, self.state):
+            return False
+        return not (self._diagnosis().alarms or standing(self.physics, self.state))
+
+    def life(self, load: Load | None) -> Life:
+        belief, unseen = self.states(UNSEEN), survival.unseen_cycles(self.state)
+        own = LifeSample(self.ahead.rated, belief, unseen)
+        asked = LifeSample(self.physics.under_load(load), belief, unseen) if load else own
+        return Life(**_remaining_life(asked, PERCENTILES, own if self.is_whole() else None)[0])
+
+    def risk(self) -> Risk:
+        return risk_of(self.ahead.planned, self.states(), survival.unseen_cycles(self.state))
+
+    def forecaster(self) -> Callable[[Risk, int, float], ForecastPoint]:
+        return partial(forecast, self.ahead.planned, self.states())
+
+    def programme(self, asked: Inspecting, end: float) -> Programme:
+        planned = self.ahead.planned
+        return Programme(as_flaws(planned, self.states()), planned, asked, end)
+
+    def shortest_mm(self, sizing: Sizing) -> float:
+        return sources.least_mm(self.physics, self.track, sizing, sds=3)
 
 
-def survival_counts(physics: Physics, state: State) -> bool:
-    """Only for growth that nobody saw, or for strength. A length that was measured stands."""
-    return state.service.clear and (unseen_cycles(state) > 0 or physics.model.failure.is_random)
-
-
-def remaining_life(
+def _remaining_life(
     lives: LifeSample, probabilities: Array, survived: LifeSample | None
 ) -> tuple[dict[str, Any], Risk | None]:
     """The fields of a `Life`; and its curve, if survival has changed them.
@@ -48,49 +193,3 @@ def remaining_life(
     if lives is not survived:
         curve = lives.curve().survived_like(curve)
     return life_from_quantiles(curve.quantiles(LEVELS), lives.horizon, probabilities), curve
-
-
-def alarms(physics: Physics, bank: Bank) -> tuple[list[Notice], list[dict[str, Any]]]:
-    """The warnings that need attention, and the fields of each `SourceHealth`."""
-    shares = bank.shares()
-    sources = doubts.health(bank, shares)
-    return list(doubts.alarms(physics, bank, shares, sources)), sources
-
-
-def lengths(physics: Physics, bank: Bank, log_a: Array) -> Array:
-    """A length far past failure means only "failed", and must not swamp the mean."""
-    likeliest = bank.mixture.means.item(int(bank.mixture.weights.argmax()), LOG_A)
-    longest = 3 * max(physics.critical_mm, math.exp(min(likeliest, 30)))
-    return np.minimum(
-        np.exp(np.minimum(log_a, 30)), min(physics.model.geometry.severed_mm, longest)
-    )
-
-
-def picture(
-    model: Physics,
-    physics: Physics,
-    belief: Belief,
-    bank: Bank,
-    state: State,
-    crack: dict[str, float],
-    clear: bool,
-) -> Picture:
-    """`model` is under the model's own loads, and `physics` under those to come.
-
-    `clear` is false if other warnings stand.
-    """
-    lasting, sources = alarms(model, bank)
-    whole = clear and not lasting and survival_counts(physics, state)
-    lives = LifeSample(physics, belief, unseen_cycles(state))
-    rul, curve = remaining_life(lives, HEADLINE, lives if whole else None)
-    if curve:  # the longest cracks are those that would have failed
-        values, weights, parts = belief.project(physics.reported[:1])
-        mm, levels = lengths(physics, bank, values[0]), 1 - curve.levels(1 - LEVELS)
-        crack = describe_quantiles(quantiles(mm, weights, parts, levels))
-    alone, unchecked = rul, None
-    if state.unaided:
-        saved = state.unaided if physics is model else unaided.under(physics, state.unaided)
-        alone = unaided.remaining(physics, saved, state.cycle)
-        unchecked = state.cycle - state.unaided.checked_cycle
-    advice = list(doubts.advice(bank, bank.shares()))
-    return Picture(crack, rul, 0.0 if curve else None, alone, unchecked, sources, lasting, advice)

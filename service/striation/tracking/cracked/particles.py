@@ -1,141 +1,162 @@
-"""Particles carry the likeliest hypothesis in which no source hides growth.
+"""Particles carry the crack in the likeliest hypotheses whose sources are all sound.
 
-The bank still weighs the hypotheses, since a thousand particles could not find the rare ones. So
-every filter raises the same warnings.
+The Gaussian sum still weighs the hypotheses, since a thousand particles could not find the rare
+ones, so every filter raises the same warnings. It also gives the sources' errors for each
+particle's crack, so the particles need no rows for those.
 """
 
-from collections.abc import Mapping
-from typing import NamedTuple
+import math
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from striation.documents import Array
+from striation.documents.arrays import Mask
+from striation.estimation.gaussian_sum import GaussianSum
+from striation.estimation.model import follow_crack
+from striation.estimation.modes import FAULTS, GROWING, HISTORY, OVERRULED, PACE, SET_ASIDE, SOUND
 from striation.filters.blend import Blend
 from striation.filters.cdf import ProjectedCdf
 from striation.filters.cloud import Cloud
-from striation.filters.interface import Belief, Motion, Seed
-from striation.filters.moments import weighted_moments
+from striation.filters.interface import STILL, Belief, Motion
 from striation.filters.particle import MonteCarlo
-from striation.mechanics.growth import CRACK_STATES, LEVEL, SLOPE
-from striation.tracking.integrity.hypotheses import GROWING, PAUSED, SLOWED, Bank, Label, roster_of
-from striation.tracking.integrity.passage import Branching, Move, Passage
+from striation.mechanics.growth import CRACK_STATES, LOG_A, SLOPE, grow
+from striation.sensing.observation import Observation
+from striation.tracking.filtering.track import Update
+from striation.tracking.interval import Interval
 from striation.tracking.state import Carried, State
+from striation.tracking.step import Setting
 
-# They are drawn afresh once their hypothesis has less than this share of the best one's weight,
-# or this share of its weight has come from others.
-OUTWEIGHED, DILUTED = 0.1, 0.2
-# So they are if their mean is this many sds from the bank's, or they lack this share of variance.
+# They are drawn afresh once their hypotheses have less than this share of the best ones' weight.
+OUTWEIGHED = 0.1
+# So they are if their mean is this many sds from the Gaussian sum's, or they lack this share of its
+# variance. Over many sharp readings, resampling lets a cloud drift and dwindle by chance.
 ASTRAY = 0.3
+# A filter that is asked not to regularise is left to that, unless it has lost the crack itself.
+LOST = 5.0
+
+Diagnostics = Mapping[str, float | None]
 
 
-class Swarm(NamedTuple):
-    cloud: Cloud
-    carried: Carried
-    diagnostics: Mapping[str, float | None] = {}
+def drawn(setting: Setting, state: State) -> State:
+    """With a cloud from its track, if its filter has particles."""
+    assert state.track
+    filter, belief = setting.particles, state.track.belief
+    if not filter or not (carried := _likeliest(filter, belief)):
+        return state.changed(carried=None, belief={}) if state.carried else state
+    moments = belief.only(_holds(carried, belief)).cracks().moments()
+    cloud = filter.start(*moments, (setting.seed, state.position))
+    return state.changed(carried=carried, belief=cloud.arrays())
 
 
-def draw(filter: MonteCarlo, bank: Bank, seed: Seed) -> Swarm | None:
-    label = bank.leader(lambda each: _suits(filter, each))
-    if not _suits(filter, label):
-        return None
-    mean, covariance = bank.mixture.only(bank.members(label)).moments()
-    rows = _live(bank, label)
-    cloud = filter.start(mean[rows], covariance[np.ix_(rows, rows)], seed)
-    return Swarm(cloud, Carried(label=label, rows=tuple(rows)))
-
-
-def follow(filter: MonteCarlo, state: State, passage: Passage, seed: Seed) -> Swarm | None:
-    """Do to the particles what the bank did to their hypothesis."""
-    bank, carried = passage.bank, state.carried
-    if carried is None or passage.reshaped:
-        return draw(filter, bank, seed)
-    shares, known = bank.shares(), len(carried.label.modes)
-    rivals = {each: share for each, share in shares.items() if _suits(filter, each)}
-    heirs = [each for each in rivals if each._replace(modes=each.modes[:known]) == carried.label]
-    label = max(heirs, key=shares.__getitem__, default=None)
-    if label is None or shares[label] < OUTWEIGHED * max(rivals.values()):
-        return draw(filter, bank, seed)
-    if len(label.modes) > known:  # a new source: what it does at first is in every hypothesis
-        label = min(heirs, key=lambda each: each.modes)
-    purity = carried.purity * (1 - _inflow(passage.branching, label) * (len(label.modes) == known))
-    if purity < 1 - DILUTED:
-        return draw(filter, bank, seed)
-    cloud, rows = Cloud(**state.belief), list(carried.rows)
-    diagnostics: dict[str, float | None] = {}
-    if new := [row for row in _live(bank, label) if row not in rows]:
-        errors = cloud.fresh_noise(len(new), np.random.default_rng([*seed, 9]))
-        cloud, rows = Cloud(np.concatenate([cloud.points, errors]), cloud.log_weights), rows + new
-    for number, move in enumerate(passage.moves):
-        cloud, found = _repeat(filter, cloud, rows, label, passage, move, [*seed, number])
+def followed(
+    setting: Setting, state: State, interval: Interval, updates: Sequence[Update]
+) -> tuple[State, Diagnostics]:
+    """`state` has its track after the event, and its cloud from before."""
+    assert state.track
+    filter, carried, belief = setting.particles, state.carried, state.track.belief
+    if not (filter and carried) or _is_outweighed(filter, carried, belief):
+        return drawn(setting, state), {}
+    cloud, motion = Cloud(**state.belief), _growth(interval)
+    diagnostics: Diagnostics = {}
+    observations = [_given_the_crack(carried, each) for each in updates] or [None]
+    for number, observation in enumerate(observations):
+        seed = setting.seed, state.position, state.cycle, number
+        cloud, found = filter.step(cloud, STILL if number else motion, observation, seed)
         diagnostics = found or diagnostics
-    if filter.regularise and _astray(cloud, bank, label) and (fresh := draw(filter, bank, seed)):
-        return fresh._replace(diagnostics=diagnostics)
-    return Swarm(cloud, Carried(label=label, rows=tuple(rows), purity=purity), diagnostics)
+    if _is_astray(filter, cloud, belief.only(_holds(carried, belief))):
+        return drawn(setting, state), diagnostics
+    return state.changed(belief=cloud.arrays()), diagnostics
 
 
-def belief_of(state: State, bank: Bank, lightest: float = 0.0) -> Belief:
-    """About the crack alone, without the lighter members."""
+def blended(state: State, belief: GaussianSum, lightest: float) -> Belief:
+    """About the crack alone, with the cloud in place of the components that it stands for."""
     if state.carried is None:
-        return bank.cracks(lightest)
-    cloud = Cloud(state.belief["points"][:CRACK_STATES], state.belief["log_weights"])
-    members = enumerate(zip(bank.labels, bank.mixture.weights.tolist(), strict=True))
-    others = [
-        k for k, (label, weight) in members if label != state.carried.label and weight >= lightest
-    ]
-    if not others:
+        return belief.cracks(lightest)
+    cloud = Cloud(**state.belief)
+    others = ~_holds(state.carried, belief) & (belief.weights >= lightest)
+    if not others.any():
         return cloud
-    rest = bank.mixture.only(others)
-    return Blend(cloud, 1 - rest.weights.sum(), rest.marginal(CRACK_STATES))
+    return Blend(cloud, 1 - belief.probability(others), belief.only(others).cracks())
 
 
-def _suits(filter: MonteCarlo, label: Label) -> bool:
-    if isinstance(filter, ProjectedCdf):
-        return label.crack == GROWING and not (label.claim or any(label.modes))
-    return not (label.claim or label.hides or label.crack in (PAUSED, *SLOWED))
+def _suitable(filter: MonteCarlo, belief: GaussianSum) -> Mask:
+    grows = (
+        belief.regimes == GROWING if isinstance(filter, ProjectedCdf) else PACE[belief.regimes] == 1
+    )
+    return np.asarray(grows & _unopposed(belief))
 
 
-def _astray(cloud: Cloud, bank: Bank, label: Label) -> bool:
-    """Over many sharp readings, resampling lets the law's offsets drift and dwindle by chance."""
-    law, (mean, root) = slice(LEVEL, SLOPE + 1), bank.mixture.whole(bank.members(label))
-    centre, covariance = weighted_moments(cloud.points[law], cloud.weights)
-    variances, found = np.vecdot(root[law], root[law]), covariance.diagonal()
-    wrong = ((centre - mean[law]) ** 2 > ASTRAY**2 * variances) | (found < (1 - ASTRAY) * variances)
-    return bool((wrong & (variances > 1e-12)).any())
+def _holds(carried: Carried, belief: GaussianSum) -> Mask:
+    own = (belief.regimes == carried.regime) & (belief.modes[:, HISTORY] == carried.history)
+    own &= _unopposed(belief)
+    # One cloud cannot both take the latest reading and set it aside.
+    aside = belief.modes[:, SET_ASIDE] == 1
+    return np.asarray(
+        own
+        & (aside if belief.weights.dot(own & aside) > belief.weights.dot(own & ~aside) else ~aside)
+    )
 
 
-def _inflow(branching: Branching | None, label: Label) -> float:
-    if branching is None:
-        return 0.0
-    roster, into, weights, old = branching
-    own = [weight * (roster.labels[k] == label) for k, weight in zip(into, weights, strict=True)]
-    return sum(own[old:]) / (sum(own) + 1e-300)
+def _unopposed(belief: GaussianSum) -> Mask:
+    """Where every source is sound, and no inspection says otherwise."""
+    sound = (belief.modes[:, FAULTS] == SOUND).all(axis=1)
+    return np.asarray(sound & (belief.modes[:, OVERRULED] == 0))
 
 
-def _live(bank: Bank, label: Label) -> list[int]:
-    spread = abs(bank.mixture.roots[bank.labels.index(label)]).max(axis=1).tolist()
-    return [row for row, each in enumerate(spread) if row < CRACK_STATES or each > 1e-50]
+def _likeliest(filter: MonteCarlo, belief: GaussianSum) -> Carried | None:
+    suitable = belief.only(_suitable(filter, belief))
+    if not len(suitable.weights):
+        return None
+    best = suitable.hypothesis_weights().argmax()
+    return Carried(regime=int(suitable.regimes[best]), history=int(suitable.modes[best, HISTORY]))
 
 
-def _repeat(
-    filter: MonteCarlo,
-    cloud: Cloud,
-    rows: list[int],
-    label: Label,
-    passage: Passage,
-    move: Move,
-    seed: Seed,
-) -> tuple[Cloud, dict[str, float | None]]:
-    def whole(points: Array) -> Array:
-        states = np.zeros((passage.bank.mixture.means.shape[1], points.shape[1]))
-        states[rows] = points
-        return states
+def _is_outweighed(filter: MonteCarlo, carried: Carried, belief: GaussianSum) -> bool:
+    own, suitable = _holds(carried, belief), _suitable(filter, belief)
+    return not own.any() or belief.probability(own) < OUTWEIGHED * belief.probability(suitable)
 
-    roster, sd = roster_of((label,)), np.inf
-    motion, observation = passage.motion(roster, move.cycles), None
-    if move.roster and move.verdict:
-        sd = move.verdict.sds[max(move.roster.members[label], key=move.verdict.weights.item)]
-    if move.observe and sd < np.inf:
-        full = move.observe(roster)
-        observation = full._replace(expect=lambda points: full.expect(whole(points)), sd=sd)
-    own = Motion(lambda points, noise: motion.move(whole(points), noise)[rows], motion.noises)
-    return filter.step(cloud, own, observation, seed)
+
+def _is_astray(filter: MonteCarlo, cloud: Cloud, own: GaussianSum) -> bool:
+    (mean, covariance), (centre, spread) = own.cracks().moments(), cloud.moments()
+    variances, misses = covariance.diagonal(), (centre - mean) ** 2
+    if not filter.regularise:
+        return bool(misses[LOG_A] > LOST**2 * variances[LOG_A] > 1e-12)
+    wrong = (misses > ASTRAY**2 * variances) | (spread.diagonal() < (1 - ASTRAY) * variances)
+    return bool((wrong & (variances > 1e-12))[: SLOPE + 1].any())
+
+
+def _growth(interval: Interval) -> Motion:
+    if not interval.cycles:
+        return STILL
+    growth, cycles = interval.growth, np.full(1, float(interval.cycles))
+    return Motion(lambda states, noise: grow(growth, cycles, states, noise), growth.noises)
+
+
+def _given_the_crack(carried: Carried, update: Update) -> Observation | None:
+    """The reading as a function of the crack alone; None if these hypotheses set it aside."""
+    model, prediction, measurement, posterior = update
+    own, count = _holds(carried, prediction.prior), len(prediction.prior.weights)
+    taken = posterior.weights[:count] * own
+    if not own.any() or taken.sum() < posterior.weights[count:].dot(
+        own[: len(posterior.weights) - count]
+    ):
+        return None
+    _, (mean,), (root,), modes = prediction.aged().only(own).collapsed()
+    crack = slice(CRACK_STATES)
+    # The root is triangular, so its first columns say how the other rows go with the crack's.
+    gain = root[:, crack] @ np.linalg.pinv(root[crack, crack], rcond=1e-9)
+
+    def read(states: Array) -> Array:
+        follow_crack(model, modes, 0, states, states)
+        return measurement.observation.expect(states)
+
+    def expect(cracks: Array) -> Array:
+        states = mean[:, None] + gain @ (cracks - mean[crack, None])
+        states[crack] = cracks
+        return read(states)
+
+    # The other columns are the errors that are left once the crack is given.
+    errors = read(mean[:, None] + root[:, CRACK_STATES:]) - read(mean[:, None].copy())
+    noise = measurement.sds(prediction.prior.modes)[taken.argmax()]
+    return measurement.observation._replace(expect=expect, sd=math.hypot(noise, *errors))

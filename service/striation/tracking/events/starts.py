@@ -1,5 +1,6 @@
 """What is known of a crack at the start of a life: a length, or only a distribution of flaws."""
 
+import math
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
@@ -11,7 +12,7 @@ Flawed = Annotated[Real, Field(ge=1e-9, le=1e5)]
 
 
 class InitialCrack(Document):
-    """Taken as lognormal, so an sd as large as the mean is a valid, vague start."""
+    """Taken as lognormal. One that is within its sd of zero is as long as a start of zero."""
 
     mean: Annotated[Real, Field(ge=0, le=1e5)]
     """Zero means that no crack is known."""
@@ -22,6 +23,14 @@ class InitialCrack(Document):
         if 0 < self.mean < 1e-4:
             raise FieldError("mean", "must be at least 0.0001 mm, or zero if no crack is known")
         return self
+
+    def lognormal(self) -> tuple[float, float]:
+        """The mean and the sd of ln a."""
+        # A lognormal of this mean and a larger sd would have nearly all its weight at no length.
+        if self.mean < self.sd:
+            return math.log(_hidden_within(self.sd).median_mm), USUAL_FLAW.log_sd
+        variance = math.log1p((self.sd / self.mean) ** 2)
+        return math.log(self.mean) - variance / 2, math.sqrt(variance)
 
 
 class Weibull(Document):
@@ -87,11 +96,16 @@ Start = Annotated[
 ]
 
 
+def _hidden_within(sd: float) -> Lognormal:
+    """The flaw behind a reading of zero. Half of all normal errors are within 0.67 sds."""
+    return Lognormal(median_mm=max(USUAL_FLAW.median_mm, 0.67 * sd), log_sd=USUAL_FLAW.log_sd)
+
+
 def flaw_of(start: Start) -> Flaw | None:
     """None for a crack that is known to be there."""
     match start:
-        case InitialCrack(mean=0, sd=sd):  # what may hide within that sd has this median
-            return Lognormal(median_mm=max(USUAL_FLAW.median_mm, 0.67 * sd), log_sd=1)
+        case InitialCrack(mean=0, sd=sd):
+            return _hidden_within(sd)
         case InitialCrack():
             return None
         case NoCrackKnown():

@@ -7,7 +7,7 @@ from striation.documents import Notice
 from striation.mechanics.growth import mean_curve
 from striation.mechanics.usage import UsageSpectrum
 from striation.tracking.events import Load
-from striation.tracking.integrity.passage import Passage
+from striation.tracking.interval import Interval
 from striation.tracking.loads import peaks
 
 # The ratio of growth rates at which loads differ enough for a warning.
@@ -109,15 +109,15 @@ class RecentLoads(NamedTuple):
         forgotten = loads._still_reported < 1e-3 and not (loads.spared or loads.levels)
         return None if forgotten else loads
 
-    def after_report(self, passage: Passage, cycles: int, load: Load) -> "RecentLoads":
-        physics, ratio = passage.physics, rate_ratio(passage)
+    def after_report(self, interval: Interval, load: Load) -> "RecentLoads":
+        physics, cycles, ratio = interval.physics, interval.cycles, rate_ratio(interval)
         excess = ratio - 1
-        recent_cycles = RECENT * min(passage.life, passage.age + MOST_CYCLES_LEFT)
+        recent_cycles = RECENT * min(interval.life, interval.age + MOST_CYCLES_LEFT)
         passed_over = -math.expm1(-self.since_report / recent_cycles)
         before = self._faded(1 - passed_over)
         # With a `since_cycle`, the unreported cycles before it had the model's loading. Without
         # one, this report may be a sample of them, so they are left out of the means.
-        if passed_over and load.since_cycle == passage.cycle - cycles:
+        if passed_over and load.since_cycle == interval.cycle - cycles:
             usage = before.usage.plus(physics.spectrum, passed_over)
             before = before._replace(reported=before.reported + passed_over, usage=usage)
         so_far = before.excess + min(cycles / recent_cycles, 1) * max(excess, 0)
@@ -129,12 +129,12 @@ class RecentLoads(NamedTuple):
             excess=before.excess + weight * excess,
             unread=self.unread + cycles if spared else 0,
             spared=spared,
-            life=passage.life,
+            life=interval.life,
             recent_cycles=recent_cycles,
             mild_variance=before.mild_variance + (weight * min(excess, 0)) ** 2,
             harsh_variance=before.harsh_variance + (weight * max(excess, 0)) ** 2,
             usage=before.usage.plus(physics.spectrum_of(load), weight),
-            levels=self._levels_after(passage, cycles, load, ratio),
+            levels=self._levels_after(interval, load, ratio),
         )
 
     def _faded(self, kept: float) -> "RecentLoads":
@@ -146,10 +146,9 @@ class RecentLoads(NamedTuple):
             usage=self.usage.times(kept),
         )
 
-    def _levels_after(
-        self, passage: Passage, cycles: int, load: Load, ratio: float
-    ) -> peaks.Levels:
-        physics, start = passage.physics, passage.cycle - cycles
+    def _levels_after(self, interval: Interval, load: Load, ratio: float) -> peaks.Levels:
+        physics, cycles = interval.physics, interval.cycles
+        start = interval.cycle - cycles
         # A load that reaches back over other events comes in one piece for each of their gaps.
         reports = [
             peaks.Report(
@@ -164,18 +163,19 @@ class RecentLoads(NamedTuple):
 
 
 def remembered(
-    before: RecentLoads | None, passage: Passage, cycles: int, load: Load | None
+    before: RecentLoads | None, interval: Interval, load: Load | None
 ) -> RecentLoads | None:
-    """After a gap of these cycles, with the load that was reported for it."""
+    """After an interval, with the load that was reported for it."""
+    cycles = interval.cycles
     if cycles and load:
-        return (before or RecentLoads()).after_report(passage, cycles, load)
+        return (before or RecentLoads()).after_report(interval, load)
     return before.after_no_report(cycles) if cycles and before else before
 
 
-def rate_ratio(passage: Passage) -> float:
+def rate_ratio(interval: Interval) -> float:
     """The growth rate under the gap's load, over that under the model's."""
     own, usual = (
-        mean_curve(each, passage.log_a)[0] for each in (passage.growth, passage.physics.growth)
+        mean_curve(each, interval.log_a)[0] for each in (interval.growth, interval.physics.growth)
     )
     return math.exp(min(own - usual, 30))
 

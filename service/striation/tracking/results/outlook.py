@@ -1,5 +1,6 @@
 """Looking ahead from a belief: the risk of failure, and the length of the crack."""
 
+import math
 from functools import partial
 from typing import Self
 
@@ -15,9 +16,7 @@ from striation.mechanics.strength import failures_at_rest
 from striation.prognosis.risk import Risk
 from striation.prognosis.samples import quantiles
 from striation.sensing.observation import crack_mm
-from striation.tracking.integrity.hypotheses import Bank
 from striation.tracking.physics import Physics
-from striation.tracking.state import Unaided
 
 BANDS = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
 # The normal scores at which the life is found along each line.
@@ -76,9 +75,12 @@ def _by_growth(physics: Physics, belief: Belief) -> Risk:
     return risk if normals is belief else risk.joined(*belief.push(remaining, noises)[:2])
 
 
-def unaided_risk(physics: Physics, unaided: Unaided, cycle: int) -> Risk:
-    risk = risk_of(physics, Bank.restore(unaided.bank).cracks())
-    return risk.retimed(lambda cycles: cycles - (cycle - unaided.bank.cycle))
+def lengths(physics: Physics, likeliest: float, log_a: Array) -> Array:
+    """In mm. A length far past failure means only "failed", and must not swamp the mean."""
+    longest = 3 * max(physics.critical_mm, math.exp(min(likeliest, 30)))
+    return np.minimum(
+        np.exp(np.minimum(log_a, 30)), min(physics.model.geometry.severed_mm, longest)
+    )
 
 
 def forecast(

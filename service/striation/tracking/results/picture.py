@@ -1,9 +1,11 @@
 """What an estimate is made from, whether or not a crack is known."""
 
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from striation.documents import Notice
+from striation.tracking.filtering.health import Diagnosis
+
+# Components as light as this make no difference to a percentile, though they do to a small risk.
+UNSEEN = 3e-4
 
 
 class Picture(NamedTuple):
@@ -14,7 +16,4 @@ class Picture(NamedTuple):
     unaided: dict[str, Any]
     unchecked: float | None
     """The cycles since the last inspection, if a gauge or a sensor has been read."""
-    sources: list[dict[str, Any]]
-    lasting: list[Notice]
-    """Warnings that need attention."""
-    advice: Sequence[Notice] = ()
+    diagnosis: Diagnosis

@@ -7,20 +7,15 @@ from typing import Any
 import numpy as np
 
 from striation.documents import Notice
-from striation.filters.interface import Belief
-from striation.mechanics.growth import LOG_A
 from striation.prognosis.samples import describe
 from striation.tracking import depths
-from striation.tracking.cracked import belief as cracked
+from striation.tracking.belief import CrackBelief
 from striation.tracking.cracked import unaided
-from striation.tracking.integrity.hypotheses import Bank
-from striation.tracking.integrity.model_limits import cautions
-from striation.tracking.loads.ahead import Ahead
 from striation.tracking.physics import Physics
-from striation.tracking.results.picture import Picture
+from striation.tracking.results.cautions import cautions, standing
+from striation.tracking.results.outlook import lengths
+from striation.tracking.results.picture import UNSEEN, Picture
 from striation.tracking.slips.units import TOO_SLOW
-from striation.tracking.state import State
-from striation.tracking.uncracked.belief import Flaws
 
 OVERDUE = Notice(
     code="overdue",
@@ -32,55 +27,39 @@ CRACK_FOUND = Notice(
     detail="Readings show a crack where none was known, and it is now tracked. Confirm it by an "
     "inspection.",
 )
-
-
-def standing(physics: Physics, state: State) -> list[Notice]:
-    """The warnings that need attention, apart from those of the sources."""
-    found = _overload(state) + [TOO_SLOW] * (physics.implausible == TOO_SLOW)
-    if state.uncracked and (start_mm := state.service.start_mm):
-        detail = (
-            f"This part was started with a crack of {start_mm:.3g} mm, which inspections do not "
-        )
-        detail += "find. Look by another method, and mend its start if there is none."
-        found.append(Notice(code="unexplained_reading", detail=detail))
-    if state.odd_start:
-        found.append(state.odd_start.warning())
-    if state.loads and state.loads.suspect and (mild := state.loads.below_model()):
-        found.append(mild)
-    return found
+FOUND_BY_INSPECTION = Notice(
+    code="crack_found",
+    detail="An inspection has found a crack where none was known, and it is now tracked. Plan its "
+    "repair, or its next inspection.",
+)
 
 
 def summarise(
     physics: Physics,
-    belief: Belief,
-    bank: Bank,
-    state: State,
+    part: CrackBelief,
     notices: Sequence[Notice],
     diagnostics: Mapping[str, float | None],
 ) -> dict[str, Any]:
     """The fields of an `Estimate`, so that a caller can add its own and validate once."""
+    state, belief, likeliest = part.state, part.states(UNSEEN), part.log_a
     values, weights, parts = belief.project(physics.reported)
-    likeliest = bank.mixture.means.item(int(bank.mixture.weights.argmax()), LOG_A)
-    values[0] = cracked.lengths(physics, bank, values[0])
+    values[0] = lengths(physics, likeliest, values[0])
     values[1:] += np.array(physics.paris_line(physics.lever(likeliest)))[:, None]
     crack, log10_c, m = describe(values, weights, parts)
     law = physics.reported[1:]
     (var_c, shared), (_, var_m) = law.dot(belief.moments()[1]).dot(law.T).tolist()
     correlation = shared / math.sqrt(var_c * var_m) if min(var_c, var_m) > 1e-16 else 0.0
-    lasting, ahead = standing(physics, state), Ahead(physics, state.loads)
-
-    def picture(under: Physics) -> Picture:
-        if state.uncracked:
-            return Flaws(physics, state.uncracked, bank.cracks(), under).picture(not lasting)
-        return cracked.picture(physics, under, belief, bank, state, crack, not lasting)
-
-    seen = picture(ahead.rated)
-    planned = seen if ahead.planned is ahead.rated else picture(ahead.planned)
+    lasting, ahead = standing(physics, state), part.ahead
+    seen = planned = part.picture(ahead.rated, crack, not lasting)
+    if ahead.planned is not ahead.rated:
+        planned = part.picture(ahead.planned, crack, not lasting)
     rul, cautious, check_by = seen.life, seen.since_look, None
-    lasting += seen.lasting
-    advice = list(seen.advice)
+    lasting += seen.diagnosis.alarms
+    advice = list(seen.diagnosis.advice)
     if state.service.unconfirmed:
         advice.append(CRACK_FOUND)
+    elif state.service.found_cycle == state.cycle:
+        advice.append(FOUND_BY_INSPECTION)
     if cautious == 0 and rul["quantiles"][0]["cycles"] >= 1:
         advice.append(OVERDUE)
     if physics.implausible and physics.implausible != TOO_SLOW:
@@ -116,7 +95,7 @@ def summarise(
         "cautious_cycles": cautious,
         "unaided_rul_cycles": seen.unaided,
         "check_by_cycle": check_by,
-        "sources": seen.sources,
+        "sources": seen.diagnosis.sources,
         "needs_attention": bool(lasting),
         "warnings": (
             *notices,
@@ -133,13 +112,3 @@ def _safe_cycles(picture: Picture) -> float:
     if picture.since_look is None:
         return picture.life["quantiles"][0]["cycles"]
     return picture.since_look
-
-
-def _overload(state: State) -> list[Notice]:
-    if state.overload_cycle is None:
-        return []
-    detail = (
-        f"At the peak of the load reported for cycle {state.overload_cycle:,}, the crack was "
-        "already critical. Measure it directly."
-    )
-    return [Notice(code="overload", detail=detail)]

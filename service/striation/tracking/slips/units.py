@@ -4,7 +4,10 @@ import math
 from typing import NamedTuple
 
 from striation.documents import Notice
+from striation.filters.interface import Belief
+from striation.mechanics.growth import LOG_A
 from striation.mechanics.laws import SCALES, GrowthCurve
+from striation.tracking.events import CrackLength
 from striation.tracking.model import Model
 
 INCH_MM = 25.4
@@ -55,6 +58,21 @@ class OddStart(NamedTuple):
             "would fit it as inches. If so, retract it and those like it. If not, mend the initial "
             "length, or confirm the crack by another method.",
         )
+
+
+def odd_start_after(
+    reading: CrackLength, standing: OddStart | None, unread: Belief | None
+) -> OddStart | None:
+    """`unread` is the crack as its start has it, if this is the first reading."""
+    own = OddStart(reading.source, reading.inspection, reading.crack_mm)
+    if standing:
+        by_another = own[:2] != standing[:2] and own.value > 3 * reading.sd_mm
+        return None if by_another or own.value > INCH_MM * standing.value / 2 else standing
+    if not unread:
+        return None
+    mean, covariance = unread.moments()
+    log_mean, log_sd = mean[LOG_A], math.sqrt(covariance[LOG_A, LOG_A])
+    return own if as_inches(own.value, reading.sd_mm, log_mean, log_sd) else None
 
 
 def as_inches(value: float, sd: float, log_mean: float, log_sd: float) -> bool:

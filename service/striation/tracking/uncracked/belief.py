@@ -1,159 +1,208 @@
-"""The length, the life and the risk of a part with no crack known."""
+"""A part with no crack known.
+
+The filter watches its sources for a crack, whatever the distribution of flaws expects, so one that
+comes too early is seen too. Until then, the life and the risk are those of the flaws.
+"""
 
 import math
+from collections.abc import Callable
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from scipy.special import ndtr
 
 from striation.documents import Array, Notice
-from striation.filters.mixture import Mixture
+from striation.estimation.gaussian_sum import GaussianSum, joined
+from striation.estimation.modes import ABSENT
+from striation.estimation.switching import with_faster_laws
+from striation.filters.interface import Belief
+from striation.mechanics.growth import LOG_A
+from striation.prognosis.distribution import Life
 from striation.prognosis.risk import Risk
-from striation.prognosis.samples import (
-    LEVELS,
-    SCORES,
-    WEIGHTS,
-    describe_quantiles,
-    life_from_quantiles,
-    quantiles,
-)
-from striation.tracking.integrity import doubts
+from striation.prognosis.samples import LEVELS, PERCENTILES, describe_quantiles, life_from_quantiles
+from striation.tracking.cracked import particles, survival, unaided
+from striation.tracking.events import Event, Load, Usage
+from striation.tracking.filtering import health, sizings, sources
+from striation.tracking.filtering.health import LIKELY
+from striation.tracking.filtering.sizings import Sizing
+from striation.tracking.interval import Interval
+from striation.tracking.loads.ahead import Ahead
 from striation.tracking.physics import Physics
-from striation.tracking.results.outlook import BANDS, ForecastPoint, risk_of
+from striation.tracking.results.cautions import standing
+from striation.tracking.results.outlook import ForecastPoint
 from striation.tracking.results.picture import Picture
-from striation.tracking.uncracked.cells import COARSE, FINE
-from striation.tracking.uncracked.paths import Metal, harshness, paths_of
+from striation.tracking.state import Service, State
+from striation.tracking.step import Progress, Setting, filtered, recorded
+from striation.tracking.uncracked import ageing
+from striation.tracking.uncracked.cells import COARSE
+from striation.tracking.uncracked.emergence import with_emerging_cracks
+from striation.tracking.uncracked.flaws import Flaws, in_likely_metal
+from striation.tracking.uncracked.paths import Metal, paths_of
 from striation.tracking.uncracked.population import Population
-from striation.tracking.uncracked.record import Uncracked
-from striation.tracking.uncracked.watching import Sign, Watch
+from striation.tracking.uncracked.programme import Inspecting, Programme
+from striation.tracking.uncracked.record import Quiet
+from striation.tracking.uncracked.witnesses import Witness
 
-# Odds below these are what noise gives every day.
-NOTABLE = 1e-3
-# The chance of a crack that the distribution of flaws did not foresee, and so says nothing of c.
-UNFORESEEN = 1e-3
-# A source with this many times its stated variance may be dropping out.
-WILD = 20.0
+# A crack that readings suggest counts in the risk from the first probability, and is tracked from
+# the second: two to one.
+NOTABLE, FOUND = 1e-3, 2 / 3
+# A peak counts as an overload only if it shortens the critical length by this much in ln a.
+WEAKER = 0.1
 
 
-class Flaws:
-    def __init__(
-        self, physics: Physics, record: Uncracked, law: Mixture, ahead: Physics | None = None
-    ) -> None:
-        """`law` is a belief about c and μ. Its length is not used.
+class NoKnownCrack:
+    """See `CrackBelief`."""
 
-        `physics` is the model's own, and `ahead` is under the loads to come, if those differ.
-        """
-        self.physics, self.record, self.law = physics, record, law.moments()
-        self.population = Population(paths_of(physics, Metal.of(*self.law)), record)
-        self.masses, self.ahead = self.population.masses(), ahead or physics
-        self._cells = self.population.cells_on(self.population.paths.under(self.ahead))
-        signs = [self._doubted(watch.sign()) for watch in self.population.watches]
-        self.sign = max((each for each in signs if each.odds > NOTABLE), default=None)
-        self.share = self.sign.odds / (1 + self.sign.odds) if self.sign else 0.0
-        """The probability of the crack that the sign shows."""
+    forecast_until = 0.1  # since most flaws would last for ages
 
-    def _doubted(self, sign: Sign) -> Sign:
-        """By the inspections that have since found nothing."""
-        later = [each for each in self.record.misses if each.age >= sign.age]
-        chances = [ndtr((each.log_a50 - math.log(sign.crack_mm)) / each.log_sd) for each in later]
-        return sign._replace(odds=sign.odds * float(min(chances, default=1)))
+    def __init__(self, setting: Setting, state: State) -> None:
+        assert state.track
+        assert state.uncracked
+        self.setting, self.physics, self.state = setting, setting.physics, state
+        self.track, self.record = state.track, state.uncracked
+        self.ahead = Ahead(setting.physics, state.loads)
+        self.log_a = math.log(max(self.physics.late_mm, 1e-4))
 
-    def cracked(self, sign: Sign) -> tuple[Array, Array]:
-        """The mean and covariance of the crack that a sign shows."""
-        population, (mean, covariance) = self.population, (each.copy() for each in self.law)
-        mean[0], covariance[0], covariance[:, 0] = math.log(sign.crack_mm), 0, 0
-        covariance[0, 0] = sign.log_sd**2
-        # A crack that shows early is likely to be in fast metal. One that shows late earns nothing.
-        near = np.exp(-np.minimum((population.log_a - mean[0]) ** 2 / 0.5, 100))
-        chances = (population.whole(population.masses(aided=False)) * near).sum(axis=1)
-        score = max(chances @ population.paths.scores / (chances.sum() + UNFORESEEN), 0)
-        sd = np.interp(mean[0], population.paths.log_a, population.paths.sds) + 1e-300
-        lever = np.array([0, 1, self.physics.lever(mean[0]), 0])
-        return mean + score * covariance @ lever / sd, covariance
+    def interval(self, event: Event) -> Interval:
+        left = self.physics.usual_life(math.log(self.physics.early_mm))
+        return self.setting.interval(self.state, event, self.log_a, left)
 
-    def risk(self, step: float = FINE) -> Risk:
-        """For a part that was whole at the latest good look."""
-        curve = self._since(self.masses, self.record.looked_age, step)
-        if not self.sign:
-            return curve
-        flown = self.record.age - self.sign.age
-        shown = risk_of(self.ahead, Mixture.normal(*self.cracked(self.sign)))
-        return curve.mixed(shown.retimed(lambda cycles: cycles - flown), self.share)
+    def step(self, event: Event) -> Progress:
+        event = ageing.zero_as_a_miss(event)
+        interval = self.interval(event)
+        record = ageing.aged(self.record, self.metal(), interval, event)
+        aged = NoKnownCrack(self.setting, self.state.changed(uncracked=record))
+        read = sizings.interpret(event, self.track, interval, self.state.baselines)
+        outcome = filtered(self.track, interval, event, read.sizing)
+        belief = with_emerging_cracks(outcome.track, sources.model_of(outcome.track, interval))
+        cracked = belief.probability(belief.regimes != ABSENT)
+        if found := cracked > FOUND:
+            track = sources.showing(outcome.track._replace(belief=belief), interval)
+            outcome = outcome._replace(track=track)
+        elif read.sizing and outcome.looked:
+            if cracked < NOTABLE:
+                record = record.after_quiet(Quiet.of(read.sizing, record.age))
+            else:
+                outcome = outcome._replace(looked=False)
+        broke = bool(event.load) and aged._breaks(interval)
+        progress = recorded(self.state, event, interval, read, outcome, broke)
+        state = progress.state.changed(uncracked=record.of_sources(outcome.track))
+        return (
+            aged._found(progress._replace(state=state)) if found else progress._replace(state=state)
+        )
 
-    def _since(self, masses: Array, age: float, step: float) -> Risk:
-        """For a part that was whole at this age."""
-        pace = 1 if self.ahead is self.physics else harshness(self.physics, self.ahead.growth)
-        masses = self._cells.taken_from(self.population, masses)
-        return self._cells.risk(masses, (age - self.record.age) / pace - 1, step)
+    def _breaks(self, interval: Interval) -> bool:
+        limit = interval.growth.log_limit
+        if not interval.cycles or limit > self.physics.growth.log_limit - WEAKER:
+            return False
+        return bool(self._flaws(self.physics).lengths(np.array([0.99])) > math.exp(limit))
 
-    def lengths(self, probabilities: Array, ahead: float = 0) -> Array:
-        log_a, weights = self.population.log_a, self._weights.ravel()
-        if ahead:
-            log_a = self._cells.paths.lengths(self._cells.lives - ahead)
-            weights = self._cells.taken_from(self.population, self._weights).ravel()
-        if self.sign:
-            log_a = np.append(log_a, math.log(self.sign.crack_mm) + self.sign.log_sd * SCORES)
-            weights = np.append((1 - self.share) * weights, self.share * WEIGHTS)
-        log_a, weights = log_a.ravel()[seen := weights > 1e-7], weights[seen]
-        return np.exp(quantiles(log_a, weights, np.zeros(len(log_a), np.intp), probabilities))
+    def _found(self, progress: Progress) -> Progress:
+        """From here on the crack is known, and checks are counted."""
+        state = progress.state
+        assert state.track
+        belief, by_a_person = state.track.belief, state.track.finding_mm is not None
+        absent = belief.regimes == ABSENT
+        cracks = in_likely_metal(self._population, belief.only(~absent))
+        track = state.track._replace(belief=with_faster_laws(joined([belief.only(absent), cracks])))
+        service = Service(
+            clear=progress.looked and survival.is_clear(self.ahead.rated, track.belief),
+            unconfirmed=not by_a_person,
+            found_cycle=state.cycle if by_a_person else None,
+        )
+        state = state.changed(track=track, service=service, uncracked=None, read_cycle=state.cycle)
+        if not by_a_person:
+            alone = unaided.saved(self.physics, unaided.forked(track), state.cycle)
+            state = state.changed(unaided=alone, if_false=progress.state.uncracked)
+        return progress._replace(state=particles.drawn(self.setting, state))
+
+    def states(self, lightest: float = 0.0) -> Belief:
+        """Only the law in it has meaning."""
+        return self._law
+
+    def metal(self) -> Belief:
+        return self._law
 
     @cached_property
-    def _weights(self) -> Array:
-        return self.population.whole(self.masses)
+    def _law(self) -> Belief:
+        belief = self.track.belief
+        law = belief.only(belief.regimes == ABSENT).collapsed().cracks()
+        law.means[:, LOG_A] = self.log_a
+        return law
 
-    def alarms(self) -> tuple[list[Notice], list[dict[str, Any]]]:
-        """The warnings that need attention, and the fields of each `SourceHealth`."""
-        found, sources, population = [], [], self.population
-        if self.sign and self.share >= doubts.UNEXPLAINED:
-            detail = f"Readings leave a chance of {self.share:.0%} that there is a crack of about "
-            detail += f"{self.sign.crack_mm:.3g} mm. Inspect the part."
-            found.append(Notice(code="unexplained_reading", detail=detail))
-        for track in self.record.tracks:
-            if track.shifted >= doubts.IGNORED or track.roughness > WILD:
-                trouble = (
-                    "jumps about" if track.roughness > WILD else "keeps showing a shifted wave"
-                )
-                detail = (
-                    f"{doubts.title(Watch(self.physics, track).source)} {trouble}, and so could "
-                )
-                found.append(
-                    Notice(
-                        code="unexplained_reading",
-                        detail=f"{detail}hide a crack. Check it, and inspect the part.",
-                    )
-                )
-        for watch, blind in zip(
-            population.watches, population.blindness(self._weights), strict=True
-        ):
-            track = watch.track
-            sources.append(
-                {"name": track.name, "kind": track.kind, "last_cycle": track.cycle}
-                | {"probability_faulty": blind, "probability_hides_growth": blind}
-                | {"noise_factor": round(math.sqrt(max(track.roughness, 1)), 1)}
-            )
-            if blind > doubts.LIKELY:
-                detail = f"{doubts.title(watch.source)} shows nothing where the model expects a "
-                found.append(
-                    Notice(code="faulty_source", detail=f"{detail}crack. Inspect the part.")
-                )
-        return found, sources
+    def law_shown(self) -> tuple[Array, Array] | None:
+        return None
 
-    def picture(self, clear: bool) -> Picture:
-        """`clear` is false if other warnings stand."""
-        record, horizon = self.record, self.physics.model.horizon_cycles
-        (lasting, sources), curve = self.alarms(), self.risk(COARSE)
-        now = curve.survived() if clear and not lasting else curve
+    @cached_property
+    def _population(self) -> Population:
+        paths = paths_of(self.physics, Metal.of(*self._law.moments()))
+        witnesses = (Witness.of(self.physics, self.track, each) for each in self.record.quiet)
+        return Population(paths, self.record, tuple(witnesses))
+
+    def _flaws(self, under: Physics) -> Flaws:
+        return Flaws(self._population, self._suspect, under)
+
+    @cached_property
+    def _suspect(self) -> GaussianSum:
+        model = sources.model_of(self.track, self.interval(Usage(cycle=self.state.cycle)))
+        belief = with_emerging_cracks(self.track, model)
+        cracked = belief.regimes != ABSENT
+        return belief.only(cracked & (belief.probability(cracked) >= NOTABLE))
+
+    def picture(self, under: Physics, crack: dict[str, float], clear: bool) -> Picture:
+        record, horizon, flaws = self.record, self.physics.model.horizon_cycles, self._flaws(under)
+        found, curve = self._diagnosis(flaws), flaws.risk(COARSE)
+        now = curve.survived() if clear and not found.alarms else curve
         own = alone = life_from_quantiles(now.quantiles(LEVELS), horizon)
         unchecked = None
-        if record.gauged:
-            unaided = self._since(self.population.masses(aided=False), record.checked_age, COARSE)
-            alone = life_from_quantiles(unaided.quantiles(LEVELS), horizon)
+        if any(each.kind != "inspection" for each in self.track.sources):
+            alone = life_from_quantiles(flaws.unaided_risk(COARSE).quantiles(LEVELS), horizon)
             unchecked = record.age - record.checked_age
         since_look = min(curve.cycles_to(0.01), horizon) if record.age > record.looked_age else None
-        crack = describe_quantiles(self.lengths(LEVELS))
-        return Picture(crack, own, since_look, alone, unchecked, sources, lasting)
+        crack = describe_quantiles(flaws.lengths(LEVELS))
+        return Picture(crack, own, since_look, alone, unchecked, found)
 
-    def forecast(self, curve: Risk, now: int, cycles: float) -> ForecastPoint:
-        bands = self.lengths(BANDS, cycles).clip(max=self.ahead.critical_mm)
-        return ForecastPoint.of(now + int(cycles), bands, curve.within(cycles))
+    def _diagnosis(self, flaws: Flaws) -> health.Diagnosis:
+        """The filter's, with what the flaws add: a source that shows none of them may be blind."""
+        found = health.diagnose(self.track, self.ahead.planned)
+        for number, blind in self._population.blindness(flaws.weights):
+            own = found.sources[number]
+            changes = {"probability_faulty": max(blind, own.probability_faulty)}
+            changes["probability_hides_growth"] = max(blind, own.probability_hides_growth)
+            found.sources[number] = own.model_copy(update=changes)
+            if blind > LIKELY and own.probability_faulty <= LIKELY:
+                detail = f"{self.track.sources[number].title} shows nothing where the model expects"
+                found.alarms.append(
+                    Notice(code="faulty_source", detail=f"{detail} a crack. Inspect the part.")
+                )
+        return found
+
+    def is_whole(self) -> bool:
+        alarms = self._diagnosis(self._flaws(self.physics)).alarms
+        return not (alarms or standing(self.physics, self.state))
+
+    def life(self, load: Load | None) -> Life:
+        curve = self._flaws(self.ahead.rated).risk(COARSE)
+        if self.is_whole():
+            curve = curve.survived()
+        if load:
+            curve = self._flaws(self.physics.under_load(load)).risk(COARSE).survived_like(curve)
+        horizon = self.physics.model.horizon_cycles
+        return Life(**life_from_quantiles(curve.quantiles(LEVELS), horizon, PERCENTILES))
+
+    def risk(self) -> Risk:
+        return self._flaws(self.ahead.planned).risk()
+
+    def forecaster(self) -> Callable[[Risk, int, float], ForecastPoint]:
+        return self._flaws(self.ahead.planned).forecast
+
+    def programme(self, asked: Inspecting, end: float) -> Programme:
+        return Programme(self._population, self.ahead.planned, asked, end)
+
+    def shortest_mm(self, sizing: Sizing) -> float:
+        """Any length at all would be news here, so it asks for more sds than a known crack does."""
+        if (
+            sizing.kind == "sensor"
+            and sizing.crack_mm <= self.physics.sensors[sizing.name or ""].shortest
+        ):
+            return 0.0
+        return max(sources.least_mm(self.physics, self.track, sizing, sds=4), 0.0)

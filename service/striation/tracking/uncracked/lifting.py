@@ -11,8 +11,8 @@ from scipy.special import ndtr, ndtri
 from striation.documents import Array, Document, Packed
 from striation.mechanics.growth import CRACK_STATES, LEVEL, LOG_A, SLOPE, Growth, grow
 from striation.tracking.events.starts import Flaw
-from striation.tracking.uncracked.flaws import exceedance, log_quantile
 from striation.tracking.uncracked.paths import RATE_SCORES, Paths
+from striation.tracking.uncracked.tails import exceedance, log_quantile
 
 # The flaws that are followed run from the threshold down, most closely near it, within these
 # normal scores.

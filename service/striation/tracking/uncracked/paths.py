@@ -16,7 +16,7 @@ from striation.documents import Array
 from striation.mechanics.growth import END_SCORES, LEVEL, SLOPE, Growth, mean_curve
 from striation.tracking.events.starts import Flaw
 from striation.tracking.physics import Physics
-from striation.tracking.uncracked.flaws import exceedance, log_quantile
+from striation.tracking.uncracked.tails import exceedance, log_quantile
 
 RATE_SCORES = np.arange(-3, 6.1, 0.5)
 # Each path stands for a band of rates, which has this sd in scores.
@@ -58,7 +58,9 @@ class Metal(NamedTuple):
     @classmethod
     def of(cls, mean: Array, covariance: Array) -> "Metal":
         pairs = (LEVEL, LEVEL), (LEVEL, SLOPE), (SLOPE, SLOPE)
-        return cls(mean.item(LEVEL), mean.item(SLOPE), *(covariance.item(each) for each in pairs))
+        found = mean.item(LEVEL), mean.item(SLOPE), *(covariance.item(each) for each in pairs)
+        # Paths are cached by their metal, and each step of the filter changes its last digits.
+        return cls(*(round(each, 10) for each in found))
 
     def variance(self, lever: Array) -> Array:
         return np.maximum(self.var_level + lever * (2 * self.shared + lever * self.var_slope), 0)

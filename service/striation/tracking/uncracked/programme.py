@@ -23,7 +23,7 @@ from striation.tracking.events.starts import (
 )
 from striation.tracking.physics import Physics
 from striation.tracking.uncracked.cells import Cells
-from striation.tracking.uncracked.paths import Metal, Paths, paths_of
+from striation.tracking.uncracked.paths import Metal, paths_of
 from striation.tracking.uncracked.population import Population
 from striation.tracking.uncracked.record import Uncracked
 
@@ -69,15 +69,15 @@ class Stage(NamedTuple):
     curve: Risk
 
 
-def as_flaws(physics: Physics, belief: Belief) -> tuple[Paths, Uncracked, float]:
-    """A known crack as a population: its paths, its record, and the tilt of its flaws."""
+def as_flaws(physics: Physics, belief: Belief) -> Population:
+    """A known crack as a population."""
     mean, covariance = belief.moments()
     paths = paths_of(physics, Metal.of(mean, covariance))
     sd = float(np.interp(mean[LOG_A], paths.log_a, paths.sds)) + 1e-9
     shared = covariance[LOG_A, 1] + physics.lever(mean[LOG_A]) * covariance[LOG_A, 2]
     tilt = max(shared / sd, 0) * (len(paths.scores) > 1)
     log_sd = math.sqrt(max(covariance[LOG_A, LOG_A] - tilt**2, 0))
-    return paths, Uncracked(flaw=_lognormal(mean[LOG_A], log_sd)), tilt
+    return Population(paths, Uncracked(flaw=_lognormal(mean[LOG_A], log_sd)), tilt=tilt)
 
 
 def _lognormal(log_mm: float, log_sd: float) -> Lognormal:
@@ -89,32 +89,25 @@ def _left_by(repair: Start) -> Flaw:
     if flaw := flaw_of(repair):
         return flaw
     assert isinstance(repair, InitialCrack)
-    variance = math.log1p((repair.sd / repair.mean) ** 2)
-    return _lognormal(math.log(repair.mean) - variance / 2, math.sqrt(variance))
+    return _lognormal(*repair.lognormal())
 
 
 class Programme:
     """Times are cycles of the loads ahead, from the component's latest event."""
 
     def __init__(
-        self,
-        past: Paths,
-        record: Uncracked,
-        tilt: float,
-        ahead: Physics,
-        asked: Inspecting,
-        end: float,
+        self, population: Population, ahead: Physics, asked: Inspecting, end: float
     ) -> None:
-        """The record's ages are cycles on the `past` paths."""
+        past, record, tilt = population.paths, population.record, population.tilt
         self.asked, self.end, self.paths = asked, end, past.under(ahead)
-        self.population, paths = Population(past, record, tilt=tilt), self.paths
+        self.population, paths = population, self.paths
         wide = self.population.cells_on(paths).edges
         near = np.linspace(0, end, int(min(max(8 * end / paths.unit, 600), MOST_CELLS)))
         # Beyond the end too, since cracks are found long before they would fail.
         beyond = end + paths.edges(0, paths.cohort(record.flaw, tilt))[1:]
         edges = np.concatenate([wide[wide < 0], near, beyond])
         if paths is past:  # then the record can be weighed in those finer cells themselves
-            self.population = Population(past, record, edges, tilt)
+            self.population = Population(past, record, population.witnesses, edges, tilt)
         self.cells = self.population if paths is past else Cells(paths, edges)
 
     def curve(self, masses: Array, start: float) -> Risk:

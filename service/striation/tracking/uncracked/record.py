@@ -6,7 +6,8 @@ from striation.documents import Document
 from striation.sensing.detection import detection
 from striation.tracking.events import NoDetection
 from striation.tracking.events.starts import Flaw
-from striation.tracking.integrity.hypotheses import Kind
+from striation.tracking.filtering.sizings import Sizing
+from striation.tracking.filtering.track import Kind, Track
 from striation.tracking.uncracked.lifting import Lifted
 
 MOST_MISSES = 12
@@ -25,23 +26,18 @@ class Miss(NamedTuple):
         return cls(inspection.source, *detection(inspection.a50_mm, inspection.a90_mm), age)
 
 
-class Track(NamedTuple):
-    """One source's readings, each less what it would read with no crack."""
+class Quiet(NamedTuple):
+    """The latest reading by which a gauge or a sensor showed no crack."""
 
     kind: Kind
     name: str | None
-    cycle: int
-    recent: tuple[tuple[float, float, float], ...] = ()
-    """The age, the value and the sd of the last few."""
-    readings: int = 0
-    baseline: float = 0.0
-    """The mean of the older ones."""
-    roughness: float = 1.0
-    """The variance from one reading to the next, over that stated."""
-    shifted: int = 0
-    """Its waveforms in a row that had only moved, and so were not used."""
-    recalibrated: bool = False
-    """If so, it stands only until the next reading."""
+    age: float
+    value: float
+    sd: float
+
+    @classmethod
+    def of(cls, sizing: Sizing, age: float) -> "Quiet":
+        return cls(sizing.kind, sizing.name, age, sizing.value, sizing.sd)
 
 
 class Uncracked(Document):
@@ -54,13 +50,19 @@ class Uncracked(Document):
     checked_age: float = 0.0
     """That at the latest good inspection."""
     misses: tuple[Miss, ...] = ()
-    tracks: tuple[Track, ...] = ()
+    quiet: tuple[Quiet, ...] = ()
     lifted: Lifted | None = None
 
-    @property
-    def gauged(self) -> bool:
-        return any(each.kind != "inspection" for each in self.tracks)
-
-    def missed(self, miss: Miss) -> tuple[Miss, ...]:
+    def after_miss(self, miss: Miss) -> "Uncracked":
         """A later miss by the same means says all that an earlier one did."""
-        return (*(each for each in self.misses if each[:3] != miss[:3]), miss)[-MOST_MISSES:]
+        others = (each for each in self.misses if each[:3] != miss[:3])
+        return self.model_copy(update={"misses": (*others, miss)[-MOST_MISSES:]})
+
+    def after_quiet(self, reading: Quiet) -> "Uncracked":
+        others = (each for each in self.quiet if each[:2] != reading[:2])
+        return self.model_copy(update={"quiet": (*others, reading), "looked_age": reading.age})
+
+    def of_sources(self, track: Track) -> "Uncracked":
+        """Without the readings of sources that were recalibrated, or that made way for others."""
+        known = {(each.kind, each.name) for each in track.sources}
+        return self.model_copy(update={"quiet": tuple(x for x in self.quiet if x[:2] in known)})

@@ -46,10 +46,12 @@ def test_a_lone_spike_is_flagged_and_hardly_moves_the_life(kind, wild):
     assert 0.9 < spiked.rul_cycles.p05 / aged.rul_cycles.p05 < 1.01
     assert spiked.measurements == 21
     assert "outlier" in codes(spiked)
-    assert spiked.needs_attention == (wild > 8)
+    assert ("unexplained_reading" in codes(spiked)) == (wild > 8)
+    assert spiked.needs_attention == (wild > 20)  # which could fail before the next readings
 
     state, waiting = run(follower, [Usage(cycle=10_700)], state)
-    assert ("unexplained_reading" in codes(waiting)) == waiting.needs_attention == (wild > 8)
+    assert codes(waiting) == codes(spiked) - {"outlier"}
+    assert waiting.needs_attention == spiked.needs_attention
     _, cleared = run(follower, honest([11_000]), state)
     assert not cleared.warnings
 
@@ -202,7 +204,8 @@ def test_a_jump_past_the_turn_of_a_sensors_curve_is_a_long_crack(kind):
     follower = tracker(model(sensors={"pzt": arch}), kind, mean=8)
     values = [0.2 * a - 0.00667 * a**2 for a in (8, 26, 26.01, 26.02)]
     events = [DamageIndex(cycle=n, sensor="pzt", value=value) for n, value in enumerate(values)]
-    assert run(follower, events[:2])[1].needs_attention
+    assert "unexplained_reading" in codes(run(follower, events[:2])[1])
+    assert run(follower, events[:3])[1].needs_attention
     assert run(follower, events)[1].crack_mm.p50 == pytest.approx(26, abs=1)
 
 

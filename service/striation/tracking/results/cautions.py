@@ -9,11 +9,9 @@ import numpy as np
 from striation.documents import Notice
 from striation.mechanics.drive import ARRESTED
 from striation.mechanics.geometry import PartThrough
-from striation.mechanics.growth import LOG_A, grow
-from striation.tracking.events import Load
-from striation.tracking.integrity.passage import Passage
-from striation.tracking.loads.recent import HARSHER, rate_ratio
 from striation.tracking.physics import Physics
+from striation.tracking.slips.units import TOO_SLOW
+from striation.tracking.state import State
 
 # Below this, a crack has too little wake to close it, and may span only a few grains.
 SHORT_MM = 0.5
@@ -83,33 +81,25 @@ def cautions(
             )
 
 
-def load_caveats(physics: Physics, load: Load) -> list[Notice]:
-    """Those that the model's own loading does not have."""
-    found = physics.caveats_under(physics.spectrum_of(load))
-    return [each for each in found if each not in physics.caveats]
-
-
-def load_warnings(passage: Passage, load: Load) -> Iterator[Notice]:
-    if passage.cycle == passage.bank.cycle:
-        detail = "No cycles have passed, so this load was not applied."
-        yield Notice(code="load_unused", detail=detail)
-        return
-    yield from load_caveats(passage.physics, load)
-    if (ratio := rate_ratio(passage)) > HARSHER:
-        yield Notice(
-            code="load_above_model",
-            detail=f"This load grows the crack {ratio:.3g} times as fast as the model's. From "
-            "here on this life goes by the model's rate; ask for it under the load you expect.",
+def standing(physics: Physics, state: State) -> list[Notice]:
+    """The warnings that need attention, apart from those of the filter."""
+    found = []
+    if state.overload_cycle is not None:
+        detail = (
+            f"At the peak of the load reported for cycle {state.overload_cycle:,}, the crack was "
+            "already critical. Measure it directly."
         )
-
-
-def overloaded(passage: Passage) -> bool:
-    """Whether the crack, by the end of the gap, was critical under the peak of its load."""
-    bank, growth = passage.bank, passage.growth
-    if passage.cycle == bank.cycle or growth.log_limit >= passage.physics.growth.log_limit:
-        return False
-    crack, still = bank.cracks().moments()[0][:, None].copy(), np.zeros((growth.noises, 1))
-    return (
-        growth.log_limit
-        < grow(growth, np.full(1, passage.cycle - bank.cycle, float), crack, still)[LOG_A, 0]
-    )
+        found.append(Notice(code="overload", detail=detail))
+    if physics.implausible == TOO_SLOW:
+        found.append(TOO_SLOW)
+    if state.uncracked and (start_mm := state.service.start_mm):
+        detail = (
+            f"This part was started with a crack of {start_mm:.3g} mm, which inspections do not "
+            "find. Look by another method, and mend its start if there is none."
+        )
+        found.append(Notice(code="unexplained_reading", detail=detail))
+    if state.odd_start:
+        found.append(state.odd_start.warning())
+    if state.loads and state.loads.suspect and (mild := state.loads.below_model()):
+        found.append(mild)
+    return found

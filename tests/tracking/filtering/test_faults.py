@@ -170,7 +170,8 @@ def test_one_gauge_cannot_talk_down_another():
     ]
     events = [*sorted(both[0] + both[1], key=lambda event: event.cycle), *sum(later, [])]  # noqa: RUF017
     estimates = list(each(tracker(model()), events))
-    assert all(estimate.needs_attention for estimate in estimates[-6:])
+    assert all("unexplained_reading" in codes(estimate) for estimate in estimates[-6:-4])
+    assert all(estimate.needs_attention for estimate in estimates[-4:])
     assert estimates[-1].crack_mm.p50 == pytest.approx(20, abs=0.5)
 
 

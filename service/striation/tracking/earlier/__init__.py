@@ -1,0 +1,1 @@
+"""What earlier releases stored and exposed, and how it is carried over."""

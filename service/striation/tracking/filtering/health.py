@@ -1,0 +1,168 @@
+"""What the belief says of each source and of the model, as warnings."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from striation.documents import Notice
+from striation.documents.arrays import Mask
+from striation.estimation import modes
+from striation.estimation.gaussian_sum import GaussianSum
+from striation.estimation.modes import ABSENT, HISTORY, OVERRULED, SOUND
+from striation.tracking.filtering import safeguards, sources
+from striation.tracking.filtering.sizings import SHARP
+from striation.tracking.filtering.track import Source, Track
+from striation.tracking.physics import Physics
+from striation.tracking.results.estimate import SourceHealth
+from striation.tracking.results.lifetimes import LifeSample
+
+LIKELY, EVEN = 0.9, 0.5
+# The probability of a much longer crack that earns a warning. Statuses go by the same risk.
+UNEXPLAINED = 0.01
+# "Much longer" is by this many sds of the estimate.
+LONGER_SDS = 3.0
+# Above the probability that slowing starts with, so that it takes readings to raise the warning.
+BORNE_OUT = 0.75
+# A source that is this many times as noisy as it says counts as faulty.
+NOISY = 3.0
+# One that is over this many times as noisy may hide a crack.
+WILD = 4.0
+
+TOO_FAST = Notice(
+    code="model_mismatch",
+    detail="The readings show faster growth than the model allows, so the life may be shorter than "
+    "stated. Check the load and the model.",
+)
+TOO_SLOW = Notice(
+    code="model_mismatch",
+    detail="The readings show slower growth than the model allows. Either the crack has slowed, or "
+    "its growth is being hidden. Check it by another means.",
+)
+SLOWED = Notice(
+    code="slowed",
+    detail="The crack seems slowed, as after an overload or near its threshold. That may end at "
+    "any cycle, so the life takes no credit for it.",
+)
+
+
+class Diagnosis(NamedTuple):
+    sources: list[SourceHealth]
+    alarms: list[Notice]
+    """Warnings that need attention. They last until later readings clear them."""
+    advice: list[Notice]
+
+
+def diagnose(track: Track, ahead: Physics) -> Diagnosis:
+    """What holds whether or not a crack is known. `ahead` is under the loads to come."""
+    found = Diagnosis([_health(track, n) for n in range(len(track.sources))], [], [])
+    suspects = suspected(track.belief)
+    if (chance := track.belief.probability(suspects)) >= UNEXPLAINED:
+        feared = track.belief.only(suspects)
+        safe_cycles = LifeSample(ahead, feared.cracks()).curve().cycles_to(UNEXPLAINED)
+        detail = f"Readings up to cycle {(track.spike or track).cycle:,} leave a chance of "
+        detail += (
+            f"{chance:.0%} that the crack is much longer: about {feared.heaviest_mm():.3g} mm."
+        )
+        if safeguards.lone_spike_can_wait(track.spike, track.cycle, safe_cycles):
+            found.advice.append(_unexplained(f"{detail} The next readings will settle it in time."))
+        else:
+            found.alarms.append(_unexplained(f"{detail} Inspect the part."))
+    for number, source in enumerate(track.sources):
+        found.alarms.extend(_faults(track, number, source))
+        if _jumps_about(ahead, track, source, found.sources[number].noise_factor):
+            detail = f"{source.title} jumps about, and so could hide a crack. Check it, and inspect"
+            found.alarms.append(_unexplained(f"{detail} the part."))
+        if track.belief.probability(_is_noisy(track.belief, number)) > LIKELY:
+            detail = f"{source.title} is about {found.sources[number].noise_factor:g} times as "
+            detail += "noisy as it says. The estimate allows for that."
+            found.advice.append(Notice(code="noisy_source", detail=detail))
+    if track.belief.probability(modes.SLOWED[track.belief.regimes]) > BORNE_OUT:
+        found.advice.append(SLOWED)
+    return found
+
+
+def suspected(belief: GaussianSum) -> Mask:
+    """The components that take an outlier for a much longer crack than the estimate has."""
+    rivals = belief.modes[:, HISTORY] != belief.likeliest(HISTORY)
+    if not rivals.any():
+        return np.asarray(rivals)
+    log_a, sd = belief.only(belief.leading()).collapsed().log_lengths()
+    longer = belief.log_lengths()[0] > log_a + LONGER_SDS * sd
+    return np.asarray(rivals & longer & (belief.regimes != ABSENT))
+
+
+def mismatch(physics: Physics, track: Track, log_a: float) -> Notice | None:
+    """Whether a known crack, as its sources show it, has left its model."""
+    if not track.abnormal:
+        return None
+    belief = track.belief
+    faults = belief.modes[:, modes.FAULTS]
+    hidden = modes.HIDES_GROWTH[faults].any(axis=1)
+    if belief.probability(~hidden & (faults != SOUND).any(axis=1)) > EVEN:
+        return None  # a source reads high, and has its own warning
+    stalled = belief.probability(hidden | (modes.PACE[belief.regimes] == 0)) > EVEN
+    faster = belief.probability(physics.oddness(belief.means, log_a) > 0) > EVEN
+    return TOO_FAST if faster and not stalled else TOO_SLOW
+
+
+def _health(track: Track, number: int) -> SourceHealth:
+    belief, source = track.belief, track.sources[number]
+    faults = belief.modes[:, modes.fault_column(number)]
+    hides = belief.probability(modes.HIDES_GROWTH[faults])
+    if source.stuck:
+        faulty = hides = 1.0
+    elif source.kind != "inspection":
+        faulty = belief.probability((faults != SOUND) | _is_noisy(belief, number))
+    elif source.outliers:  # its finding is false unless it is the start of another history
+        faulty = belief.probability(belief.modes[:, HISTORY] == belief.likeliest(HISTORY))
+    else:
+        faulty = belief.probability(belief.modes[:, OVERRULED] == 1)
+    return SourceHealth(
+        name=source.name,
+        kind=source.kind,
+        probability_faulty=faulty,
+        probability_hides_growth=hides,
+        noise_factor=sources.noise_factor(belief, number),
+        last_cycle=source.cycle,
+    )
+
+
+def _jumps_about(physics: Physics, track: Track, source: Source, noise_factor: float) -> bool:
+    """Whether it has become too noisy to do its job."""
+    if noise_factor <= WILD:
+        return False
+    sd_mm = noise_factor * sources.channel_of(physics, source).sd_mm
+    return track.belief.is_mostly(ABSENT) or sd_mm > SHARP * physics.critical_mm
+
+
+def _is_noisy(belief: GaussianSum, number: int) -> Mask:
+    return np.asarray(modes.NOISE[belief.modes[:, modes.level_column(number)]] > NOISY)
+
+
+def _faults(track: Track, number: int, source: Source) -> Iterator[Notice]:
+    faults = track.belief.modes[:, modes.fault_column(number)]
+    if source.stuck:
+        yield Notice(
+            code="stuck_sensor",
+            detail=f"{source.title} has given one value {source.repeats} times while the crack "
+            "should have grown. Its readings are not used until they change.",
+        )
+    elif track.abnormal and (faulty := track.belief.probability(faults != SOUND)) > EVEN:
+        hides = track.belief.probability(modes.HIDES_GROWTH[faults]) > faulty / 2
+        yield Notice(
+            code="faulty_source",
+            detail=f"{source.title} {'is hiding growth' if hides else 'reads too high'}, with "
+            f"probability {math.floor(100 * faulty)}%. Inspect the part. If you mend the "
+            f"{source.kind}, post a recalibration.",
+        )
+    if safeguards.no_source_is_ignored_for_long(source):
+        yield _unexplained(
+            f"{source.title} has had its last {source.outliers} readings set aside. Check it, and "
+            "inspect the part."
+        )
+
+
+def _unexplained(detail: str) -> Notice:
+    return Notice(code="unexplained_reading", detail=detail)

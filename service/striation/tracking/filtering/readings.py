@@ -1,0 +1,288 @@
+"""What a reading of the crack's size does to a track."""
+
+import numpy as np
+
+from striation.documents import Notice
+from striation.estimation import outliers
+from striation.estimation.filtering import Prediction, UpdateInfo, predict, update
+from striation.estimation.gaussian_sum import GaussianSum, joined
+from striation.estimation.model import (
+    Gap,
+    Measurement,
+    SinceLook,
+    SinceReading,
+    SwitchingModel,
+    levels,
+    reading_of,
+)
+from striation.estimation.modes import (
+    ABSENT,
+    HISTORY,
+    OVERRULED,
+    SET_ASIDE,
+    SOUND,
+    fault_column,
+)
+from striation.estimation.priors import PRIORS
+from striation.estimation.switching import branch
+from striation.tracking.filtering import health, safeguards, sources, updates
+from striation.tracking.filtering.safeguards import FINDING_SDS, GOVERNING_SDS
+from striation.tracking.filtering.sizings import SHARP, Sizing
+from striation.tracking.filtering.track import Outcome, Source, Spike, Track, Update
+from striation.tracking.interval import Interval
+
+# A source's usual sd rises by at most this factor a reading. Its lasting errors are in units of
+# that sd, and one vague reading must not stretch them.
+SD_RISE = 1.25
+# At each reading, the longest gap that a source has left is remembered as this share of itself.
+SPACING_MEMORY = 0.9
+# It takes two more readings to confirm a jump. The third gap allows for one that is late or lost.
+GAPS_TO_SETTLE = 3
+# A spike falls beyond a bound about this often.
+BEYOND_A_BOUND = 0.1
+
+
+def sized(track: Track, interval: Interval, sizing: Sizing, unaided: Outcome | None) -> Outcome:
+    """For an inspection, `unaided` is its outcome in the track that sees no gauge."""
+    sharp = sizing.sd_mm <= SHARP * interval.physics.critical_mm
+    track, number = sources.enrolled(track, interval, sizing.kind, sizing.name, sizing.sd)
+    source = _reporting(track, number, interval, sizing, sharp)
+    track = track.with_source(number, source)
+    if safeguards.repeats_say_nothing_new(source):
+        return Outcome(updates.aged(track, interval), [_repeated(source)])
+
+    model, gap = _model(track, interval, number, sizing), _gap(track, interval, number, sharp)
+    measurement = _measurement(model, number, source, sizing, sharp)
+    belief = _open_to_contradiction(track, sizing)
+    if not sharp:
+        belief = safeguards.pauses_earn_no_life(belief, gap.cycles / model.life)
+    prediction = predict(branch(belief, model, gap), model, gap, measurement)
+    posterior, info = update(prediction, measurement)
+    if safeguards.shifted_waves_make_no_crack(sizing, track.belief, info.outlier):
+        track = track.with_source(number, source._replace(outliers=source.outliers + 1))
+        return Outcome(updates.aged(track, interval), surprise=info.surprise)
+
+    step = Update(model, prediction, measurement, posterior)
+    governs = _governs(sizing, prediction.prior, info)
+    if info.outlier or governs:
+        posterior = _with_sudden_changes(track, sizing, step, info, governs)
+    if governs and unaided:
+        posterior = _with_hidden_growth(posterior, model, unaided, info)
+    after = track._replace(
+        cycle=interval.cycle, sized_cycle=interval.cycle if sharp else track.sized_cycle
+    )
+    after = updates.reduced(*_with_finding(after, sizing, posterior, governs), interval)
+
+    believed = after.belief.likeliest(SET_ASIDE) == 0
+    looked = believed and _is_sound_and_sharp(after.belief, number, sizing, interval)
+    after = after.with_source(number, _weighed(source, interval.cycle, believed, sharp))
+    if looked:
+        shown_mm = min(after.belief.heaviest_mm(), sizing.crack_mm)
+        after = after._replace(established_mm=shown_mm - 2 * sizing.sd_mm)
+    if info.outlier:
+        after = after._replace(spike=_spike(track, source, interval.cycle))
+    notices = _notices(prediction, after.belief, info, governs)
+    return Outcome(after, notices, looked, info.surprise, info.evidence, [step])
+
+
+def _reporting(
+    track: Track, number: int, interval: Interval, sizing: Sizing, sharp: bool
+) -> Source:
+    """The source, once it has sent this reading."""
+    source = track.sources[number]
+    gap = interval.cycle - source.cycle
+    usual_sd = source.sd or sizing.sd  # a method that has only missed has none yet
+    source = source._replace(
+        sd=min(sizing.sd, SD_RISE * usual_sd if sharp else usual_sd),
+        cycle=interval.cycle,
+        spacing=max(gap, SPACING_MEMORY * source.spacing) if gap else source.spacing,
+        has_missed=False,
+        shape_sd_mm=sizing.shape_sd_mm,
+    )
+    # A bound, a person, and a sound source over sound metal may all give one value for ever.
+    may_repeat = sizing.side or sizing.kind == "inspection" or track.belief.is_mostly(ABSENT)
+    if may_repeat or sizing.value != source.value:
+        return source._replace(value=sizing.value, repeats=1, stuck=False)
+    source = source._replace(repeats=source.repeats + 1 if gap else source.repeats)
+    if safeguards.repeats_say_nothing_new(source) and _has_outgrown(
+        track, interval, source, sizing
+    ):
+        return source._replace(stuck=True)
+    return source
+
+
+def _has_outgrown(track: Track, interval: Interval, source: Source, sizing: Sizing) -> bool:
+    """Whether even a rather short estimate of the crack should read well above this value."""
+    log_a, sd = track.belief.only(track.belief.leading()).collapsed().log_lengths()
+    expected = levels(sources.channel_of(interval.physics, source), log_a - sd).item()
+    return bool(expected > sizing.value + 3 * sizing.sd)
+
+
+def _model(track: Track, interval: Interval, number: int, sizing: Sizing) -> SwitchingModel:
+    model = sources.model_of(track, interval)
+    if not (sizing.side and sizing.kind == "sensor"):
+        return model
+    # For a bound, the curve stays level beyond its top, so that every longer crack meets it.
+    response, channels = interval.physics.sensors[sizing.name or ""], list(model.channels)
+    channels[number] = channels[number]._replace(
+        lengths_mm=response.lengths, values=np.asarray(response.curve, float)
+    )
+    return model._replace(channels=tuple(channels))
+
+
+def _gap(track: Track, interval: Interval, number: int, sharp: bool) -> Gap:
+    gap, source = Gap(interval.cycle - track.cycle), track.sources[number]
+    if sharp:
+        since = interval.age if track.sized_cycle is None else interval.cycle - track.sized_cycle
+        gap = gap._replace(look=SinceLook(since, track.sized_cycle is None, interval.least_pace))
+    if source.kind != "inspection":
+        since = gap.cycles if source.used_cycle is None else interval.cycle - source.used_cycle
+        gap = gap._replace(reading=SinceReading(number, since, source.used_cycle is None))
+    return gap
+
+
+def _measurement(
+    model: SwitchingModel, number: int, source: Source, sizing: Sizing, sharp: bool
+) -> Measurement:
+    observation = reading_of(number, model.channels[number], sizing.value, sizing.sd, sizing.side)
+    density = BEYOND_A_BOUND if sizing.side else 1 / sizing.spike_range
+    echo = 0.0
+    if source.outliers and sharp and source.kind != "inspection":
+        echo = PRIORS.spike_repeats[min(source.outliers, len(PRIORS.spike_repeats)) - 1]
+    return Measurement(observation, number, PRIORS.spike * density, echo)
+
+
+def _contradicts(track: Track, sizing: Sizing) -> bool:
+    longest_mm = sizing.value + FINDING_SDS * sizing.sd
+    return sizing.kind == "inspection" and not sizing.side and longest_mm < (track.finding_mm or 0)
+
+
+def _open_to_contradiction(track: Track, sizing: Sizing) -> GaussianSum:
+    """Between two inspections that disagree, what the first overruled starts at even odds."""
+    overruled = track.belief.modes[:, OVERRULED] == 1
+    if _contradicts(track, sizing) and overruled.any() and not overruled.all():
+        return track.belief.with_probability(overruled, 0.5)
+    return track.belief
+
+
+def _with_finding(
+    track: Track, sizing: Sizing, posterior: GaussianSum, governs: bool
+) -> tuple[Track, GaussianSum]:
+    """An inspection's finding stands until one that is believed contradicts it."""
+    if sizing.kind != "inspection" or sizing.value <= 0:
+        return track, posterior
+    least_mm = max(sizing.value - (GOVERNING_SDS if governs else FINDING_SDS) * sizing.sd, 0.0)
+    if not _contradicts(track, sizing):
+        least_mm = max(least_mm, track.finding_mm or 0)
+    elif posterior.likeliest(SET_ASIDE):
+        return track, posterior
+    else:
+        posterior = posterior.with_mode(OVERRULED, 0)
+    if governs:
+        modes = posterior.modes
+        posterior = posterior.with_mode(OVERRULED, modes[:, OVERRULED] | modes[:, SET_ASIDE])
+    track = track._replace(finding_mm=least_mm, chance_of_misses=1.0)
+    return track, safeguards.any_finding_is_a_crack(posterior)
+
+
+def _governs(sizing: Sizing, prior: GaussianSum, info: UpdateInfo) -> bool:
+    """Whether it is a finding that the forecast cannot hold, and so takes its place."""
+    finding = sizing.kind == "inspection" and sizing.value > 0
+    return finding and (prior.is_mostly(ABSENT) or info.surprise > FINDING_SDS)
+
+
+def _with_sudden_changes(
+    track: Track, sizing: Sizing, step: Update, info: UpdateInfo, governs: bool
+) -> GaussianSum:
+    model, prediction, measurement, posterior = step
+    assert measurement.source is not None
+    if not governs:
+        fresh = prediction.prior.modes[:, SET_ASIDE] == 1
+        fresh |= not track.sources[measurement.source].outliers
+        # The components that have taken the reading come first.
+        posterior = safeguards.one_outlier_makes_no_law(posterior, np.pad(fresh, (0, len(fresh))))
+    parent = outliers.spiked(posterior)
+    if governs and track.sized_cycle is None:
+        crack_mm, odds = sizing.crack_mm, PRIORS.wrong_start
+    elif governs or sizing.crack_mm > parent.heaviest_mm():
+        crack_mm, odds = sizing.crack_mm, PRIORS.jump
+    elif sizing.far_mm:
+        crack_mm, odds = sizing.far_mm, PRIORS.jump
+    else:
+        sound = parent.modes[0, fault_column(measurement.source)] == SOUND
+        crack_mm, odds = sizing.crack_mm, safeguards.cracks_do_not_shrink(track, sizing, sound)
+    jump = outliers.Jump(crack_mm, outliers.FLAT * sizing.sd_mm, odds) if odds else None
+    return outliers.explained(posterior, info, model, measurement, jump)
+
+
+def _with_hidden_growth(
+    posterior: GaussianSum, model: SwitchingModel, unaided: Outcome, info: UpdateInfo
+) -> GaussianSum:
+    """With the hypothesis that only the inspections were right, about the rate as well."""
+    alone = unaided.track.belief
+    hidden = outliers.hidden_growth(outliers.spiked(posterior), alone.only(alone.leading()), model)
+    hidden = hidden.with_mode(HISTORY, posterior.modes[:, HISTORY].max() + 1)
+    odds = PRIORS.unforeseen_fault * unaided.evidence / info.evidence
+    return joined([posterior, hidden.scaled_to(odds)])
+
+
+def _is_sound_and_sharp(
+    belief: GaussianSum, number: int, sizing: Sizing, interval: Interval
+) -> bool:
+    sd_mm = sizing.sd_mm * sources.noise_factor(belief, number)
+    sound = belief.probability(belief.modes[:, fault_column(number)] == SOUND) > 0.5
+    return sound and sd_mm <= SHARP * interval.physics.critical_mm
+
+
+def _weighed(source: Source, cycle: int, believed: bool, sharp: bool) -> Source:
+    """A vague reading fits anything, so it does not end a run of outliers."""
+    if not believed:
+        return source._replace(used_cycle=cycle, outliers=source.outliers + 1)
+    return source._replace(used_cycle=cycle, outliers=0 if sharp else source.outliers)
+
+
+def _spike(before: Track, source: Source, cycle: int) -> Spike:
+    alone = before.belief.probability(health.suspected(before.belief)) < health.UNEXPLAINED
+    if alone and source.spacing and source.kind != "inspection":
+        return Spike(cycle, cycle + GAPS_TO_SETTLE * source.spacing)
+    return Spike(cycle, None)
+
+
+def _notices(
+    prediction: Prediction, belief: GaussianSum, info: UpdateInfo, governs: bool
+) -> list[Notice]:
+    """With no crack known, a high reading is a crack that is suspected or found, and says so."""
+    if prediction.prior.is_mostly(ABSENT):
+        return []
+    if governs:
+        detail = "This inspection shows a much longer crack than expected. The estimate follows it."
+        return [Notice(code="jump", detail=detail)]
+    before = prediction.prior.likeliest(HISTORY)
+    if belief.likeliest(HISTORY) != before and not belief.is_mostly(ABSENT):
+        forecast = prediction.aged().only(prediction.prior.modes[:, HISTORY] == before)
+        (old,), _ = forecast.collapsed().log_lengths()
+        (new,), (sd,) = belief.only(belief.leading()).collapsed().log_lengths()
+        if abs(new - old) > sd:
+            detail = f"The readings show a much {_longer(new - old)} crack than expected. "
+            return [Notice(code="jump", detail=f"{detail}The estimate follows them.")]
+    return [_outlier(info)] if info.outlier else []
+
+
+def _outlier(info: UpdateInfo) -> Notice:
+    return Notice(
+        code="outlier",
+        detail=f"This reading shows a much {_longer(info.surprise)} crack than expected. It is "
+        "stored, and weighed as a spike, a change in the crack, or a fault.",
+    )
+
+
+def _longer(excess: float) -> str:
+    return "longer" if excess > 0 else "shorter"
+
+
+def _repeated(source: Source) -> Notice:
+    return Notice(
+        code="repeated_reading",
+        detail=f"The same value has come {source.repeats} times, from a stuck sensor or a coarse "
+        "one. It says nothing new, so it is stored but not used.",
+    )

@@ -1,0 +1,146 @@
+"""What each kind of event does to a track, apart from a reading of the crack's size."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from striation.documents import Array, Notice
+from striation.estimation.filtering import predict, update
+from striation.estimation.gaussian_sum import GaussianSum
+from striation.estimation.model import SEVERITY, Gap, Measurement, row_of
+from striation.estimation.modes import ABSENT, FASTER, FAULTS, HIDES_GROWTH, SOUND, STALLED
+from striation.estimation.priors import PRIORS
+from striation.estimation.reduction import reduce
+from striation.estimation.switching import branch
+from striation.mechanics.growth import CRACK_STATES, LOG_A
+from striation.sensing.detection import detection
+from striation.sensing.observation import Observation
+from striation.tracking.events import Material, NoDetection
+from striation.tracking.filtering import safeguards, sources
+from striation.tracking.filtering.track import Outcome, Track, Update
+from striation.tracking.interval import Interval
+from striation.tracking.physics import Physics
+
+# Hidden growth needs attention once it is likelier than not, since the life may then be too long.
+# Growth that is too fast is in the life already, so it can wait until it is all but certain.
+HIDDEN, CERTAIN = 0.5, 0.97
+# Either stands until it is this improbable, so that an alarm does not flutter.
+CLEARED = 0.2
+# A growth rate this many sds from the model's is likelier a fault than a rare part.
+ODD_SDS = 3.5
+# A coupon's result this many sds from what was expected is of another metal, or mistyped.
+COUPON_SDS = 4.0
+
+
+def reduced(track: Track, posterior: GaussianSum, interval: Interval) -> Track:
+    """With a new belief. Every update ends here."""
+    physics, log_a = interval.physics, interval.log_a
+    belief = safeguards.inspection_outranks_gauges(posterior, track.finding_mm)
+    belief = reduce(belief, physics.scales(log_a))
+    faults, oddness = belief.modes[:, FAULTS], physics.oddness(belief.means, log_a)
+    too_little = HIDES_GROWTH[faults].any(axis=1) | STALLED[belief.regimes]
+    odd = FASTER[belief.regimes] | (abs(oddness) > ODD_SDS) | (faults != SOUND).any(axis=1)
+    anything = belief.probability(too_little | odd)
+    abnormal = belief.probability(too_little) > HIDDEN or anything > CERTAIN
+    return track._replace(
+        belief=belief, abnormal=abnormal or (track.abnormal and anything > CLEARED)
+    )
+
+
+def aged(track: Track, interval: Interval) -> Track:
+    """At the end of the interval, with no reading."""
+    gap = Gap(interval.cycle - track.cycle)
+    if not gap.cycles:
+        return track
+    model = sources.model_of(track, interval)
+    belief = safeguards.pauses_earn_no_life(track.belief, gap.cycles / model.life)
+    prediction = predict(branch(belief, model, gap), model, gap)
+    return reduced(track._replace(cycle=interval.cycle), prediction.aged(), interval)
+
+
+def missed(track: Track, interval: Interval, miss: NoDetection, unconfirmed: bool) -> Outcome:
+    """`unconfirmed` is true if the crack is one that only gauges have shown."""
+    track, number = sources.enrolled(aged(track, interval), interval, "inspection", miss.source, 0)
+    model, source = sources.model_of(track, interval), track.sources[number]
+    belief, measurement = track.belief, Measurement(_nothing_found(miss, number))
+    if unconfirmed:
+        belief = safeguards.gauges_can_show_a_false_crack(belief, model)
+        measurement = measurement._replace(clutter=PRIORS.overlooked)
+    prediction = predict(belief, model, Gap(0), measurement)
+    posterior, info = update(prediction, measurement)
+    source = source._replace(cycle=interval.cycle, outliers=0)
+    if safeguards.misses_are_not_believed_far(track, info.evidence):
+        notice = _not_used("This inspection should have found a crack of the estimated length.")
+        return Outcome(track.with_source(number, source), [notice], surprise=info.surprise)
+    track = track.with_source(number, source._replace(has_missed=True))
+    looked = miss.a90_mm <= interval.physics.critical_mm / 2
+    # Where there may be no crack, each visit is a fresh chance to find one that was overlooked.
+    if not unconfirmed and safeguards.repeats_say_nothing_new(source, info.evidence):
+        return Outcome(track, (), looked, info.surprise)
+    track = track._replace(chance_of_misses=track.chance_of_misses * info.evidence)
+    updates = [Update(model, prediction, measurement, posterior)]
+    return Outcome(reduced(track, posterior, interval), (), looked, info.surprise, updates=updates)
+
+
+def _nothing_found(miss: NoDetection, source: int) -> Observation:
+    """A lognormal detection curve is a noisy test of ln a against ln a50, and this one failed.
+
+    A method of inspection has no gain, so that row holds the error which all its misses share.
+    """
+    log_a50, sd = detection(miss.a50_mm, miss.a90_mm)
+    shared, fresh = sd * math.sqrt(PRIORS.shared_miss), sd * math.sqrt(1 - PRIORS.shared_miss)
+    row = row_of(source, SEVERITY)
+    return Observation(lambda states: states[LOG_A] + shared * states[row], log_a50, fresh, -1)
+
+
+def tested(track: Track, interval: Interval, coupon: Material) -> Outcome:
+    track = after = aged(track, interval)
+    model, updates, surprises = sources.model_of(track, interval), [], []
+    for observation in _results(interval.physics, coupon, interval.log_a):
+        measurement = Measurement(observation)
+        prediction = predict(after.belief, model, Gap(0), measurement)
+        posterior, info = update(prediction, measurement)
+        if abs(info.surprise) > COUPON_SDS:
+            notice = _not_used("This result is far from what the model and the crack allow.")
+            return Outcome(track, [notice], surprise=info.surprise)
+        after = reduced(after, posterior, interval)
+        updates.append(Update(model, prediction, measurement, posterior))
+        surprises.append(info.surprise)
+    return Outcome(after, surprise=max(surprises, key=abs), updates=updates)
+
+
+def _results(physics: Physics, coupon: Material, log_a: float) -> Sequence[Observation]:
+    law = physics.paris_line(physics.lever(log_a))
+
+    def parameter(which: int) -> Callable[[Array], Array]:
+        return lambda states: law[which] + physics.reported[1 + which].dot(states[:CRACK_STATES])
+
+    log10_c = parameter(0)
+    results = (
+        (parameter(1), coupon.m),
+        (log10_c, coupon.log10_c),
+        (lambda states: 10 ** np.minimum(log10_c(states), 30), coupon.c),
+    )
+    return [Observation(expect, got.mean, got.sd) for expect, got in results if got]
+
+
+def _not_used(complaint: str) -> Notice:
+    return Notice(code="outlier", detail=f"{complaint} It is stored, but not used.")
+
+
+def recalibrated(track: Track, interval: Interval, name: str | None) -> Outcome:
+    track = aged(track, interval)
+    own = [
+        n for n, each in enumerate(track.sources) if each.name == name and each.kind != "inspection"
+    ]
+    if not own:
+        detail = "No gauge or sensor of this name has been read, so nothing changed."
+        return Outcome(track, [Notice(code="unknown_source", detail=detail)])
+    track = sources.dismissed(track, own)
+    return Outcome(reduced(track, track.belief, interval))
+
+
+def cracked(belief: GaussianSum) -> GaussianSum:
+    """What lives and risks go by, given that there is a crack."""
+    return safeguards.faster_laws_need_evidence(belief.only(belief.regimes != ABSENT))

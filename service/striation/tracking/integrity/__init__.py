@@ -1,1 +1,0 @@
-"""What to believe: of each reading, each source and the model."""
