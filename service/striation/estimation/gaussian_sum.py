@@ -82,7 +82,8 @@ class GaussianSum(NamedTuple):
     def only(self, chosen: Mask) -> "GaussianSum":
         """Their weights stay as they were."""
         (kept,) = chosen.nonzero()
-        return GaussianSum(*(each.take(kept, axis=0) for each in self))
+        means, roots = self.means.take(kept, axis=0), self.roots.take(kept, axis=0)
+        return GaussianSum(self.weights[kept], means, roots, self.modes.take(kept, axis=0))
 
     def weighted(self, weights: Array) -> "GaussianSum":
         return GaussianSum(np.maximum(weights, WEIGHTLESS), self.means, self.roots, self.modes)

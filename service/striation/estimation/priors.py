@@ -79,8 +79,10 @@ class NoiseLevel:
     """The sizes of a source's random errors, in its stated sds."""
 
     name: str
-    probability: float
-    noise: float
+    reason: str
+    probability: float = 0.0
+    """Of a new source, up to a factor."""
+    noise: float = 1.0
     fast_bias: float
     slow_bias: float
     lasting: float = 1.0
@@ -187,21 +189,65 @@ DRIFTING_UP = Fault(
     drift=Normal(0.2, 0.12),
 )
 
-CALM = NoiseLevel(name="Calm", probability=0.4, noise=1, fast_bias=0.1, slow_bias=0.2)
-OUTDOORS = NoiseLevel(name="Outdoors", probability=0.3, noise=1, fast_bias=0.5, slow_bias=0.8)
+OUTDOORS = NoiseLevel(
+    name="Outdoors",
+    reason="Weather and seasons move it by about its own sd",
+    probability=0.3,
+    fast_bias=0.5,
+    slow_bias=0.8,
+)
+# A source moves only between neighbours in this list, unless an outlier takes it further.
 NOISE_LEVELS = (
-    NoiseLevel(name="Wandering", probability=0.1, noise=1, fast_bias=0.1, slow_bias=1.5, lasting=4),
-    CALM,
+    NoiseLevel(
+        name="Wandering",
+        reason="It is sheltered, but its zero moves slowly to and fro",
+        probability=0.1,
+        fast_bias=0.1,
+        slow_bias=1.5,
+        lasting=4,
+    ),
+    NoiseLevel(
+        name="Calm",
+        reason="Even in a laboratory, no error averages away altogether",
+        probability=0.4,
+        fast_bias=0.1,
+        slow_bias=0.2,
+    ),
     OUTDOORS,
-    NoiseLevel(name="Seasonal", probability=0.1, noise=1, fast_bias=0.5, slow_bias=2.5),
-    NoiseLevel(name="Unsteady", probability=0.02, noise=1, fast_bias=2, slow_bias=2.5),
-    NoiseLevel(name="Twice as noisy", probability=0.03, noise=2, fast_bias=0.5, slow_bias=1),
-    NoiseLevel(name="4 times as noisy", probability=0.003, noise=4, fast_bias=2, slow_bias=2),
-    # These come only after an outlier. From the start, they would excuse any offset as noise.
+    NoiseLevel(
+        name="Seasonal",
+        reason="It is not compensated for temperature",
+        probability=0.1,
+        fast_bias=0.5,
+        slow_bias=2.5,
+    ),
+    NoiseLevel(
+        name="Unsteady",
+        reason="It follows each day's weather too",
+        probability=0.02,
+        fast_bias=2,
+        slow_bias=2.5,
+    ),
+    NoiseLevel(
+        name="Twice as noisy",
+        reason="Its sd was measured on a bench",
+        probability=0.03,
+        noise=2,
+        fast_bias=0.5,
+        slow_bias=1,
+    ),
+    NoiseLevel(
+        name="4 times as noisy",
+        reason="Its resolution was given as its sd",
+        probability=0.003,
+        noise=4,
+        fast_bias=2,
+        slow_bias=2,
+    ),
     *(
         NoiseLevel(
             name=f"{times} times as noisy",
-            probability=0.0,
+            reason="Only after an outlier. From the start, it would excuse any offset as noise",
             noise=times,
             fast_bias=times / 4,
             slow_bias=times / 4,
@@ -272,7 +318,7 @@ class Priors:
     ] = 0.01
     spike_range: Annotated[
         float, About("stated sds, at least", "Spikes spread over this, or over twice the length")
-    ] = 20.0
+    ] = 40.0
     spike_repeats: Annotated[
         tuple[float, float],
         About("of first and of second spikes", "Spikes come in bursts that look like a jump"),

@@ -36,7 +36,7 @@ class DamageIndexSensor(Document):
     gain_sd: Annotated[Real, Field(ge=0, le=1)] = 0.0
     """The same, as a share of the index."""
     wander_sd: Annotated[Real, Field(ge=0, le=1e9)] | None = None
-    """By default, the readings show whether their errors are fresh each time, or wander."""
+    """Of a bias that comes and goes, on top of the noise. By default its size is learnt."""
     fault_probability: FaultProbability = USUAL_FAULTS
     """That it comes to hide growth, at some time in a life."""
     compensate: Annotated[tuple[Nuisance, ...], Field(max_length=4)] = ()

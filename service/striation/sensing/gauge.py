@@ -20,8 +20,8 @@ class Gauge(Document):
     gain_sd: Annotated[Real, Field(ge=0, le=1)] | None = None
     """By default, 0.01 for a named gauge, and zero for the unnamed source."""
     wander_sd_mm: Millimetres | None = None
-    """By default, the readings show whether their errors are fresh each time, or wander."""
+    """Of a bias that comes and goes, on top of the noise. By default its size is learnt."""
     wander_cycles: Annotated[Count, Field(ge=1)] | None = None
-    """How long a wandering error lasts. By default, a tenth of the life."""
+    """How long that bias lasts. By default, about a twentieth of the life."""
     fault_probability: FaultProbability = USUAL_FAULTS
     """That it comes to hide growth, at some time in a life."""

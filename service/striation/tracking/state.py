@@ -44,6 +44,8 @@ class Service(NamedTuple):
     """Whether only gauges have seen it, in a part that had no crack known."""
     found_cycle: int | None = None
     """If an inspection found it in such a part."""
+    disputed: bool = False
+    """Whether it is unconfirmed, and a good inspection has since found nothing."""
 
 
 class State(Document):

@@ -273,6 +273,22 @@ def test_failed_parts_teach_and_one_look_at_each_teaches_no_slope(api, fleet):
 
 
 @on_sqlite
+@pytest.mark.parametrize("real", [False, True])
+def test_cracks_that_only_gauges_show_teach_only_if_they_are_real(api, fleet, real):
+    rng = np.random.default_rng(0)
+    for number in range(4):
+        add(api, f"c{number}", 0, model="old")
+        for cycle in range(0, 16_001, 500):
+            mm = 0 if cycle < 2000 else paris_length(cycle - 2000, 3) if real else 3
+            shown = {"cycle": cycle, "crack_mm": max(rng.normal(mm, 0.1), 0), "source": "foil"}
+            post(api, f"c{number}", reading(0) | shown)
+    add(api, "sound", model="old")
+    for cycle in (5000, 10_000, 15_000):
+        post(api, "sound", reading(cycle))
+    assert refit(fleet, "old").report.evidence.records == (5 if real else 1)
+
+
+@on_sqlite
 def test_noise_on_young_cracks_is_not_growth(api, fleet):
     rng = np.random.default_rng(0)
 

@@ -32,35 +32,13 @@ from tests.support import (
     spread,
     tracker,
 )
+from tests.tracking.filtering.calls import each, gauge, health, inspection
 
 LIFE = paris_life(5)
 
 
-def gauge(cycles, shown=paris_length, sd=0.1, stated=None, seed=0, **fields):
-    rng = np.random.default_rng(seed)
-    return [
-        CrackLength(cycle=n, crack_mm=rng.normal(shown(n), sd), sd_mm=stated or sd, **fields)
-        for n in cycles
-    ]
-
-
-def inspection(cycle, crack_mm, sd_mm=0.1):
-    return CrackLength(cycle=cycle, crack_mm=crack_mm, sd_mm=sd_mm, source="eddy", inspection=True)
-
-
 def slipping(onset, share):
     return lambda n: paris_length(min(n, onset)) * (1 - share) + share * paris_length(n)
-
-
-def each(follower, events):
-    state = follower.start()
-    for event in events:
-        state, estimate = follower.update(state, event)
-        yield estimate
-
-
-def health(estimate, name=None):
-    return next(source for source in estimate.sources if source.name == name)
 
 
 @every_filter

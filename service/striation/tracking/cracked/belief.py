@@ -102,8 +102,11 @@ class KnownCrack:
                 clear=progress.looked and survival.is_clear(rated, state.track.belief),
                 unconfirmed=service.unconfirmed and state.track.finding_mm is None,
                 found_cycle=service.found_cycle,
+                disputed=service.disputed,
             )
         if isinstance(event, NoDetection):
+            if service.unconfirmed and progress.looked:
+                service = service._replace(disputed=True)
             return survival.after_a_miss(self.physics, service, state.track, event)
         return service._replace(clear=False) if read.out_of_range else service
 
@@ -113,7 +116,9 @@ class KnownCrack:
         track = state.track
         assert track
         belief, record = track.belief, progress.state.if_false
-        if record and belief.probability(belief.regimes == ABSENT) > health.LIKELY:
+        # A crack that stands still also looks like a gauge's shift, so a person must have looked.
+        absent = belief.probability(belief.regimes == ABSENT) > health.LIKELY
+        if record and absent and state.service.disputed:
             track = sources.after_a_false_crack(track)
             state = state.changed(track=track, uncracked=record, service=Service(), retarding=None)
             return progress._replace(state=state, notices=[*progress.notices, FALSE_CRACK])

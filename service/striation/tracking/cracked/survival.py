@@ -9,15 +9,13 @@ from striation.estimation.gaussian_sum import GaussianSum
 from striation.mechanics.growth import LOG_A
 from striation.tracking.events import NoDetection
 from striation.tracking.events.starts import Lognormal
-from striation.tracking.filtering import renewal, updates
+from striation.tracking.filtering import renewal, safeguards, updates
 from striation.tracking.filtering.track import Track
 from striation.tracking.interval import Interval
 from striation.tracking.physics import Physics
 from striation.tracking.state import Service, State
 from striation.tracking.uncracked.record import Miss, Uncracked
 
-# This many clean inspections are believed over a crack that should have broken the part by now.
-CONVINCING = 3
 # Flaws that are only assumed are shorter than this.
 ASSUMED_MM = 2.0
 # The normal score of the 1 % risk that statuses go by.
@@ -54,16 +52,12 @@ def after_a_miss(physics: Physics, service: Service, track: Track, miss: NoDetec
 
 
 def outlived(state: State, track: Track, interval: Interval, miss: NoDetection) -> State | None:
-    """With no crack known, if the crack cannot be there as predicted.
-
-    A crack that was measured at a length which the inspection should find is never given up.
-    """
+    """With no crack known, if the crack cannot be there as predicted."""
     physics, service, belief = interval.physics, state.service, updates.cracked(track.belief)
     failed = belief.probability(belief.means[:, LOG_A] > math.log(physics.critical_mm))
-    measured = max(track.established_mm, track.finding_mm or 0) > miss.a90_mm
-    if measured or service.start_mm > physics.critical_mm / 2:
+    if service.start_mm > physics.critical_mm / 2:  # nobody only assumes so long a crack
         return None
-    if service.misses < CONVINCING or failed < 0.5:
+    if not safeguards.outlived_cracks_are_given_up(track, failed, service.misses, miss.a90_mm):
         return None
     missed = Miss.of(miss)
     median_mm, log_sd = max(miss.a50_mm, service.start_mm), float(np.clip(missed.log_sd, 0.3, 1))

@@ -27,8 +27,6 @@ LONGER_SDS = 3.0
 BORNE_OUT = 0.75
 # A source that is this many times as noisy as it says counts as faulty.
 NOISY = 3.0
-# One that is over this many times as noisy may hide a crack.
-WILD = 4.0
 
 TOO_FAST = Notice(
     code="model_mismatch",
@@ -71,9 +69,7 @@ def diagnose(track: Track, ahead: Physics) -> Diagnosis:
             found.alarms.append(_unexplained(f"{detail} Inspect the part."))
     for number, source in enumerate(track.sources):
         found.alarms.extend(_faults(track, number, source))
-        if _jumps_about(ahead, track, source, found.sources[number].noise_factor):
-            detail = f"{source.title} jumps about, and so could hide a crack. Check it, and inspect"
-            found.alarms.append(_unexplained(f"{detail} the part."))
+        found.alarms.extend(_ignored(ahead, track, source, found.sources[number].noise_factor))
         if track.belief.probability(_is_noisy(track.belief, number)) > LIKELY:
             detail = f"{source.title} is about {found.sources[number].noise_factor:g} times as "
             detail += "noisy as it says. The estimate allows for that."
@@ -129,12 +125,18 @@ def _health(track: Track, number: int) -> SourceHealth:
     )
 
 
-def _jumps_about(physics: Physics, track: Track, source: Source, noise_factor: float) -> bool:
-    """Whether it has become too noisy to do its job."""
-    if noise_factor <= WILD:
-        return False
-    sd_mm = noise_factor * sources.channel_of(physics, source).sd_mm
-    return track.belief.is_mostly(ABSENT) or sd_mm > SHARP * physics.critical_mm
+def _ignored(physics: Physics, track: Track, source: Source, noise_factor: float) -> list[Notice]:
+    sd_mm = source.sd
+    if source.kind == "sensor":
+        sd_mm /= physics.sensors[source.name or ""].slope
+    blind = track.belief.is_mostly(ABSENT) or noise_factor * sd_mm > SHARP * physics.critical_mm
+    if not safeguards.no_source_is_ignored_for_long(source, noise_factor, blind):
+        return []
+    trouble = "jumps about"
+    if source.outliers >= safeguards.IGNORED:
+        trouble = f"has had its last {source.outliers} readings set aside"
+    detail = f"{source.title} {trouble}, and so could hide a crack. Check it, and inspect the part."
+    return [_unexplained(detail)]
 
 
 def _is_noisy(belief: GaussianSum, number: int) -> Mask:
@@ -156,11 +158,6 @@ def _faults(track: Track, number: int, source: Source) -> Iterator[Notice]:
             detail=f"{source.title} {'is hiding growth' if hides else 'reads too high'}, with "
             f"probability {math.floor(100 * faulty)}%. Inspect the part. If you mend the "
             f"{source.kind}, post a recalibration.",
-        )
-    if safeguards.no_source_is_ignored_for_long(source):
-        yield _unexplained(
-            f"{source.title} has had its last {source.outliers} readings set aside. Check it, and "
-            "inspect the part."
         )
 
 

@@ -35,7 +35,7 @@ FINDING_SDS, GOVERNING_SDS = 3.0, 2.0
 # What a finding rules out keeps this weight, so that another inspection can bring it back.
 OVERRULED_WEIGHT = 0.002
 # Before each miss, a crack that only gauges have shown is false with at least this probability.
-FALSE_CRACK = 0.01
+FALSE_CRACK = 0.05
 # A gauge that reads under this many sds may be dead.
 ALIVE_SDS = 4.0
 # The same value at this many cycles in a row says nothing new.
@@ -45,6 +45,8 @@ FOREGONE = 0.8
 # A miss less probable than this is not used. Against a crack that a person has measured, all the
 # misses together must be as probable as the second figure.
 CREDIBLE, CREDIBLE_IF_MEASURED = 1e-3, 0.3
+# A coupon's result is not used if it is this many sds from what was expected.
+COUPON_SDS = 4.0
 # With no reading to bear it out, a pause or a slowing ends this often in a life.
 UNREAD_ENDINGS = 50.0
 # The probability that faster laws have on their priors alone, with a margin for a long life.
@@ -53,6 +55,10 @@ FASTER_UNSEEN = 0.03
 HASTY_LAW = 0.005
 # This many outliers in a row are no burst of spikes, whatever else they are.
 IGNORED = 5
+# Noise of over this many times the stated sd is wild.
+WILD = 4.0
+# This many clean inspections are believed over a crack that should have broken the part by now.
+CONVINCING = 3
 
 
 def inspection_outranks_gauges(belief: GaussianSum, finding_mm: float | None) -> GaussianSum:
@@ -101,6 +107,11 @@ def misses_are_not_believed_far(track: Track, probability: float) -> bool:
     if track.finding_mm is None:
         return probability < CREDIBLE
     return track.chance_of_misses * probability < CREDIBLE_IF_MEASURED
+
+
+def wild_coupons_are_not_used(surprise: float) -> bool:
+    """Whether to refuse a coupon's result, as one that is mistyped or of another metal."""
+    return abs(surprise) > COUPON_SDS
 
 
 def repeats_say_nothing_new(source: Source, miss_probability: float = 0.0) -> bool:
@@ -159,6 +170,14 @@ def lone_spike_can_wait(spike: Spike | None, cycle: int, safe_cycles: float) -> 
     return 0 <= spike.settled_by - cycle < safe_cycles
 
 
-def no_source_is_ignored_for_long(source: Source) -> bool:
-    """Whether its outliers need attention, though no hypothesis makes sense of them."""
-    return source.outliers >= IGNORED
+def no_source_is_ignored_for_long(source: Source, noise_factor: float, blind: bool) -> bool:
+    """Whether a source needs attention because its readings have stopped counting: as spikes, or as
+    noise so wild that it leaves the source `blind` to the crack."""
+    return source.outliers >= IGNORED or (noise_factor > WILD and blind)
+
+
+def outlived_cracks_are_given_up(track: Track, failed: float, misses: int, a90_mm: float) -> bool:
+    """Whether clean inspections outweigh a crack that has probably `failed` by now. One that was
+    measured at a length which they should find is never given up."""
+    measured = max(track.established_mm, track.finding_mm or 0) > a90_mm
+    return failed >= 0.5 and misses >= CONVINCING and not measured

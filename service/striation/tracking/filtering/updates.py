@@ -29,8 +29,6 @@ HIDDEN, CERTAIN = 0.5, 0.97
 CLEARED = 0.2
 # A growth rate this many sds from the model's is likelier a fault than a rare part.
 ODD_SDS = 3.5
-# A coupon's result this many sds from what was expected is of another metal, or mistyped.
-COUPON_SDS = 4.0
 
 
 def reduced(track: Track, posterior: GaussianSum, interval: Interval) -> Track:
@@ -101,7 +99,7 @@ def tested(track: Track, interval: Interval, coupon: Material) -> Outcome:
         measurement = Measurement(observation)
         prediction = predict(after.belief, model, Gap(0), measurement)
         posterior, info = update(prediction, measurement)
-        if abs(info.surprise) > COUPON_SDS:
+        if safeguards.wild_coupons_are_not_used(info.surprise):
             notice = _not_used("This result is far from what the model and the crack allow.")
             return Outcome(track, [notice], surprise=info.surprise)
         after = reduced(after, posterior, interval)

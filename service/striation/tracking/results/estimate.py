@@ -39,8 +39,8 @@ class SourceHealth(Document):
     """Null for readings that name none."""
     kind: Literal["gauge", "sensor", "inspection"]
     probability_faulty: float
-    """That it hides growth or is over three times as noisy as it says; for a method of inspection,
-    that its latest finding was false."""
+    """That it hides growth, reads high, or is over three times as noisy as it says; for a method of
+    inspection, that its latest finding was false."""
     probability_hides_growth: float
     noise_factor: float
     """Its true sd over the stated one, as learnt."""
@@ -72,7 +72,7 @@ class Estimate(Document):
     check_by_cycle: int | None = None
     """With named gauges or sensors: the running total at which that life's risk reaches 1 %."""
     sources: tuple[SourceHealth, ...] = ()
-    """Those that have been read in this life."""
+    """Gauges and sensors since they were recalibrated, and methods of inspection in this life."""
     needs_attention: bool
     """Whether a warning stands that gives reason to fear that this life is too long."""
     warnings: tuple[Notice, ...]

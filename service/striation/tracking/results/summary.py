@@ -25,7 +25,7 @@ OVERDUE = Notice(
 CRACK_FOUND = Notice(
     code="crack_found",
     detail="Readings show a crack where none was known, and it is now tracked. Confirm it by an "
-    "inspection.",
+    "inspection. If that finds nothing, recalibrate the source.",
 )
 FOUND_BY_INSPECTION = Notice(
     code="crack_found",
