@@ -51,6 +51,7 @@ class Channel(NamedTuple):
     slow_bias_cycles: Array
     """By noise level. These are the time constants."""
     fault_probability: float
+    is_a_person: bool
 
 
 class SwitchingModel(NamedTuple):

@@ -28,6 +28,7 @@ FASTER = np.array([each.law_change.mean > 0 for each in PRIORS.regimes])
 SLOWED = np.array([each.when is When.RETARDED for each in PRIORS.regimes])
 # By fault.
 HIDES_GROWTH = np.array([each.hides_growth for each in PRIORS.faults])
+PARTLY_HIDES = np.array([each.hides_growth and each is not priors.FROZEN for each in PRIORS.faults])
 DRIFTS_UP = np.array([each.drift.mean > 0 for each in PRIORS.faults])
 # By noise level.
 NOISE = np.array([each.noise for each in PRIORS.noise_levels], float)

@@ -32,12 +32,15 @@ from striation.estimation.modes import (
     level_column,
 )
 from striation.estimation.priors import PRIORS
+from striation.estimation.switching import with_faster_laws
 from striation.mechanics.growth import CRACK_STATES, LOG_A, SCATTER
 
 # A state that could be anything is drawn this many of the reading's sds wide, around the reading.
 FLAT = 5.0
 # For a length, that is kept between these sds of ln a, over which a normal can still be linearised.
 NARROWEST, WIDEST = 0.05, 0.7
+# A source is not blamed for missing a change of fewer than this many of its sds.
+VISIBLE = 4.0
 
 
 class Jump(NamedTuple):
@@ -48,6 +51,7 @@ class Jump(NamedTuple):
     """Before any reading narrows it."""
     odds: float
     """Against a spike."""
+    by_a_person: bool = False
 
 
 def spiked(posterior: GaussianSum) -> GaussianSum:
@@ -68,38 +72,49 @@ def explained(
     source, parent = measurement.source, spiked(posterior).weighted(np.array([info.spike]))
     observation = measurement.observation
     miss = observation.value - observation.expect(parent.means.T).item()
-    changes = list(jumps(parent, model, source, jump)) if jump else []
-    changes += _steps(parent, model, measurement, source, 1 if miss > 0 else -1)
-    found = [_having_read(each, model, measurement)[0] for each in changes]
+    found = []
+    if jump:
+        for each in jumps(parent, model, source, jump):
+            found.append(_having_read(each, model, measurement)[0])
+        if not jump.by_a_person:  # whose next finding may be years away, and could not refute them
+            found = [with_faster_laws(each, PRIORS.faster_after_a_jump) for each in found]
+    for each in _steps(parent, model, measurement, source, 1 if miss > 0 else -1):
+        found.append(_having_read(each, model, measurement)[0])
     found += _recovered(posterior, info, model, measurement, source)
     history = posterior.modes[:, HISTORY].max() + 1
     found = [each.with_mode(HISTORY, history + number) for number, each in enumerate(found)]
-    if model.channels[source].biases.any() or model.channels[source].fault_probability:
-        found += _noisier(parent, source, abs(miss) / observation.sd)
+    if miss < 0 and not model.channels[source].is_a_person:
+        found += _noisier(parent, source, -miss / observation.sd)
     return joined([posterior, *found])
 
 
 def hidden_growth(parent: GaussianSum, crack: GaussianSum, model: SwitchingModel) -> GaussianSum:
     """One component with this other crack, whose growth the gauges and sensors have hidden."""
     _, (mean,), (root,), _ = crack.collapsed()
+    blind = _should_have_seen(parent, model, crack.heaviest_mm())
     for row in range(CRACK_STATES):
         parent = parent.redrawn(row, mean[row], 0.0)
     roots = parent.roots.copy()
     roots[0, :CRACK_STATES, -CRACK_STATES:] = root[:CRACK_STATES, :CRACK_STATES]
     hidden = parent._replace(roots=roots).with_mode(REGIME, crack.likeliest(REGIME))
     hidden = hidden.with_mode(SET_ASIDE, 0).with_mode(OVERRULED, 0)
-    return with_faulty_gauges(hidden, model, MISPLACED)
+    return _with_faults(hidden, blind, MISPLACED)
 
 
-def with_faulty_gauges(
-    belief: GaussianSum, model: SwitchingModel, fault: int, but: int | None = None
-) -> GaussianSum:
-    """One component whose sound gauges and sensors now have this fault, and go on from what they
-    show."""
-    for source, channel in enumerate(model.channels):
-        sound = belief.modes[0, fault_column(source)] == SOUND
-        if source != but and sound and channel.fault_probability:
-            belief = _with_fault(belief, source, fault)
+def _should_have_seen(parent: GaussianSum, model: SwitchingModel, crack_mm: float) -> list[int]:
+    """The sound gauges and sensors that would show the change from the parent's crack to this."""
+    change_mm, faults = abs(crack_mm - parent.heaviest_mm()), parent.modes[0, FAULTS]
+    return [
+        source
+        for source, channel in enumerate(model.channels)
+        if faults[source] == SOUND and channel.fault_probability
+        if change_mm > VISIBLE * channel.sd_mm
+    ]
+
+
+def _with_faults(belief: GaussianSum, sources: list[int], fault: int) -> GaussianSum:
+    for source in sources:
+        belief = _with_fault(belief, source, fault)
     return belief
 
 
@@ -119,16 +134,18 @@ def jumps(
     if parent.modes[0, fault_column(source)] != SOUND:
         seen = _with_fault(seen, source, SOUND)
     longer = jump.crack_mm > parent.heaviest_mm()
-    unseen = with_faulty_gauges(seen, model, MISPLACED if longer else SHIFTED_UP, but=source)
+    blind = [each for each in _should_have_seen(parent, model, jump.crack_mm) if each != source]
+    unseen = _with_faults(seen, blind, MISPLACED if longer else SHIFTED_UP)
     if not longer:  # then those that seemed to hide growth may have been right
-        for other in np.flatnonzero(HIDES_GROWTH[parent.modes[0, FAULTS]]).tolist():
-            seen = _with_fault(seen, other, SOUND)
+        hiding = np.flatnonzero(HIDES_GROWTH[parent.modes[0, FAULTS]]).tolist()
+        seen = _with_faults(seen, hiding, SOUND)
     weight = parent.weights.item() * jump.odds
     if unseen is seen:
         yield seen.scaled_to(weight)
     else:
-        yield seen.scaled_to(weight * (1 - PRIORS.jump_unseen))
-        yield unseen.scaled_to(weight * PRIORS.jump_unseen)
+        share = PRIORS.finding_unseen if jump.by_a_person and blind else PRIORS.jump_unseen
+        yield seen.scaled_to(weight * (1 - share))
+        yield unseen.scaled_to(weight * share)
 
 
 def _steps(

@@ -329,8 +329,15 @@ class Priors:
     jump_unseen: Annotated[
         float, About("of jumps", "The part's other sources may not look where it happened")
     ] = 0.5
+    finding_unseen: Annotated[
+        float, About("of findings that surprise", "The gauges should have shown it long before")
+    ] = 0.9
+    faster_after_a_jump: Annotated[
+        float, About("times the odds at first", "What makes a crack jump may go on driving it")
+    ] = 5.0
     noisier: Annotated[
-        float, About("odds against a spike", "An outlier may be the first of many")
+        float,
+        About("odds against a low spike", "A high one may be growth, so is not excused"),
     ] = 0.01
     wrong_start: Annotated[
         float, About("odds against a spike", "A finding is better than a length that nobody read")

@@ -79,11 +79,10 @@ def switches(belief: GaussianSum, model: SwitchingModel, gap: Gap) -> list[Switc
     return found
 
 
-def with_faster_laws(belief: GaussianSum) -> GaussianSum:
-    """For a crack that is new: its law may be far from the model's from the start."""
-    return switched(
-        belief, [Switch(REGIME, _begins(AT_FIRST * WHEN[When.ANY_GAP]), REGIME_CHANGES)]
-    )
+def with_faster_laws(belief: GaussianSum, times: float = 1.0) -> GaussianSum:
+    """For a crack that is new: its law may be far from the model's, at so many times the odds."""
+    odds = _begins(times * AT_FIRST * WHEN[When.ANY_GAP])
+    return switched(belief, [Switch(REGIME, odds, REGIME_CHANGES)])
 
 
 def _regimes(model: SwitchingModel, gap: Gap, least_pace: float, newly_retarded: bool) -> Switch:

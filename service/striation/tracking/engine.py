@@ -20,6 +20,7 @@ from striation.tracking.cracked import unaided
 from striation.tracking.cracked.belief import KnownCrack
 from striation.tracking.earlier.upgrade import upgraded
 from striation.tracking.events import Event, InitialCrack, Load, Repair, Replacement, Usage
+from striation.tracking.filtering.sizings import zero_as_a_miss
 from striation.tracking.model import Component
 from striation.tracking.physics import Physics
 from striation.tracking.results.estimate import Estimate
@@ -59,7 +60,7 @@ class Engine:
         part = self._opened(state)
         if isinstance(event, Repair | Replacement):
             return lives.renewed(self._setting, part, event)
-        return part.step(event)
+        return part.step(zero_as_a_miss(event))
 
     def estimate(self, progress: Progress, kind: type[Answer], **more: Any) -> Answer:
         """`kind` may have `more` fields than an `Estimate`."""
@@ -135,5 +136,5 @@ class Engine:
         return [point(risk, state.cycle, cycles) for cycles in steps]
 
     def _opened(self, state: State) -> CrackBelief:
-        state = upgraded(self._physics, state)
+        state = upgraded(self._setting, state)
         return (NoKnownCrack if state.uncracked else KnownCrack)(self._setting, state)

@@ -166,7 +166,7 @@ def test_a_source_that_is_noisier_than_it_says_is_learnt_to_be(kind, factor):
 @pytest.mark.parametrize(
     ("source", "errors", "sd"),
     [
-        ("camera", {}, np.hypot(0.1, 0.1)),
+        ("camera", {"gauge": {"wander_sd_mm": 0}}, np.hypot(0.1, 0.1)),
         (None, {"gauge": {"offset_sd_mm": 0.3}}, 0.3),
         ("camera", {"gauges": {"camera": {"offset_sd_mm": 0, "gain_sd": 0.05}}}, 0.5),
         (None, {"gauge": {"wander_sd_mm": 0.3, "wander_cycles": 1000}}, 0.3),

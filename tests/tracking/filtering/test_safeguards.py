@@ -57,14 +57,6 @@ def _():
     return last(events).crack_mm.p50 > 7.5
 
 
-@without(safeguards.gauges_can_show_a_false_crack, unchanged)
-def _():
-    """A gauge follows some other crack, and so grows just as this part's would."""
-    events = gauge(range(0, 1000, 100), lambda _: 0.1, source="foil")
-    events += gauge(range(1000, 9000, 200), lambda n: paris_length(n - 1000), source="foil")
-    return not last([*events, *map(miss, (9000, 9001, 9002, 9003))], healthy()).crack_known
-
-
 @without(safeguards.misses_are_not_believed_far, never)
 def _():
     life = paris_life(1.8)
@@ -127,6 +119,12 @@ def _():
 def _():
     estimate = last([*gauge(range(100, 1000, 100)), (1000, 8, 0.1)])
     return "unexplained_reading" in codes(estimate) and not estimate.needs_attention
+
+
+@without(safeguards.strings_of_jumps_are_a_mismatch, never)
+def _():
+    events = [inspection(n, paris_length(3000 * n)) for n in range(6)]
+    return "model_mismatch" in codes(last(events))
 
 
 @without(safeguards.outlived_cracks_are_given_up, never)

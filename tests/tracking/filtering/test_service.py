@@ -109,6 +109,47 @@ def test_a_dead_sensor_stays_dead_until_it_is_recalibrated(work, left):
     assert health(mended, "pzt").probability_faulty < 0.3
 
 
+def test_a_gauge_that_missed_what_an_inspector_found_is_not_forgiven_by_a_prompt_repair():
+    def nothing(cycles):
+        return gauge(cycles, lambda _: 0, source="foil", seed=cycles[0])
+
+    events = [*nothing(range(500, 20_000, 500)), inspection(20_000, 6)]
+    events.append(Repair(cycle=20_000, initial_crack_mm=NO_CRACK))
+    events += nothing(range(20_500, 40_000, 500))
+    assert "faulty_source" in codes(run(healthy(), events)[1])
+
+
+@pytest.mark.parametrize("speed", [4, 10, 60])
+def test_a_sudden_fast_crack_is_not_taken_for_noise(speed):
+    life = paris_life(2) / speed
+    cycles = [*range(500, 5000, 500), *(int(5000 + life * k / 8) for k in range(8))]
+    events = gauge(cycles, lambda n: paris_length(speed * (n - 5000), 2) if n >= 5000 else 0)
+    for estimate in list(each(healthy(), events))[-5:]:
+        assert estimate.needs_attention or estimate.rul_cycles.p05 < 5000 + life - estimate.cycle
+    assert estimate.crack_mm.p50 == pytest.approx(events[-1].crack_mm, rel=0.05)
+
+
+def test_misses_neither_clear_nor_check_a_crack_that_a_gauge_has_seen_grow():
+    events = gauge(range(0, 900, 300), lambda _: 0, source="foil")
+    events += gauge(range(900, 45_000, 300), lambda n: paris_length(n, 2), source="foil")
+    state, before = run(healthy(), events)
+    after = run(healthy(), [miss(n) for n in (44_700, 44_700, 44_701, 44_702)], state)[1]
+    assert (after.crack_known, "outlier" in codes(after)) == (True, True)
+    assert after.check_by_cycle <= before.check_by_cycle + 2
+
+
+def test_inspections_of_zero_do_not_talk_a_measured_crack_away():
+    events = [inspection(0, 3), *(inspection(n, 0, 1) for n in range(6000, 36_001, 6000))]
+    assert run(healthy(), events)[1].rul_cycles.p05 < paris_life(3) - 36_000
+
+
+def test_one_mistyped_finding_sent_twice_needs_attention():
+    events = [*gauge(range(200, 10_001, 200)), inspection(10_000, 0.77), inspection(10_000, 0.78)]
+    estimate = run(tracker(model()), events)[1]
+    assert estimate.needs_attention
+    assert estimate.rul_cycles.p05 < paris_life(5) - 10_000
+
+
 @pytest.mark.parametrize(("mm", "sd"), [(0.3, 1), (1, 1), (2.9, 2), (3, 0.2)])
 @pytest.mark.parametrize("gauged", [False, True])
 def test_any_finding_is_a_crack(mm, sd, gauged):

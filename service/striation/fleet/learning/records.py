@@ -119,11 +119,12 @@ class Reading(Replay):
         self.counts["jumps"] += jumped
         if after.if_false and not state.if_false:
             self.confirmed = len(self.records)
-        elif state.if_false and (isinstance(event, NewLife) or after.uncracked):
+        elif state.if_false and isinstance(event, NewLife):
             self._close(state)
-            self._drop_if_false(
-                after if after.uncracked and not isinstance(event, NewLife) else state
-            )
+            self._drop_if_false(state)
+        elif state.if_false and after.uncracked:  # it has proved false
+            self._close(state)
+            del self.records[self.confirmed :]
         if odd or jumped or isinstance(event, NewLife | Recalibration):
             self._close(after if jumped else state)
         if isinstance(event, NoDetection) and not self.points:

@@ -19,7 +19,7 @@ from striation.prognosis.samples import (
     quantiles,
 )
 from striation.tracking.cracked import particles, survival, unaided
-from striation.tracking.events import CrackLength, Event, Load, NoDetection
+from striation.tracking.events import CrackLength, Event, Load, NoDetection, Usage
 from striation.tracking.filtering import health, sizings, sources, updates
 from striation.tracking.filtering.sizings import Interpreted, Sizing
 from striation.tracking.interval import Interval
@@ -60,14 +60,15 @@ class KnownCrack:
 
     def step(self, event: Event) -> Progress:
         before, interval = self.state, self.interval(event)
-        if before.if_false:
-            event = ageing.zero_as_a_miss(event)
         retarding, least_pace = overloads.retardation(interval, before.retarding, event.load)
         interval = interval._replace(least_pace=least_pace)
         read = sizings.interpret(event, self.track, interval, before.baselines)
         alone, by_itself = unaided.stepped(before, self.track, interval, event, read.sizing)
-        unconfirmed = before.if_false is not None
+        unconfirmed = before.service.unconfirmed
         outcome = filtered(self.track, interval, event, read.sizing, by_itself, unconfirmed)
+        if outcome.refused:  # so it is no check of the gauges either
+            flown = Usage(cycle=event.cycle, load=event.load)
+            alone, _ = unaided.stepped(before, self.track, interval, flown, None)
         broke = bool(event.load) and overloads.breaks(interval, self.metal().moments()[0])
         progress = recorded(before, event, interval, read, outcome, broke)
 
@@ -119,6 +120,7 @@ class KnownCrack:
         # A crack that stands still also looks like a gauge's shift, so a person must have looked.
         absent = belief.probability(belief.regimes == ABSENT) > health.LIKELY
         if record and absent and state.service.disputed:
+            track = track._replace(belief=belief.only(belief.regimes == ABSENT).scaled_to(1.0))
             track = sources.after_a_false_crack(track)
             state = state.changed(track=track, uncracked=record, service=Service(), retarding=None)
             return progress._replace(state=state, notices=[*progress.notices, FALSE_CRACK])

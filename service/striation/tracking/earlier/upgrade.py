@@ -27,17 +27,19 @@ from striation.filters.mixture import Mixture
 from striation.mechanics.growth import CRACK_STATES, GRID, LOG_A
 from striation.mechanics.usage import UsageSpectrum
 from striation.tracking.cracked import unaided
+from striation.tracking.cracked.belief import KnownCrack
 from striation.tracking.earlier import formats
 from striation.tracking.earlier.formats import Bank, BankSource, Label, Watch
-from striation.tracking.events import CrackLength, DamageIndex
-from striation.tracking.filtering import readings, sizings, sources
-from striation.tracking.filtering.track import Source, Spike, Track
+from striation.tracking.events import CrackLength, DamageIndex, Event, Usage
+from striation.tracking.filtering import sizings, sources
+from striation.tracking.filtering.track import NEWEST, Source, Spike, Track
 from striation.tracking.interval import Interval
 from striation.tracking.loads.peaks import Level
 from striation.tracking.loads.recent import RECENT
 from striation.tracking.physics import Physics
 from striation.tracking.state import State
-from striation.tracking.uncracked.record import Quiet
+from striation.tracking.step import Setting
+from striation.tracking.uncracked.belief import NoKnownCrack
 
 ARRAYS: TypeAdapter[dict[str, Array]] = TypeAdapter(dict[str, Packed])
 BANK, WATCHES = TypeAdapter(Bank), TypeAdapter(list[Watch])
@@ -48,10 +50,10 @@ REGIMES = (priors.GROWING, priors.PAUSED, priors.FASTER, priors.PATCH, *priors.S
 OLD_SOURCE_STATES = 3
 
 
-def upgraded(physics: Physics, state: State) -> State:
+def upgraded(setting: Setting, state: State) -> State:
     if state.track:
         return state
-    old = state.legacy or {}
+    physics, old = setting.physics, state.legacy or {}
     if state.format == 2:
         state = _with_usage(physics, state, old.get("forfeit", 0))
     interval = _standstill(physics, state)
@@ -66,7 +68,7 @@ def upgraded(physics: Physics, state: State) -> State:
     # Particles are drawn afresh from the track at the next event.
     state = state.changed(format=4, track=track, unaided=alone, belief={}, legacy=None)
     if state.uncracked:
-        return _watched(state, track, interval, WATCHES.validate_python(old["watches"]))
+        return _watched(setting, state, WATCHES.validate_python(old["watches"]))
     return state
 
 
@@ -105,6 +107,7 @@ def _source(old: BankSource, first_cycle: int) -> Source:
         repeats=0 if inspection else old.repeats,
         stuck=old.stuck,
         outliers=old.outliers,
+        share_set_aside=1 - (1 - NEWEST) ** old.outliers,
         has_missed=inspection and old.repeats > 0,
         shape_sd_mm=old.shape_sd_mm,
     )
@@ -149,34 +152,41 @@ def _level(source: BankSource) -> int:
     return USUAL_LEVEL if factor == 1 else int(abs(np.log(NOISE / factor)).argmin())
 
 
-def _watched(state: State, track: Track, interval: Interval, watches: list[Watch]) -> State:
+def _watched(setting: Setting, state: State, watches: list[Watch]) -> State:
     """A part with no crack known kept each source's last readings. The filter takes them anew."""
+    assert state.track
     assert state.uncracked
-    absent = track.belief.redrawn(LOG_A, NO_CRACK, 0).with_mode(REGIME, ABSENT).collapsed()
-    track, quiet = track._replace(belief=absent), []
+    record, physics = state.uncracked, setting.physics
+    events = []
     for watch in watches:
         for age, value, sd in watch.recent:
-            event = _reading(interval, watch, value, sd)
-            if sizing := sizings.interpret(event, track, interval, {}).sizing:
-                outcome = readings.sized(track, interval, sizing, None)
-                track = outcome.track
-                quiet += [Quiet.of(sizing, age)] if outcome.looked else []
-    record = state.uncracked
-    for each in quiet:
-        record = record.after_quiet(each)
-    return state.changed(track=track, uncracked=record)
+            cycle = max(state.cycle - round(record.age - age), state.life_start_cycle)
+            events.append(_reading(physics, watch, cycle, value, sd))
+    first = min((each.cycle for each in events), default=state.cycle)
+    absent = state.track.belief.redrawn(LOG_A, NO_CRACK, 0).with_mode(REGIME, ABSENT).collapsed()
+    rewound = record.model_copy(update={"age": max(record.age - (state.cycle - first), 0)})
+    now = state.changed(cycle=first, track=Track(first, absent), uncracked=rewound, loads=None)
+    for event in (*sorted(events, key=lambda each: each.cycle), Usage(cycle=state.cycle)):
+        part = NoKnownCrack(setting, now) if now.uncracked else KnownCrack(setting, now)
+        now = part.step(sizings.zero_as_a_miss(event)).state
+    kept = "position", "measurements", "loads", "overload_cycle"
+    now = now.changed(**{name: getattr(state, name) for name in kept})
+    if not now.uncracked:
+        found_cycle = None if now.service.unconfirmed else state.cycle  # so that it is still news
+        return now.changed(service=now.service._replace(found_cycle=found_cycle))
+    record = record.model_copy(update={"quiet": now.uncracked.quiet})
+    return now.changed(uncracked=record, read_cycle=state.read_cycle)
 
 
-def _reading(
-    interval: Interval, watch: Watch, value: float, sd: float
-) -> CrackLength | DamageIndex:
-    """An inspector's length counts as a gauge's here, since it was not then taken for a crack."""
+def _reading(physics: Physics, watch: Watch, cycle: int, value: float, sd: float) -> Event:
     if watch.kind != "sensor":
-        length = max(value, -2.99 * sd)
-        return CrackLength(cycle=interval.cycle, crack_mm=length, sd_mm=sd, source=watch.name)
-    response = interval.physics.sensors[watch.name or ""]
+        length, by_a_person = max(value, -2.99 * sd), watch.kind == "inspection"
+        return CrackLength(
+            cycle=cycle, crack_mm=length, sd_mm=sd, source=watch.name, inspection=by_a_person
+        )
+    response = physics.sensors[watch.name or ""]
     index = float(response.sign * (value + response.blank))
-    return DamageIndex(cycle=interval.cycle, sensor=response.name, value=index)
+    return DamageIndex(cycle=cycle, sensor=response.name, value=index)
 
 
 def _with_usage(physics: Physics, state: State, forfeit: float) -> State:

@@ -58,7 +58,9 @@ def diagnose(track: Track, ahead: Physics) -> Diagnosis:
     suspects = suspected(track.belief)
     if (chance := track.belief.probability(suspects)) >= UNEXPLAINED:
         feared = track.belief.only(suspects)
-        safe_cycles = LifeSample(ahead, feared.cracks()).curve().cycles_to(UNEXPLAINED)
+        jumped = feared.only(~modes.FASTER[feared.regimes])
+        lives = LifeSample(ahead, (jumped if len(jumped.weights) else feared).cracks())
+        safe_cycles = lives.curve().cycles_to(UNEXPLAINED)
         detail = f"Readings up to cycle {(track.spike or track).cycle:,} leave a chance of "
         detail += (
             f"{chance:.0%} that the crack is much longer: about {feared.heaviest_mm():.3g} mm."
@@ -91,6 +93,8 @@ def suspected(belief: GaussianSum) -> Mask:
 
 def mismatch(physics: Physics, track: Track, log_a: float) -> Notice | None:
     """Whether a known crack, as its sources show it, has left its model."""
+    if safeguards.strings_of_jumps_are_a_mismatch(track):
+        return TOO_FAST
     if not track.abnormal:
         return None
     belief = track.belief
@@ -132,9 +136,7 @@ def _ignored(physics: Physics, track: Track, source: Source, noise_factor: float
     blind = track.belief.is_mostly(ABSENT) or noise_factor * sd_mm > SHARP * physics.critical_mm
     if not safeguards.no_source_is_ignored_for_long(source, noise_factor, blind):
         return []
-    trouble = "jumps about"
-    if source.outliers >= safeguards.IGNORED:
-        trouble = f"has had its last {source.outliers} readings set aside"
+    trouble = "jumps about" if noise_factor > NOISY else "keeps having its readings set aside"
     detail = f"{source.title} {trouble}, and so could hide a crack. Check it, and inspect the part."
     return [_unexplained(detail)]
 

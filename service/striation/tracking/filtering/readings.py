@@ -3,9 +3,10 @@
 import numpy as np
 
 from striation.documents import Notice
+from striation.documents.arrays import Mask
 from striation.estimation import outliers
 from striation.estimation.filtering import Prediction, UpdateInfo, predict, update
-from striation.estimation.gaussian_sum import GaussianSum, joined
+from striation.estimation.gaussian_sum import GaussianSum
 from striation.estimation.model import (
     Gap,
     Measurement,
@@ -17,16 +18,15 @@ from striation.estimation.model import (
 )
 from striation.estimation.modes import (
     ABSENT,
+    FAULTS,
     HISTORY,
-    OVERRULED,
     SET_ASIDE,
     SOUND,
     fault_column,
 )
 from striation.estimation.priors import PRIORS
 from striation.estimation.switching import branch
-from striation.tracking.filtering import health, safeguards, sources, updates
-from striation.tracking.filtering.safeguards import FINDING_SDS, GOVERNING_SDS
+from striation.tracking.filtering import findings, health, safeguards, sources, updates
 from striation.tracking.filtering.sizings import SHARP, Sizing
 from striation.tracking.filtering.track import Outcome, Source, Spike, Track, Update
 from striation.tracking.interval import Interval
@@ -53,25 +53,27 @@ def sized(track: Track, interval: Interval, sizing: Sizing, unaided: Outcome | N
 
     model, gap = _model(track, interval, number, sizing), _gap(track, interval, number, sharp)
     measurement = _measurement(model, number, source, sizing, sharp)
-    belief = _open_to_contradiction(track, sizing)
+    belief = findings.reopened(track, sizing)
     if not sharp:
         belief = safeguards.pauses_earn_no_life(belief, gap.cycles / model.life)
     prediction = predict(branch(belief, model, gap), model, gap, measurement)
     posterior, info = update(prediction, measurement)
     if safeguards.shifted_waves_make_no_crack(sizing, track.belief, info.outlier):
-        track = track.with_source(number, source._replace(outliers=source.outliers + 1))
+        track = track.with_source(number, source.weighed(set_aside=True))
         return Outcome(updates.aged(track, interval), surprise=info.surprise)
 
     step = Update(model, prediction, measurement, posterior)
-    governs = _governs(sizing, prediction.prior, info)
+    governs = findings.governs(sizing, prediction.prior, info)
     if info.outlier or governs:
         posterior = _with_sudden_changes(track, sizing, step, info, governs)
     if governs and unaided:
-        posterior = _with_hidden_growth(posterior, model, unaided, info)
+        posterior = findings.with_hidden_growth(posterior, model, unaided, info)
     after = track._replace(
         cycle=interval.cycle, sized_cycle=interval.cycle if sharp else track.sized_cycle
     )
-    after = updates.reduced(*_with_finding(after, sizing, posterior, governs), interval)
+    if sizing.is_a_finding:
+        after, posterior = findings.noted(after, sizing, posterior, governs)
+    after = updates.reduced(after, posterior, interval)
 
     believed = after.belief.likeliest(SET_ASIDE) == 0
     looked = believed and _is_sound_and_sharp(after.belief, number, sizing, interval)
@@ -147,48 +149,9 @@ def _measurement(
     observation = reading_of(number, model.channels[number], sizing.value, sizing.sd, sizing.side)
     density = BEYOND_A_BOUND if sizing.side else 1 / sizing.spike_range
     echo = 0.0
-    if source.outliers and sharp and source.kind != "inspection":
+    if source.outliers and sharp:
         echo = PRIORS.spike_repeats[min(source.outliers, len(PRIORS.spike_repeats)) - 1]
     return Measurement(observation, number, PRIORS.spike * density, echo)
-
-
-def _contradicts(track: Track, sizing: Sizing) -> bool:
-    longest_mm = sizing.value + FINDING_SDS * sizing.sd
-    return sizing.kind == "inspection" and not sizing.side and longest_mm < (track.finding_mm or 0)
-
-
-def _open_to_contradiction(track: Track, sizing: Sizing) -> GaussianSum:
-    """Between two inspections that disagree, what the first overruled starts at even odds."""
-    overruled = track.belief.modes[:, OVERRULED] == 1
-    if _contradicts(track, sizing) and overruled.any() and not overruled.all():
-        return track.belief.with_probability(overruled, 0.5)
-    return track.belief
-
-
-def _with_finding(
-    track: Track, sizing: Sizing, posterior: GaussianSum, governs: bool
-) -> tuple[Track, GaussianSum]:
-    """An inspection's finding stands until one that is believed contradicts it."""
-    if sizing.kind != "inspection" or sizing.value <= 0:
-        return track, posterior
-    least_mm = max(sizing.value - (GOVERNING_SDS if governs else FINDING_SDS) * sizing.sd, 0.0)
-    if not _contradicts(track, sizing):
-        least_mm = max(least_mm, track.finding_mm or 0)
-    elif posterior.likeliest(SET_ASIDE):
-        return track, posterior
-    else:
-        posterior = posterior.with_mode(OVERRULED, 0)
-    if governs:
-        modes = posterior.modes
-        posterior = posterior.with_mode(OVERRULED, modes[:, OVERRULED] | modes[:, SET_ASIDE])
-    track = track._replace(finding_mm=least_mm, chance_of_misses=1.0)
-    return track, safeguards.any_finding_is_a_crack(posterior)
-
-
-def _governs(sizing: Sizing, prior: GaussianSum, info: UpdateInfo) -> bool:
-    """Whether it is a finding that the forecast cannot hold, and so takes its place."""
-    finding = sizing.kind == "inspection" and sizing.value > 0
-    return finding and (prior.is_mostly(ABSENT) or info.surprise > FINDING_SDS)
 
 
 def _with_sudden_changes(
@@ -197,10 +160,8 @@ def _with_sudden_changes(
     model, prediction, measurement, posterior = step
     assert measurement.source is not None
     if not governs:
-        fresh = prediction.prior.modes[:, SET_ASIDE] == 1
-        fresh |= not track.sources[measurement.source].outliers
-        # The components that have taken the reading come first.
-        posterior = safeguards.one_outlier_makes_no_law(posterior, np.pad(fresh, (0, len(fresh))))
+        first = _taking_a_first_outlier(prediction.prior, track.sources[measurement.source])
+        posterior = safeguards.one_outlier_makes_no_law(posterior, first)
     parent = outliers.spiked(posterior)
     if governs and track.sized_cycle is None:
         crack_mm, odds = sizing.crack_mm, PRIORS.wrong_start
@@ -211,19 +172,15 @@ def _with_sudden_changes(
     else:
         sound = parent.modes[0, fault_column(measurement.source)] == SOUND
         crack_mm, odds = sizing.crack_mm, safeguards.cracks_do_not_shrink(track, sizing, sound)
-    jump = outliers.Jump(crack_mm, outliers.FLAT * sizing.sd_mm, odds) if odds else None
-    return outliers.explained(posterior, info, model, measurement, jump)
+    jump = outliers.Jump(crack_mm, outliers.FLAT * sizing.sd_mm, odds, sizing.kind == "inspection")
+    return outliers.explained(posterior, info, model, measurement, jump if odds else None)
 
 
-def _with_hidden_growth(
-    posterior: GaussianSum, model: SwitchingModel, unaided: Outcome, info: UpdateInfo
-) -> GaussianSum:
-    """With the hypothesis that only the inspections were right, about the rate as well."""
-    alone = unaided.track.belief
-    hidden = outliers.hidden_growth(outliers.spiked(posterior), alone.only(alone.leading()), model)
-    hidden = hidden.with_mode(HISTORY, posterior.modes[:, HISTORY].max() + 1)
-    odds = PRIORS.unforeseen_fault * unaided.evidence / info.evidence
-    return joined([posterior, hidden.scaled_to(odds)])
+def _taking_a_first_outlier(prior: GaussianSum, source: Source) -> Mask:
+    """By component of the posterior, in which those that take the reading come first."""
+    nobody = np.zeros(len(prior.weights), bool)
+    took_the_last = prior.modes[:, SET_ASIDE] == 0 if source.outliers else nobody
+    return np.concatenate([~took_the_last, nobody])
 
 
 def _is_sound_and_sharp(
@@ -236,9 +193,8 @@ def _is_sound_and_sharp(
 
 def _weighed(source: Source, cycle: int, believed: bool, sharp: bool) -> Source:
     """A vague reading fits anything, so it does not end a run of outliers."""
-    if not believed:
-        return source._replace(used_cycle=cycle, outliers=source.outliers + 1)
-    return source._replace(used_cycle=cycle, outliers=0 if sharp else source.outliers)
+    source = source._replace(used_cycle=cycle)
+    return source if believed and not sharp else source.weighed(set_aside=not believed)
 
 
 def _spike(before: Track, source: Source, cycle: int) -> Spike:
@@ -258,7 +214,8 @@ def _notices(
         detail = "This inspection shows a much longer crack than expected. The estimate follows it."
         return [Notice(code="jump", detail=detail)]
     before = prediction.prior.likeliest(HISTORY)
-    if belief.likeliest(HISTORY) != before and not belief.is_mostly(ABSENT):
+    sound = belief.probability((belief.modes[:, FAULTS] == SOUND).any(axis=1)) > 0.5
+    if belief.likeliest(HISTORY) != before and sound and not belief.is_mostly(ABSENT):
         forecast = prediction.aged().only(prediction.prior.modes[:, HISTORY] == before)
         (old,), _ = forecast.collapsed().log_lengths()
         (new,), (sd,) = belief.only(belief.leading()).collapsed().log_lengths()

@@ -1,4 +1,4 @@
-"""The rules that are policy and not inference. Each is one function, and there are no others.
+"""The rules that are policy and not inference. Each is one function.
 
 docs/method.md lists them, and tests/tracking/filtering/test_safeguards.py has a story for each that
 goes wrong without it.
@@ -9,33 +9,24 @@ import math
 import numpy as np
 
 from striation.documents.arrays import Mask
-from striation.estimation.gaussian_sum import GaussianSum, joined
-from striation.estimation.model import NO_CRACK, SwitchingModel
+from striation.estimation.gaussian_sum import GaussianSum
 from striation.estimation.modes import (
     ABSENT,
     FASTER,
     GROWING,
-    HISTORY,
     OVERRULED,
     PACE,
     REGIME,
     SET_ASIDE,
-    SHIFTED_UP,
 )
-from striation.estimation.outliers import with_faulty_gauges
 from striation.estimation.priors import PRIORS
 from striation.estimation.switching import Change, Switch, for_each, switched
 from striation.mechanics.growth import LOG_A
 from striation.tracking.filtering.sizings import Sizing
 from striation.tracking.filtering.track import Source, Spike, Track
 
-# A finding rules out cracks that are this many of its sds shorter, and one that lies as far above
-# its forecast governs. That leaves it less room, since the gauges that it overrules will pull hard.
-FINDING_SDS, GOVERNING_SDS = 3.0, 2.0
 # What a finding rules out keeps this weight, so that another inspection can bring it back.
 OVERRULED_WEIGHT = 0.002
-# Before each miss, a crack that only gauges have shown is false with at least this probability.
-FALSE_CRACK = 0.05
 # A gauge that reads under this many sds may be dead.
 ALIVE_SDS = 4.0
 # The same value at this many cycles in a row says nothing new.
@@ -53,8 +44,8 @@ UNREAD_ENDINGS = 50.0
 FASTER_UNSEEN = 0.03
 # The most odds, against a spike, that one outlier can give to a faster law.
 HASTY_LAW = 0.005
-# This many outliers in a row are no burst of spikes, whatever else they are.
-IGNORED = 5
+# A running share of outliers that is no burst of spikes: five in a row, or every other reading.
+IGNORED = 0.375
 # Noise of over this many times the stated sd is wild.
 WILD = 4.0
 # This many clean inspections are believed over a crack that should have broken the part by now.
@@ -89,16 +80,6 @@ def cracks_do_not_shrink(track: Track, sizing: Sizing, sound: bool) -> float:
         return PRIORS.wrong_start if possible else PRIORS.contrary_finding
     alive = sizing.kind == "gauge" and sound and sizing.value > ALIVE_SDS * sizing.sd
     return PRIORS.jump if alive and possible else 0.0
-
-
-def gauges_can_show_a_false_crack(belief: GaussianSum, model: SwitchingModel) -> GaussianSum:
-    """However well they agree, there may be no crack, until a person has seen it."""
-    if belief.probability(belief.regimes == ABSENT) >= FALSE_CRACK:
-        return belief
-    false = belief.only(belief.leading()).collapsed().redrawn(LOG_A, NO_CRACK, 0.0)
-    false = with_faulty_gauges(false.with_mode(REGIME, ABSENT), model, SHIFTED_UP)
-    false = false.with_mode(HISTORY, belief.modes[:, HISTORY].max() + 1)
-    return joined([belief.scaled_to(1 - FALSE_CRACK), false.scaled_to(FALSE_CRACK)]).merged()
 
 
 def misses_are_not_believed_far(track: Track, probability: float) -> bool:
@@ -173,7 +154,12 @@ def lone_spike_can_wait(spike: Spike | None, cycle: int, safe_cycles: float) -> 
 def no_source_is_ignored_for_long(source: Source, noise_factor: float, blind: bool) -> bool:
     """Whether a source needs attention because its readings have stopped counting: as spikes, or as
     noise so wild that it leaves the source `blind` to the crack."""
-    return source.outliers >= IGNORED or (noise_factor > WILD and blind)
+    return source.share_set_aside > IGNORED or (noise_factor > WILD and blind)
+
+
+def strings_of_jumps_are_a_mismatch(track: Track) -> bool:
+    """Whether the crack keeps outrunning its forecast, faster than any law that is allowed for."""
+    return track.overtaken >= 2
 
 
 def outlived_cracks_are_given_up(track: Track, failed: float, misses: int, a90_mm: float) -> bool:

@@ -14,13 +14,15 @@ from striation.sensing.damage_index import Response
 from striation.sensing.observation import Side, crack_mm
 from striation.sensing.waveform import Reference
 from striation.tracking import baselines, depths
-from striation.tracking.events import CrackLength, DamageIndex, Waveform
+from striation.tracking.events import CrackLength, DamageIndex, Event, NoDetection, Waveform
 from striation.tracking.filtering.track import Kind, Track
 from striation.tracking.interval import Interval
 from striation.tracking.physics import Physics
 
 # A reading is sharp if its sd is within this share of the critical length.
 SHARP = 0.1
+# The lengths, in sds, at which a normal error makes a reading of zero half and a tenth as likely.
+A50_SDS, A90_SDS = 1.18, 2.15
 
 SHIFTED = Notice(
     code="waveform_shifted",
@@ -47,6 +49,10 @@ class Sizing(NamedTuple):
     """Whether it comes from a waveform that has only moved."""
     shape_sd_mm: float = 0.0
 
+    @property
+    def is_a_finding(self) -> bool:
+        return self.kind == "inspection" and self.value > 0
+
 
 class Interpreted(NamedTuple):
     sizing: Sizing | None = None
@@ -59,7 +65,7 @@ class Interpreted(NamedTuple):
 
 
 def interpret(
-    event: object, track: Track, interval: Interval, references: Mapping[str, Reference]
+    event: Event, track: Track, interval: Interval, references: Mapping[str, Reference]
 ) -> Interpreted:
     match event:
         case CrackLength():
@@ -71,6 +77,21 @@ def interpret(
         case Waveform():
             return _compared(track, interval, event, references)
     return Interpreted()
+
+
+def zero_as_a_miss(event: Event) -> Event:
+    """An inspector who writes down a length of zero has found nothing."""
+    if not (isinstance(event, CrackLength) and event.inspection and event.dimension == "length"):
+        return event
+    if event.crack_mm > 0:
+        return event
+    return NoDetection.model_construct(
+        cycle=event.cycle,
+        load=event.load,
+        source=event.source,
+        a50_mm=A50_SDS * event.sd_mm,
+        a90_mm=A90_SDS * event.sd_mm,
+    )
 
 
 def response_of(physics: Physics, name: str) -> Response:

@@ -54,6 +54,7 @@ def channel_of(physics: Physics, source: Source, life: float = math.inf) -> Chan
         fast_bias_cycles=PRIORS.fast_bias_share * lasting,
         slow_bias_cycles=LASTING * lasting,
         fault_probability=0.0,
+        is_a_person=source.kind == "inspection",
     )
     if source.kind == "inspection":
         return direct

@@ -8,6 +8,9 @@ from striation.estimation.filtering import Prediction
 from striation.estimation.gaussian_sum import GaussianSum
 from striation.estimation.model import Measurement, SwitchingModel
 
+# The weight of the newest reading in a source's running share of outliers.
+NEWEST = 0.1
+
 Kind = Literal["gauge", "sensor", "inspection"]
 
 
@@ -32,11 +35,19 @@ class Source(NamedTuple):
     stuck: bool = False
     outliers: int = 0
     """In a row."""
+    share_set_aside: float = 0.0
+    """Of about its last ten readings."""
     has_missed: bool = False
     """Whether this method's latest inspection found nothing."""
     showed_a_false_crack: bool = False
     shape_sd_mm: float = 0.0
     """If its latest reading is a depth: the error that all depths share as lengths."""
+
+    def weighed(self, set_aside: bool) -> "Source":
+        share = (1 - NEWEST) * self.share_set_aside
+        if set_aside:
+            return self._replace(outliers=self.outliers + 1, share_set_aside=share + NEWEST)
+        return self._replace(outliers=0, share_set_aside=share)
 
     @property
     def title(self) -> str:
@@ -64,6 +75,8 @@ class Track(NamedTuple):
     """If a person has measured it: by the finding that stands, it is at least this long."""
     chance_of_misses: float = 1.0
     """The joint probability of the misses that have been used since that finding."""
+    overtaken: int = 0
+    """How many findings in a row have been far longer than their forecasts."""
     spike: Spike | None = None
     abnormal: bool = False
     """Whether it is likely that a source is faulty, or that the crack has left its law."""
@@ -92,3 +105,5 @@ class Outcome(NamedTuple):
     evidence: float = 1.0
     """The density of its reading."""
     updates: Sequence[Update] = ()
+    refused: bool = False
+    """Whether it was a miss that is not believed."""

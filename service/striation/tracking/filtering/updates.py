@@ -9,7 +9,7 @@ from striation.documents import Array, Notice
 from striation.estimation.filtering import predict, update
 from striation.estimation.gaussian_sum import GaussianSum
 from striation.estimation.model import SEVERITY, Gap, Measurement, row_of
-from striation.estimation.modes import ABSENT, FASTER, FAULTS, HIDES_GROWTH, SOUND, STALLED
+from striation.estimation.modes import ABSENT, DRIFTS_UP, FASTER, FAULTS, SOUND, STALLED
 from striation.estimation.priors import PRIORS
 from striation.estimation.reduction import reduce
 from striation.estimation.switching import branch
@@ -22,9 +22,9 @@ from striation.tracking.filtering.track import Outcome, Track, Update
 from striation.tracking.interval import Interval
 from striation.tracking.physics import Physics
 
-# Hidden growth needs attention once it is likelier than not, since the life may then be too long.
+# A fault or a pause needs attention once it is likelier than not, as the life may then be too long.
 # Growth that is too fast is in the life already, so it can wait until it is all but certain.
-HIDDEN, CERTAIN = 0.5, 0.97
+PROBABLE, CERTAIN = 0.5, 0.97
 # Either stands until it is this improbable, so that an alarm does not flutter.
 CLEARED = 0.2
 # A growth rate this many sds from the model's is likelier a fault than a rare part.
@@ -37,10 +37,12 @@ def reduced(track: Track, posterior: GaussianSum, interval: Interval) -> Track:
     belief = safeguards.inspection_outranks_gauges(posterior, track.finding_mm)
     belief = reduce(belief, physics.scales(log_a))
     faults, oddness = belief.modes[:, FAULTS], physics.oddness(belief.means, log_a)
-    too_little = HIDES_GROWTH[faults].any(axis=1) | STALLED[belief.regimes]
-    odd = FASTER[belief.regimes] | (abs(oddness) > ODD_SDS) | (faults != SOUND).any(axis=1)
-    anything = belief.probability(too_little | odd)
-    abnormal = belief.probability(too_little) > HIDDEN or anything > CERTAIN
+    # With no crack known, an upward drift stands for a crack too, and is found as one.
+    emerging = DRIFTS_UP[faults] & (belief.regimes == ABSENT)[:, None]
+    doubtful = ((faults != SOUND) & ~emerging).any(axis=1) | STALLED[belief.regimes]
+    fast = FASTER[belief.regimes] | emerging.any(axis=1)
+    anything = belief.probability(doubtful | fast | (abs(oddness) > ODD_SDS))
+    abnormal = belief.probability(doubtful) > PROBABLE or anything > CERTAIN
     return track._replace(
         belief=belief, abnormal=abnormal or (track.abnormal and anything > CLEARED)
     )
@@ -61,20 +63,22 @@ def missed(track: Track, interval: Interval, miss: NoDetection, unconfirmed: boo
     """`unconfirmed` is true if the crack is one that only gauges have shown."""
     track, number = sources.enrolled(aged(track, interval), interval, "inspection", miss.source, 0)
     model, source = sources.model_of(track, interval), track.sources[number]
-    belief, measurement = track.belief, Measurement(_nothing_found(miss, number))
-    if unconfirmed:
-        belief = safeguards.gauges_can_show_a_false_crack(belief, model)
-        measurement = measurement._replace(clutter=PRIORS.overlooked)
-    prediction = predict(belief, model, Gap(0), measurement)
+    # Against a crack that may be false, a miss also counts as one that overlooked the place.
+    overlooked = PRIORS.overlooked if unconfirmed else 0.0
+    measurement = Measurement(_nothing_found(miss, number), clutter=overlooked)
+    prediction = predict(track.belief, model, Gap(0), measurement)
     posterior, info = update(prediction, measurement)
+    another_visit = unconfirmed and interval.cycle > source.cycle
+    probability = 1.0 if source.has_missed and unconfirmed else info.evidence
     source = source._replace(cycle=interval.cycle, outliers=0)
-    if safeguards.misses_are_not_believed_far(track, info.evidence):
+    if safeguards.misses_are_not_believed_far(track, info.evidence - overlooked):
         notice = _not_used("This inspection should have found a crack of the estimated length.")
-        return Outcome(track.with_source(number, source), [notice], surprise=info.surprise)
+        track = track.with_source(number, source)
+        return Outcome(track, [notice], surprise=info.surprise, refused=True)
     track = track.with_source(number, source._replace(has_missed=True))
     looked = miss.a90_mm <= interval.physics.critical_mm / 2
-    # Where there may be no crack, each visit is a fresh chance to find one that was overlooked.
-    if not unconfirmed and safeguards.repeats_say_nothing_new(source, info.evidence):
+    # A new visit is a fresh chance to find a crack that was overlooked, and the same visit is none.
+    if not another_visit and safeguards.repeats_say_nothing_new(source, probability):
         return Outcome(track, (), looked, info.surprise)
     track = track._replace(chance_of_misses=track.chance_of_misses * info.evidence)
     updates = [Update(model, prediction, measurement, posterior)]

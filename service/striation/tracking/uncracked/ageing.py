@@ -1,27 +1,11 @@
 """How the record of a part with no crack known follows its events."""
 
 from striation.filters.interface import Belief
-from striation.tracking.events import CrackLength, Event, NoDetection
+from striation.tracking.events import Event, NoDetection
 from striation.tracking.interval import Interval
 from striation.tracking.uncracked.lifting import lifted_after
 from striation.tracking.uncracked.paths import Metal, harshness, paths_of
 from striation.tracking.uncracked.record import Miss, Uncracked
-
-# The lengths, in sds, at which a normal error makes a reading of zero half and a tenth as likely.
-A50_SDS, A90_SDS = 1.18, 2.15
-
-
-def zero_as_a_miss(event: Event) -> Event:
-    """Where there may be no crack, an inspector who writes down zero has found none."""
-    if not (isinstance(event, CrackLength) and event.inspection and event.crack_mm <= 0):
-        return event
-    return NoDetection.model_construct(
-        cycle=event.cycle,
-        load=event.load,
-        source=event.source,
-        a50_mm=A50_SDS * event.sd_mm,
-        a90_mm=A90_SDS * event.sd_mm,
-    )
 
 
 def aged(record: Uncracked, metal: Belief, interval: Interval, event: Event) -> Uncracked:

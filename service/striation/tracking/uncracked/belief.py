@@ -21,7 +21,7 @@ from striation.prognosis.risk import Risk
 from striation.prognosis.samples import LEVELS, PERCENTILES, describe_quantiles, life_from_quantiles
 from striation.tracking.cracked import particles, survival, unaided
 from striation.tracking.events import Event, Load, Usage
-from striation.tracking.filtering import health, sizings, sources
+from striation.tracking.filtering import health, sizings, sources, updates
 from striation.tracking.filtering.health import LIKELY
 from striation.tracking.filtering.sizings import Sizing
 from striation.tracking.interval import Interval
@@ -67,7 +67,6 @@ class NoKnownCrack:
         return self.setting.interval(self.state, event, self.log_a, left)
 
     def step(self, event: Event) -> Progress:
-        event = ageing.zero_as_a_miss(event)
         interval = self.interval(event)
         record = ageing.aged(self.record, self.metal(), interval, event)
         aged = NoKnownCrack(self.setting, self.state.changed(uncracked=record))
@@ -146,7 +145,9 @@ class NoKnownCrack:
         model = sources.model_of(self.track, self.interval(Usage(cycle=self.state.cycle)))
         belief = with_emerging_cracks(self.track, model)
         cracked = belief.regimes != ABSENT
-        return belief.only(cracked & (belief.probability(cracked) >= NOTABLE))
+        if (probability := belief.probability(cracked)) < NOTABLE:
+            return belief.only(np.zeros_like(cracked))
+        return updates.cracked(belief).scaled_to(probability)
 
     def picture(self, under: Physics, crack: dict[str, float], clear: bool) -> Picture:
         record, horizon, flaws = self.record, self.physics.model.horizon_cycles, self._flaws(under)

@@ -18,7 +18,7 @@ LEAST_SDS = 4.0
 # The crack is as long as the source shows, within about this many of its sds.
 ERROR_SDS = 1.5
 # A crack with a smaller probability is left to the distribution of flaws, which allows for it.
-NOTABLE = 0.1
+LEAST_PROBABILITY = 0.1
 
 
 def with_emerging_cracks(track: Track, model: SwitchingModel) -> GaussianSum:
@@ -26,7 +26,8 @@ def with_emerging_cracks(track: Track, model: SwitchingModel) -> GaussianSum:
     cracks: list[GaussianSum] = []
     for number, (source, channel) in enumerate(zip(track.sources, model.channels, strict=True)):
         rising = (belief.regimes == ABSENT) & DRIFTS_UP[belief.modes[:, fault_column(number)]]
-        if source.showed_a_false_crack or PRIORS.emergence * belief.probability(rising) < NOTABLE:
+        odds = PRIORS.emergence * belief.probability(rising)
+        if source.showed_a_false_crack or odds < LEAST_PROBABILITY:
             continue
         drift = belief.only(rising).collapsed()
         shown = drift.means.item(0, row_of(number, SHOWN))
