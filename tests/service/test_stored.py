@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from fastapi.testclient import TestClient
 
-from striation import Component, CrackLength, Tracker, Usage
+from striation import Component, CrackLength, NoDetection, Tracker, Usage
 from striation.api.app import create_app
 from striation.fleet import keys
 from striation.fleet.alarms import listing, outbox
@@ -119,6 +119,15 @@ def test_stored_peaks_usage_and_lifted_flaws_go_on(old):
         # Until the rebuild, its readings count as the release that stored them weighed them.
         assert estimate.cautious_cycles == pytest.approx(again.cautious_cycles, rel=0.03)
     assert "stress_ratio_assumed" in codes(prospects.component(fleet, "peaks"))
+
+
+@on_sqlite
+@pytest.mark.parametrize("dump", DUMPS[4:], ids=lambda path: path.stem)
+def test_a_stored_crack_that_only_a_gauge_has_shown_can_still_be_cleared(old):
+    fleet, _ = old
+    for cycle in (900, 1000, 1100):
+        estimate = record(fleet, "shown", NoDetection(cycle=cycle, a50_mm=0.4, a90_mm=0.8))
+    assert not estimate.crack_known
 
 
 @first_release

@@ -192,7 +192,7 @@ DRIFTING_UP = Fault(
 OUTDOORS = NoiseLevel(
     name="Outdoors",
     reason="Weather and seasons move it by about its own sd",
-    probability=0.3,
+    probability=0.25,
     fast_bias=0.5,
     slow_bias=0.8,
 )
@@ -209,9 +209,16 @@ NOISE_LEVELS = (
     NoiseLevel(
         name="Calm",
         reason="Even in a laboratory, no error averages away altogether",
-        probability=0.4,
+        probability=0.35,
         fast_bias=0.1,
         slow_bias=0.2,
+    ),
+    NoiseLevel(
+        name="Sheltered",
+        reason="It feels the seasons, but not the weather",
+        probability=0.1,
+        fast_bias=0.1,
+        slow_bias=0.8,
     ),
     OUTDOORS,
     NoiseLevel(
