@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.tables import FILTERS, table
-from striation import Component, CrackLength, Model, Tracker
+from striation import Component, CrackLength, Estimate, Model
 from striation.prognosis.samples import statistics
 from striation.tracking.engine import Engine
 from striation.tracking.physics import Physics
@@ -62,22 +62,21 @@ def coverage(case: Case, kind: str, cracks: int, seed: int = 0) -> dict[str, np.
             filter={"kind": kind},
             seed=number,
         )
-        truth, tracker = (
-            simulate(model, component.initial_crack_mm, rng),
-            Tracker(model, component),
-        )
-        state = tracker.start()
+        truth = simulate(model, component.initial_crack_mm, rng)
+        engine = Engine(physics, component)
+        state = engine.start()
         cycles = np.sort(rng.uniform(0, 0.85 * truth.life, case.readings)).astype(int)
         for count, cycle in enumerate(cycles.tolist(), 1):
             length = truth.length_at(cycle)
             noisy = max(rng.normal(length, case.sd_mm), 0)
-            state, estimate = tracker.update(
-                state, CrackLength(cycle=cycle, crack_mm=noisy, sd_mm=case.sd_mm)
-            )
+            reading = CrackLength(cycle=cycle, crack_mm=noisy, sd_mm=case.sd_mm)
+            progress = engine.advance(state, reading)
+            state = progress.state
             if count not in {case.readings * third // 3 for third in (1, 2, 3)}:
                 continue
+            estimate = engine.estimate(progress, Estimate)
             # Replies hold quartiles for the life alone, so take the others from the belief.
-            values, *rest = Engine(physics, component).belief(state).project(physics.reported)
+            values, *rest = engine.belief(state).project(physics.reported)
             bounds = [
                 statistics(row, *rest, row.argsort(), LEVELS, -np.inf, np.inf)[2:] for row in values
             ]

@@ -9,8 +9,9 @@ import pytest
 from click.testing import CliRunner
 
 from benchmarks.tables import SHARED
-from striation import Component, CrackLength, Model, Tracker
+from striation import Component, CrackLength, Estimate, Model, Tracker
 from striation.cli import main
+from striation.tracking.engine import Progress
 
 needs_shared = pytest.mark.skipif(
     not (SHARED / "data").is_dir(), reason="the public test data is not in ../shared"
@@ -55,13 +56,13 @@ def tracker(model, kind="ukf", mean=5, sd=0.1, **settings):
 
 def run(tracker, events, state=None):
     """The last (state, estimate). A tuple is (cycle, mm, sd)."""
-    state = state or tracker.start()
-    estimate = tracker.estimate(state)
+    progress, engine = Progress(state or tracker.start()), tracker._engine
     for event in events:
         if isinstance(event, tuple):
             event = CrackLength(cycle=int(event[0]), crack_mm=event[1], sd_mm=event[2])
-        state, estimate = tracker.update(state, event)
-    return state, estimate
+        progress = engine.advance(progress.state, event)
+    # Only the last is summarised, since that is a third of the cost of an update.
+    return progress.state, engine.estimate(progress, Estimate)
 
 
 def codes(estimate):

@@ -1,11 +1,12 @@
 """The prediction and the update of every component, by a Kalman filter."""
 
 import math
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
+from striation.compiled import compiled
 from striation.documents import Array
 from striation.documents.arrays import Mask
 from striation.estimation.gaussian_sum import GaussianSum, joined
@@ -18,6 +19,7 @@ from striation.filters.kalman import TOLERANCE, Linear
 WORTH_SPLITTING = 0.1
 # One that a reading would leave with this weight is linearised again if the step bends.
 WORTH_SETTLING = 0.003
+NORMAL = NormalDist()
 LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
 
 
@@ -33,7 +35,7 @@ class Prediction(NamedTuple):
         """After the gap, without the reading."""
         size = self.prior.means.shape[1]
         means, roots = self.linear.mean[:, :size].copy(), self.linear.root[:, :size].copy()
-        return self.prior._replace(means=means, roots=roots)
+        return GaussianSum(self.prior.weights, means, roots, self.prior.modes)
 
 
 class UpdateInfo(NamedTuple):
@@ -106,17 +108,30 @@ def _echo(prior: GaussianSum, fits: Array, chance: float) -> float:
 def _surprise(prior: GaussianSum, linear: Linear, measurement: Measurement, sds: Array) -> float:
     """Against the forecast by the model's own law, unless a faster one is the likelier."""
     _, value, _, side = measurement.observation
-    spreads = np.sqrt(np.vecdot(linear.root[:, -1], linear.root[:, -1]) + sds**2)
-    scores = (value - linear.mean[:, -1]) / spreads
-    faster = FASTER[prior.regimes]
-    weights = prior.weights if prior.probability(faster) > 0.5 else prior.weights * ~faster
-    # The smaller tail is summed, since it keeps its digits.
-    below, above = (weights.dot(ndtr(sign * scores)) / weights.sum() for sign in (1, -1))
-    if min(below, above) < 1e-300:
-        score = scores[weights.argmax()]
-    else:
-        score = ndtri(below) if below < above else -ndtri(above)
-    return float(score) if side * score >= 0 else 0.0
+    weights, faster = prior.weights, FASTER[prior.regimes]
+    if prior.probability(faster) <= 0.5:
+        weights = np.where(faster, 0, weights)
+    below, above, heaviest = _tails(weights, linear.mean, linear.root, float(value), sds)
+    # The smaller tail is used, since it keeps its digits.
+    tail = min(below, above)
+    score = math.copysign(NORMAL.inv_cdf(min(tail, 0.5)), below - above) if tail else heaviest
+    return score if side * score >= 0 else 0.0
+
+
+@compiled
+def _tails(
+    weights: Array, means: Array, roots: Array, value: float, sds: Array
+) -> tuple[float, float, float]:
+    """The forecast's probabilities below and above the value, and the heaviest one's score."""
+    scores, below, above = np.empty(len(weights)), 0.0, 0.0
+    for component, weight in enumerate(weights):
+        variance = sds[component] ** 2
+        for each in roots[component, -1]:
+            variance += each * each
+        scores[component] = (value - means[component, -1]) / math.sqrt(variance)
+        below += weight * math.erfc(-scores[component] / math.sqrt(2))
+        above += weight * math.erfc(scores[component] / math.sqrt(2))
+    return below / (below + above), above / (below + above), scores[weights.argmax()]
 
 
 def _split(belief: GaussianSum, linear: Linear, model: SwitchingModel) -> GaussianSum | None:

@@ -77,7 +77,7 @@ class GaussianSum(NamedTuple):
     def leading(self) -> Mask:
         """The components of the likeliest hypothesis."""
         numbers = self.hypotheses()
-        return np.asarray(numbers == np.bincount(numbers, self.weights).argmax())
+        return np.asarray(numbers == numbers[_group_weights(self.weights, numbers).argmax()])
 
     def only(self, chosen: Mask) -> "GaussianSum":
         """Their weights stay as they were."""
@@ -138,6 +138,8 @@ def joined(parts: Sequence[GaussianSum]) -> GaussianSum:
 
 
 def _widened(roots: Array, width: int) -> Array:
+    if roots.shape[2] == width:
+        return roots
     wider = np.zeros((*roots.shape[:2], width))
     wider[:, :, : roots.shape[2]] = roots
     return wider

@@ -112,7 +112,7 @@ FASTER = Regime(
     name="A faster law",
     reason="A stress 60 % above the model's gives four times the rate",
     when=When.ANY_GAP,
-    at_first=0.01,
+    at_first=0.015,
     onset=0.004,
     law_change=Normal(1.4, 0.5),
 )
@@ -120,7 +120,7 @@ RUNAWAY = Regime(
     name="A far faster law",
     reason="A wrong unit, a wrong alloy or a broken load path gives tens of times the rate",
     when=When.ANY_GAP,
-    at_first=0.002,
+    at_first=0.0025,
     onset=0.002,
     law_change=Normal(3.5, 0.9),
 )

@@ -2,10 +2,18 @@
 
 import numpy as np
 
+from striation.compiled import compiled, inlined
 from striation.documents import Array
 from striation.documents.arrays import Indices, Mask
 from striation.estimation.gaussian_sum import GaussianSum
-from striation.estimation.modes import FAULTS, HISTORY, LEVELS, MEMBER, REGIME, SET_ASIDE
+from striation.estimation.modes import (
+    CRACK_COLUMNS,
+    HISTORY,
+    MEMBER,
+    REGIME,
+    SET_ASIDE,
+    SOURCE_COLUMNS,
+)
 
 MOST_HYPOTHESES = 32
 # A hypothesis lighter than this is one normal, at the noise levels of the likeliest.
@@ -21,67 +29,102 @@ FAR_TAIL = 1e-10
 
 def reduce(belief: GaussianSum, scales: Array, limit: int = MOST_HYPOTHESES) -> GaussianSum:
     """At most `limit` hypotheses, with weights that sum to one. See `SwitchingModel.scales`."""
-    belief = belief.scaled_to(1.0)
-    belief = belief._replace(modes=_coarser_modes(_without_repeated_histories(belief)))
-    belief = belief.only(_worth_keeping(belief, limit)).merged()
-    return _rejoined(belief, scales).scaled_to(1.0)
+    belief = _coarser(_without_repeated_histories(belief.scaled_to(1.0)))
+    kept = _worth_keeping(belief.weights, belief.modes, belief.hypotheses(), limit)
+    return _rejoined(belief.only(kept).merged(), scales).scaled_to(1.0)
 
 
 def simplified(belief: GaussianSum) -> GaussianSum:
     """The merging alone. Nothing is dropped, since the next reading may favour any of it."""
-    return belief._replace(modes=_coarser_modes(belief)).merged()
+    return _coarser(belief).merged()
 
 
-def _coarser_modes(belief: GaussianSum) -> Indices:
-    shares, modes = belief.hypothesis_weights(), belief.modes.copy()
-    light, leader = shares < LIGHT, belief.modes[shares.argmax()]
-    modes[light, MEMBER] = 0
-    # Those that differ only in their noise levels must stay apart, or no level could be learnt.
-    modes[light & ~_tell_one_story(modes, leader), LEVELS] = leader[LEVELS]
-    return modes
+def _coarser(belief: GaussianSum) -> GaussianSum:
+    weights, means, roots, modes = belief
+    return GaussianSum(weights, means, roots, _coarser_modes(modes, belief.hypothesis_weights()))
 
 
-def _tell_one_story(modes: Indices, leader: Indices) -> Mask:
-    same = modes == leader
-    return np.asarray(same[:, REGIME] & same[:, HISTORY] & same[:, FAULTS].all(axis=1))
+@compiled
+def _coarser_modes(modes: Indices, shares: Array) -> Indices:
+    coarser, leader = modes.copy(), modes[shares.argmax()]
+    for component, own in enumerate(coarser):
+        if shares[component] >= LIGHT:
+            continue
+        own[MEMBER] = 0
+        # Those that differ only in their noise levels must stay apart, or none could be learnt.
+        if own[HISTORY] != leader[HISTORY] or not _same_regime_and_faults(own, leader):
+            for column in range(CRACK_COLUMNS + 1, len(own), SOURCE_COLUMNS):
+                own[column] = leader[column]
+    return coarser
+
+
+@inlined
+def _same_regime_and_faults(own: Indices, other: Indices) -> bool:
+    for column in range(CRACK_COLUMNS, len(own), SOURCE_COLUMNS):
+        if own[column] != other[column]:
+            return False
+    return bool(own[REGIME] == other[REGIME])
 
 
 def _without_repeated_histories(belief: GaussianSum) -> GaussianSum:
     """A sudden change that has come to agree with the likeliest history is no longer a rival."""
-    histories = belief.modes[:, HISTORY]
-    if histories.min() == histories.max():
+    if len(set(belief.modes[:, HISTORY].tolist())) == 1:
         return belief
     leader = belief.only(belief.leading()).collapsed()
     (centre,), (sd,) = leader.log_lengths()
-    renamed = belief.with_mode(HISTORY, leader.modes[0, HISTORY])
-    alike = _tell_one_story(renamed.modes, leader.modes[0])
-    alike &= abs(belief.log_lengths()[0] - centre) <= sd
-    return belief._replace(modes=np.where(alike[:, None], renamed.modes, belief.modes))
+    near = abs(belief.log_lengths()[0] - centre) <= sd
+    return belief._replace(modes=_with_one_history(belief.modes, leader.modes[0], near))
 
 
-def _worth_keeping(belief: GaussianSum, limit: int) -> Mask:
-    numbers = belief.hypotheses()
-    shares = np.bincount(numbers, belief.weights)
-    own = shares[numbers]
-    differs = belief.modes != belief.modes[own.argmax()]
-    adjacent = differs[:, MEMBER + 1 :].sum(axis=1) <= 1
-    adjacent &= ~(differs[:, HISTORY] | differs[:, SET_ASIDE])
-    merits = shares.copy()
-    merits[numbers[adjacent]] *= ADJACENT
-    merits[np.argsort(-merits)[limit:]] = 0
-    return np.asarray((merits[numbers] >= NEGLIGIBLE) & (belief.weights >= FAR_TAIL * own))
+@compiled
+def _with_one_history(modes: Indices, leader: Indices, near: Mask) -> Indices:
+    renamed = modes.copy()
+    for component, own in enumerate(renamed):
+        if near[component] and _same_regime_and_faults(own, leader):
+            own[HISTORY] = leader[HISTORY]
+    return renamed
+
+
+@compiled
+def _worth_keeping(weights: Array, modes: Indices, hypotheses: Indices, limit: int) -> Mask:
+    shares = np.zeros(hypotheses.max() + 1)
+    for component, number in enumerate(hypotheses):
+        shares[number] += weights[component]
+    leader, merits = modes[shares[hypotheses].argmax()], shares.copy()
+    for component, number in enumerate(hypotheses):
+        if _is_adjacent(modes[component], leader):
+            merits[number] = ADJACENT * shares[number]
+    kept = np.empty(len(weights), np.bool_)
+    for component, number in enumerate(hypotheses):
+        merit, better = merits[number], 0
+        for other in range(len(merits)):
+            if merits[other] > merit or (merits[other] == merit and other < number):
+                better += 1
+        in_reach = weights[component] >= FAR_TAIL * shares[number]
+        kept[component] = merit >= NEGLIGIBLE and better < limit and in_reach
+    return kept
+
+
+@inlined
+def _is_adjacent(own: Indices, leader: Indices) -> bool:
+    differences = 0
+    for column in range(MEMBER + 1, len(own)):
+        if own[column] != leader[column]:
+            differences += 1
+    same_past = own[HISTORY] == leader[HISTORY] and own[SET_ASIDE] == leader[SET_ASIDE]
+    return bool(same_past and differences <= 1)
 
 
 def _rejoined(belief: GaussianSum, scales: Array) -> GaussianSum:
     """Split hypotheses become one normal again once readings have narrowed them."""
     members = belief.modes[:, MEMBER]
-    if not members.any():
+    if not np.count_nonzero(members):
         return belief
     numbers, narrow = belief.hypotheses(), np.zeros(len(members), bool)
     for number in set(numbers[members != 0].tolist()):
         own = numbers == number
         if not belief.only(own).cracks().needs_its_members(scales):
             narrow |= own
-    return (
-        belief.with_mode(MEMBER, np.where(narrow, 0, members)).merged() if narrow.any() else belief
-    )
+    if not narrow.any():
+        return belief
+    return belief.with_mode(MEMBER, np.where(narrow, 0, members)).merged()

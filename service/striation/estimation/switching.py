@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from striation.compiled import compiled
+from striation.compiled import compiled, inlined
 from striation.documents import Array
 from striation.documents.arrays import Indices, Mask
 from striation.estimation import modes
@@ -54,6 +54,7 @@ def _change_by(regime: Regime) -> Change:
 
 
 REGIME_CHANGES = np.array([_change_by(each) for each in PRIORS.regimes], float)
+IDLE = Switch(REGIME, np.zeros((len(PRIORS.regimes),) * 2), REGIME_CHANGES)
 ONSETS = np.array([each.onset for each in PRIORS.regimes])
 AT_FIRST = np.array([each.at_first for each in PRIORS.regimes])
 ENDINGS = np.array([each.ending for each in PRIORS.regimes])
@@ -140,7 +141,7 @@ def switched(belief: GaussianSum, switches: Sequence[Switch]) -> GaussianSum:
     shares = belief.hypothesis_weights()
     principal = shares >= PRINCIPAL * shares.max()
     # The compiled loop takes a tuple of one length, so idle switches fill it up.
-    idle = [Switch(REGIME, 0 * switches[0].odds, switches[0].changes)] * (3 - len(switches))
+    idle = [IDLE] * (3 - len(switches))
     return simplified(GaussianSum(*_children(*belief, principal, (*switches, *idle))))
 
 
@@ -191,19 +192,24 @@ def _moves(modes: Indices, principal: Mask, switches: tuple[Switch, ...]) -> Ind
     those that lead to a hypothesis which already exists."""
     most = sum([len(switch.odds) for switch in switches])
     moves, count = np.empty((len(modes) * most, 3), np.intp), 0
+    allowed = np.empty(most, np.bool_)
     for parent in range(len(modes)):
         for number, switch in enumerate(switches):
-            own = modes[parent, switch.column]
-            allowed = np.full(len(switch.odds), principal[parent])
-            for other in range(len(modes)):
-                differences = 0
-                for column in range(MEMBER + 1, modes.shape[1]):
-                    if column != switch.column and modes[other, column] != modes[parent, column]:
-                        differences += 1
-                if not differences:
+            allowed[:] = principal[parent]
+            for other in range(0 if principal[parent] else len(modes)):
+                if _agree_but_in(switch.column, modes[parent], modes[other]):
                     allowed[modes[other, switch.column]] = True
-            for target in range(len(allowed)):
+            own = modes[parent, switch.column]
+            for target in range(len(switch.odds)):
                 if allowed[target] and target != own and switch.odds[own, target] > 0:
                     moves[count, 0], moves[count, 1], moves[count, 2] = parent, number, target
                     count += 1
     return moves[:count]
+
+
+@inlined
+def _agree_but_in(free: int, own: Indices, other: Indices) -> bool:
+    for column in range(MEMBER + 1, len(own)):
+        if column != free and own[column] != other[column]:
+            return False
+    return True

@@ -62,7 +62,7 @@ STORIES = {
     "panel-1": Story("DEMO-A", "demo-skin", 0.3),
     "panel-2": Story("DEMO-A", "demo-skin", 0.5, "an old spike"),
     "flap-lug": Story("DEMO-A", "demo-lug", 0.95),
-    "panel-3": Story("DEMO-B", "demo-skin", 0.45, "a new spike"),
+    "panel-3": Story("DEMO-B", "demo-skin", 0.45, "new spikes"),
     "panel-4": Story("DEMO-B", "demo-skin", 0.8, "a repair"),
     "pylon-lug": Story("DEMO-B", "demo-lug", 0.4),
     "panel-5": Story("DEMO-C", "demo-skin", 0.35, "silence"),
@@ -109,7 +109,8 @@ def _tell(story: Story, model: Model, rng: np.random.Generator) -> list[dict[str
     elif story.twist == "an old spike":
         events[5]["crack_mm"] += 2
         events[-8]["crack_mm"] += 4
-    elif story.twist == "a new spike":
+    elif story.twist == "new spikes":
+        events[-2]["crack_mm"] += 3
         events[-1]["crack_mm"] += 5
     elif story.twist == "a fading gauge":
         onset = events[len(events) // 3]["crack_mm"]

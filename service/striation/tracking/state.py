@@ -93,6 +93,11 @@ class State(Document):
     def changed(self, **fields: Any) -> "State":
         return self.model_copy(update=fields)
 
+    def uncracked_by(self, record: Uncracked, track: Track) -> "State":
+        """With no crack known, and nothing left that only a known crack has."""
+        gone = dict.fromkeys(("unaided", "if_false", "carried", "retarding", "odd_start"))
+        return self.changed(uncracked=record, track=track, service=Service(), belief={}, **gone)
+
     if not TYPE_CHECKING:  # or a type checker would accept any name
 
         def __getattr__(self, name: str) -> Any:

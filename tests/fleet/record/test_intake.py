@@ -77,6 +77,8 @@ def test_a_late_reading_gives_the_ordered_result_and_the_record_stands(api, kind
 def test_a_late_reading_replays_only_from_a_checkpoint(api, monkeypatch):
     items = [{"component": "a", "measurement": reading(10 * n)} for n in range(300)]
     api.post("/v1/measurements", json={"items": items})
+    # On a busy machine the replay would be cut short by the clock, and partly done again.
+    monkeypatch.setattr("striation.fleet.record.transactions.HOLD_S", 60)
     steps, advance = [], Engine.advance
     monkeypatch.setattr(Engine, "advance", lambda *args: steps.append(1) or advance(*args))
     post(api, "a", reading(2895))

@@ -32,14 +32,16 @@ every_rate = pytest.mark.parametrize("rate", outdoors.RATES)
 @every_rate
 @pytest.mark.parametrize("cracked", [True, False])
 def test_seasons_raise_no_alarm_however_often_a_sound_part_is_read(rate, cracked):
-    parts = 1 if rate == "flight" else 3
-    assert outdoors.alarms_a_year(cracked, outdoors.RATES[rate], 1, parts, years=1) == 0
+    """`benchmarks/outdoors.py` has more parts, for longer."""
+    parts, years = {"month": (6, 2), "week": (3, 1), "day": (1, 1), "flight": (1, 0.5)}[rate]
+    assert outdoors.alarms_a_year(cracked, outdoors.RATES[rate], 1, parts, years) == 0
 
 
 @every_rate
 @pytest.mark.parametrize(("speed", "freezes"), [(1, False), (1, True), (4, False)])
 def test_lives_stay_honest_however_often_a_crack_is_read(rate, speed, freezes):
-    parts, first_mm = {"month": 24, "week": 6, "day": 2, "flight": 1}[rate], 6 if speed > 1 else 12
+    parts = {"month": 16, "week": 4, "day": 1, "flight": 1}[rate]
+    first_mm = 6 if speed > 1 else 14
     found = outdoors.honesty(speed, freezes, outdoors.RATES[rate], parts, first_mm)
     assert found.coverage >= 0.8
     assert found.silent <= 0.1

@@ -22,6 +22,7 @@ from striation.tracking.cracked import particles, survival, unaided
 from striation.tracking.events import CrackLength, Event, Load, NoDetection, Usage
 from striation.tracking.filtering import health, sizings, sources, updates
 from striation.tracking.filtering.sizings import Interpreted, Sizing
+from striation.tracking.filtering.track import Track
 from striation.tracking.interval import Interval
 from striation.tracking.loads import overloads
 from striation.tracking.loads.ahead import Ahead
@@ -35,6 +36,11 @@ from striation.tracking.state import Service, State
 from striation.tracking.step import Progress, Setting, filtered, recorded
 from striation.tracking.uncracked import ageing
 from striation.tracking.uncracked.programme import Inspecting, Programme, as_flaws
+from striation.tracking.uncracked.record import Uncracked
+
+# With no miss against it, a crack that only gauges have shown is kept up to this probability that
+# it is false.
+REFUTED = 0.999
 
 FALSE_CRACK = Notice(
     code="crack_cleared",
@@ -72,19 +78,28 @@ class KnownCrack:
         broke = bool(event.load) and overloads.breaks(interval, self.metal().moments()[0])
         progress = recorded(before, event, interval, read, outcome, broke)
 
-        state = progress.state.changed(unaided=alone, retarding=retarding)
-        state = state.changed(service=self._service(progress, read, event))
+        odd_start, if_false = before.odd_start, None
         if isinstance(event, CrackLength) and event.dimension == "length":
-            state = state.changed(
-                odd_start=odd_start_after(event, before.odd_start, self._unread())
-            )
-        if before.if_false and state.service.unconfirmed:
+            odd_start = odd_start_after(event, odd_start, self._unread())
+        if before.if_false and outcome.track.finding_mm is None:
             record = ageing.aged(before.if_false, self.metal(), interval, event)
-            state = state.changed(if_false=record.of_sources(outcome.track))
-        elif before.if_false:
-            state = state.changed(if_false=None)
-        if gone := self._given_up(progress._replace(state=state), interval, event):
-            return gone
+            if_false = record.of_sources(outcome.track)
+        disputed = before.service.disputed or (isinstance(event, NoDetection) and outcome.looked)
+        if if_false and _has_proved_false(outcome.track, disputed):
+            return _cleared(progress, outcome.track, if_false)
+
+        service = self._service(progress, read, event)
+        state = progress.state.changed(
+            unaided=alone,
+            retarding=retarding,
+            odd_start=odd_start,
+            if_false=if_false,
+            service=service._replace(disputed=disputed and unconfirmed),
+        )
+        if isinstance(event, NoDetection) and (
+            whole := survival.outlived(state, outcome.track, interval, event)
+        ):
+            return progress._replace(state=whole, notices=[survival.OUTLIVED], looked=True)
         state, diagnostics = particles.followed(self.setting, state, interval, outcome.updates)
         return progress._replace(state=state, diagnostics={**progress.diagnostics, **diagnostics})
 
@@ -103,32 +118,10 @@ class KnownCrack:
                 clear=progress.looked and survival.is_clear(rated, state.track.belief),
                 unconfirmed=service.unconfirmed and state.track.finding_mm is None,
                 found_cycle=service.found_cycle,
-                disputed=service.disputed,
             )
         if isinstance(event, NoDetection):
-            if service.unconfirmed and progress.looked:
-                service = service._replace(disputed=True)
             return survival.after_a_miss(self.physics, service, state.track, event)
         return service._replace(clear=False) if read.out_of_range else service
-
-    def _given_up(self, progress: Progress, interval: Interval, event: Event) -> Progress | None:
-        """With no crack known, if the crack has proved false or has been outlived."""
-        state = progress.state.changed(unaided=None, if_false=None, carried=None, belief={})
-        track = state.track
-        assert track
-        belief, record = track.belief, progress.state.if_false
-        # A crack that stands still also looks like a gauge's shift, so a person must have looked.
-        absent = belief.probability(belief.regimes == ABSENT) > health.LIKELY
-        if record and absent and state.service.disputed:
-            track = track._replace(belief=belief.only(belief.regimes == ABSENT).scaled_to(1.0))
-            track = sources.after_a_false_crack(track)
-            state = state.changed(track=track, uncracked=record, service=Service(), retarding=None)
-            return progress._replace(state=state, notices=[*progress.notices, FALSE_CRACK])
-        if isinstance(event, NoDetection) and (
-            whole := survival.outlived(state, track, interval, event)
-        ):
-            return progress._replace(state=whole, notices=[survival.OUTLIVED], looked=True)
-        return None
 
     def states(self, lightest: float = 0.0) -> Belief:
         return particles.blended(self.state, self._counted, lightest)
@@ -184,6 +177,20 @@ class KnownCrack:
 
     def shortest_mm(self, sizing: Sizing) -> float:
         return sources.least_mm(self.physics, self.track, sizing, sds=3)
+
+
+def _has_proved_false(track: Track, disputed: bool) -> bool:
+    """A crack that stands still also looks like a gauge's shift. So a person must have looked for
+    it in vain, unless the readings themselves have gone back to nothing."""
+    absent = track.belief.probability(track.belief.regimes == ABSENT)
+    return absent > (health.LIKELY if disputed else REFUTED)
+
+
+def _cleared(progress: Progress, track: Track, record: Uncracked) -> Progress:
+    belief = track.belief.only(track.belief.regimes == ABSENT).scaled_to(1.0)
+    track = sources.after_a_false_crack(track._replace(belief=belief))
+    state = progress.state.uncracked_by(record, track)
+    return progress._replace(state=state, notices=[*progress.notices, FALSE_CRACK])
 
 
 def _remaining_life(

@@ -62,9 +62,9 @@ def outlived(state: State, track: Track, interval: Interval, miss: NoDetection) 
     missed = Miss.of(miss)
     median_mm, log_sd = max(miss.a50_mm, service.start_mm), float(np.clip(missed.log_sd, 0.3, 1))
     too_long = service.start_mm > max(miss.a90_mm, ASSUMED_MM)
-    return state.changed(
-        track=renewal.with_new_crack(track, interval, renewal.prior(physics, None)),
-        uncracked=Uncracked(flaw=Lognormal(median_mm=median_mm, log_sd=log_sd), misses=(missed,)),
+    record = Uncracked(flaw=Lognormal(median_mm=median_mm, log_sd=log_sd), misses=(missed,))
+    track = renewal.with_new_crack(track, interval, renewal.prior(physics, None))
+    return state.uncracked_by(record, track).changed(
         service=Service(service.start_mm if too_long else 0.0),
         read_cycle=miss.cycle,
         overload_cycle=None,

@@ -41,7 +41,7 @@ COUPON_SDS = 4.0
 # With no reading to bear it out, a pause or a slowing ends this often in a life.
 UNREAD_ENDINGS = 50.0
 # The probability that faster laws have on their priors alone, with a margin for a long life.
-FASTER_UNSEEN = 0.03
+FASTER_UNSEEN = 0.05
 # The most odds, against a spike, that one outlier can give to a faster law.
 HASTY_LAW = 0.005
 # A running share of outliers that is no burst of spikes: five in a row, or every other reading.
@@ -127,7 +127,7 @@ def faster_laws_need_evidence(belief: GaussianSum) -> GaussianSum:
     if probability <= FASTER_UNSEEN:
         return belief.only(~faster).scaled_to(1.0)
     if faster.all():
-        return belief
+        return belief.scaled_to(1.0)
     return belief.with_probability(faster, (probability - FASTER_UNSEEN) / (1 - FASTER_UNSEEN))
 
 

@@ -68,8 +68,10 @@ def missed(track: Track, interval: Interval, miss: NoDetection, unconfirmed: boo
     measurement = Measurement(_nothing_found(miss, number), clutter=overlooked)
     prediction = predict(track.belief, model, Gap(0), measurement)
     posterior, info = update(prediction, measurement)
-    another_visit = unconfirmed and interval.cycle > source.cycle
-    probability = 1.0 if source.has_missed and unconfirmed else info.evidence
+    if unconfirmed:  # then each visit is a fresh chance to find what the last one overlooked
+        repeated = source.has_missed and source.cycle == interval.cycle
+    else:
+        repeated = safeguards.repeats_say_nothing_new(source, info.evidence)
     source = source._replace(cycle=interval.cycle, outliers=0)
     if safeguards.misses_are_not_believed_far(track, info.evidence - overlooked):
         notice = _not_used("This inspection should have found a crack of the estimated length.")
@@ -77,8 +79,7 @@ def missed(track: Track, interval: Interval, miss: NoDetection, unconfirmed: boo
         return Outcome(track, [notice], surprise=info.surprise, refused=True)
     track = track.with_source(number, source._replace(has_missed=True))
     looked = miss.a90_mm <= interval.physics.critical_mm / 2
-    # A new visit is a fresh chance to find a crack that was overlooked, and the same visit is none.
-    if not another_visit and safeguards.repeats_say_nothing_new(source, probability):
+    if repeated:
         return Outcome(track, (), looked, info.surprise)
     track = track._replace(chance_of_misses=track.chance_of_misses * info.evidence)
     updates = [Update(model, prediction, measurement, posterior)]
@@ -145,4 +146,6 @@ def recalibrated(track: Track, interval: Interval, name: str | None) -> Outcome:
 
 def cracked(belief: GaussianSum) -> GaussianSum:
     """What lives and risks go by, given that there is a crack."""
-    return safeguards.faster_laws_need_evidence(belief.only(belief.regimes != ABSENT))
+    if ABSENT in belief.regimes.tolist():
+        belief = belief.only(belief.regimes != ABSENT)
+    return safeguards.faster_laws_need_evidence(belief)
