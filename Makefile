@@ -19,7 +19,7 @@ test: .venv/test-ready
 	$(BIN)/python -c "from striation.tracking.warmup import warm_up; warm_up()" & \
 		$(BIN)/mypy && wait $$!
 	$(BIN)/lint-imports
-	$(BIN)/pytest -n 3 --dist loadfile
+	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder
 
 benchmarks: .venv/test-ready
 	$(BIN)/python -m benchmarks
@@ -37,7 +37,7 @@ test-lowest: $(BIN)/uv
 	$(BIN)/uv pip install --quiet --python .venv/lowest --resolution lowest-direct --editable .
 	$(BIN)/uv pip freeze --quiet --python .venv/lowest --exclude-editable > .venv/lowest/held
 	$(BIN)/uv pip install --quiet --python .venv/lowest -c .venv/lowest/held --editable '.[dev]'
-	.venv/lowest/bin/pytest -n 3 --dist loadfile
+	.venv/lowest/bin/pytest -n 3 --dist loadfile --no-loadscope-reorder
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -114,7 +114,7 @@ def false_alarms() -> str:
     rows = [
         (
             f"{'A slow crack' if cracked else 'No crack'}, a season of {sds} sd",
-            *(f"{alarms_a_year(cracked, every, sds, 12, 2):.2f}" for every in RATES.values()),
+            *(f"{alarms_a_year(cracked, every, sds, 8, 2):.2f}" for every in RATES.values()),
         )
         for cracked in (True, False)
         for sds in (1, 2)
@@ -125,7 +125,7 @@ def false_alarms() -> str:
 def lives() -> str:
     cases = {"A sound gauge": (1, False), "It freezes": (1, True), "Four times as fast": (4, False)}
     rows = [
-        (name, *(", ".join(map(percent, honesty(*case, every, 12))) for every in RATES.values()))
+        (name, *(", ".join(map(percent, honesty(*case, every, 8))) for every in RATES.values()))
         for name, case in cases.items()
     ]
     return table(("Coverage, silent", *(f"Each {name}" for name in RATES)), rows)

@@ -113,7 +113,7 @@ SOURCES = ("The unnamed gauge", "A named gauge, with an offset", "A sensor")
 def healthy() -> str:
     sources = (*SOURCES, "A gauge that wanders", "A gauge three times as noisy as it says")
     rows = [
-        (each, percent(false_alarms(each, 150)), percent(false_alarms(each, 25, 1200)))
+        (each, percent(false_alarms(each, 100)), percent(false_alarms(each, 10, 1200)))
         for each in sources
     ]
     return table(("Source", "Ever alarmed in 120 readings", "In 1,200"), rows)
@@ -124,7 +124,7 @@ def appears() -> str:
         (
             name,
             *(
-                ", ".join(map(percent, appearing(story, each, 100).mean(axis=0)))
+                ", ".join(map(percent, appearing(story, each, 50).mean(axis=0)))
                 for each in SOURCES
             ),
         )

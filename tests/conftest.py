@@ -28,6 +28,17 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+# These hold the longest files. They go first, so that no core idles while the last one finishes.
+LONGEST = ("tests/service", "tests/dashboard", "tests/fleet", "tests/tracking", "tests/reference")
+
+
+def pytest_collection_modifyitems(items):
+    def place(item):
+        found = (number for number, each in enumerate(LONGEST) if item.nodeid.startswith(each))
+        return next(found, len(LONGEST))
+
+    items.sort(key=place)
+
 
 @pytest.fixture(scope="session")
 def postgresql():

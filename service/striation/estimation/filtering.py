@@ -16,7 +16,7 @@ from striation.filters import algebra
 from striation.filters.kalman import TOLERANCE, Linear
 
 # A hypothesis with this weight is split if it is too wide for one linearisation.
-WORTH_SPLITTING = 0.1
+WORTH_SPLITTING = 0.15
 # One that a reading would leave with this weight is linearised again if the step bends.
 WORTH_SETTLING = 0.003
 NORMAL = NormalDist()

@@ -19,7 +19,7 @@ from striation.mechanics.growth import LEVEL, SCATTER
 # Only a hypothesis with this share of the likeliest one's weight gives rise to new ones.
 PRINCIPAL = 0.1
 # A transition as likely as this keeps the members of a split hypothesis apart.
-LIKELY = 0.1
+LIKELY = 0.15
 # Below this probability, no retardation has been allowed for yet.
 UNSLOWED = 1e-6
 

@@ -110,8 +110,8 @@ def _tell(story: Story, model: Model, rng: np.random.Generator) -> list[dict[str
         events[5]["crack_mm"] += 2
         events[-8]["crack_mm"] += 4
     elif story.twist == "new spikes":
-        events[-2]["crack_mm"] += 3
-        events[-1]["crack_mm"] += 5
+        last = events.pop()
+        events += [last | {"crack_mm": round(last["crack_mm"] + extra, 2)} for extra in (5, 3)]
     elif story.twist == "a fading gauge":
         onset = events[len(events) // 3]["crack_mm"]
         found = events[-1] | {"source": "eddy-current", "inspection": True}

@@ -111,8 +111,7 @@ def _():
 
 @without(safeguards.one_outlier_makes_no_law, unchanged)
 def _():
-    events = [*gauge([2000, 4000]), (6000, 9, 0.1)]
-    return last(events).rul_cycles.p05 > 0.65 * (paris_life(5) - 6000)
+    return last([(2000, 7.5, 0.1)]).rul_cycles.p05 > 0.5 * paris_life(5)
 
 
 @without(safeguards.lone_spike_can_wait, never)

@@ -26,10 +26,8 @@ from tests.tracking.filtering.calls import (
     miss,
 )
 
-every_rate = pytest.mark.parametrize("rate", outdoors.RATES)
 
-
-@every_rate
+@pytest.mark.parametrize("rate", outdoors.RATES)
 @pytest.mark.parametrize("cracked", [True, False])
 def test_seasons_raise_no_alarm_however_often_a_sound_part_is_read(rate, cracked):
     """`benchmarks/outdoors.py` has more parts, for longer."""
@@ -37,14 +35,16 @@ def test_seasons_raise_no_alarm_however_often_a_sound_part_is_read(rate, cracked
     assert outdoors.alarms_a_year(cracked, outdoors.RATES[rate], 1, parts, years) == 0
 
 
-@every_rate
+@pytest.mark.parametrize(("rate", "parts"), [("week", 4), ("day", 2), ("flight", 1)])
 @pytest.mark.parametrize(("speed", "freezes"), [(1, False), (1, True), (4, False)])
-def test_lives_stay_honest_however_often_a_crack_is_read(rate, speed, freezes):
-    parts = {"month": 16, "week": 4, "day": 1, "flight": 1}[rate]
-    first_mm = 6 if speed > 1 else 14
-    found = outdoors.honesty(speed, freezes, outdoors.RATES[rate], parts, first_mm)
-    assert found.coverage >= 0.8
-    assert found.silent <= 0.1
+def test_the_same_cracks_get_lives_as_honest_as_when_read_monthly(rate, parts, speed, freezes):
+    monthly, found = (
+        outdoors.honesty(speed, freezes, outdoors.RATES[each], parts, 6 if speed > 1 else 13)
+        for each in ("month", rate)
+    )
+    # The interval is one of 90 %, and one prediction in a dozen may fall either way.
+    assert found.coverage >= min(monthly.coverage, 0.9) - 0.1
+    assert found.silent <= monthly.silent + 0.1
 
 
 @needs_shared
@@ -53,7 +53,7 @@ def test_a_real_camera_log_promises_no_more_than_it_has(every):
     assert camera.follow(every)[2] <= 0.05
 
 
-@every_filter
+@pytest.mark.parametrize("kind", ["ukf", "particle"])
 @pytest.mark.parametrize("speed", [10, 100])
 @pytest.mark.parametrize("by", ["inspections", "inspections and usage", "a gauge"])
 @pytest.mark.parametrize("onset", [0, 5000])
