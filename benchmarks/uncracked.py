@@ -123,10 +123,7 @@ def appears() -> str:
     rows = [
         (
             name,
-            *(
-                ", ".join(map(percent, appearing(story, each, 50).mean(axis=0)))
-                for each in SOURCES
-            ),
+            *(", ".join(map(percent, appearing(story, each, 50).mean(axis=0))) for each in SOURCES),
         )
         for name, story in STORIES.items()
     ]

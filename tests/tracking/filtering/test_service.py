@@ -205,6 +205,13 @@ def test_a_longer_start_never_lengthens_the_life(sd):
     assert (lives[1:] < 1.1 * lives[:-1]).all()
 
 
+def test_a_small_spike_that_the_next_readings_leave_open_goes_on_waiting():
+    events = [*gauge(range(1, 100), sd=0.05, stated=0.1), (100, 5.55, 0.1)]
+    events += [(n, 5.22 + n % 2 / 100, 0.1) for n in range(101, 105)]
+    estimate = run(tracker(model()), events)[1]
+    assert (codes(estimate), estimate.needs_attention) == ({"unexplained_reading"}, False)
+
+
 @pytest.mark.parametrize(("every", "waits"), [(10, True), (1000, True), (4000, False)])
 def test_a_lone_spike_needs_attention_only_if_the_part_could_not_wait(every, waits):
     """At 15 mm, the part has about 5,000 safe cycles."""

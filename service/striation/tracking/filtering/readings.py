@@ -83,6 +83,9 @@ def sized(track: Track, interval: Interval, sizing: Sizing, unaided: Outcome | N
         after = after._replace(established_mm=shown_mm - 2 * sizing.sd_mm)
     if info.outlier:
         after = after._replace(spike=_spike(track, source, interval.cycle))
+    elif sharp and (spike := track.spike) and spike.settled_by and spike.by == source.title:
+        # Its source is still reading, so a doubt that lingers can wait for the next readings too.
+        after = after._replace(spike=spike._replace(settled_by=_settled_by(source)))
     notices = _notices(prediction, after.belief, info, governs)
     return Outcome(after, notices, looked, info.surprise, info.evidence, [step])
 
@@ -200,8 +203,12 @@ def _weighed(source: Source, cycle: int, believed: bool, sharp: bool) -> Source:
 def _spike(before: Track, source: Source, cycle: int) -> Spike:
     alone = before.belief.probability(health.suspected(before.belief)) < health.UNEXPLAINED
     if alone and source.spacing and source.kind != "inspection":
-        return Spike(cycle, cycle + GAPS_TO_SETTLE * source.spacing)
-    return Spike(cycle, None)
+        return Spike(cycle, _settled_by(source), source.title)
+    return Spike(cycle, None, source.title)
+
+
+def _settled_by(source: Source) -> float:
+    return source.cycle + GAPS_TO_SETTLE * source.spacing
 
 
 def _notices(

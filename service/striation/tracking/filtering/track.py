@@ -60,6 +60,8 @@ class Spike(NamedTuple):
     cycle: int
     settled_by: float | None
     """If it came alone: the cycle by which further readings should have settled it."""
+    by: str = ""
+    """The title of its source."""
 
 
 class Track(NamedTuple):

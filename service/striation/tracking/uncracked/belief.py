@@ -80,14 +80,13 @@ class NoKnownCrack:
         elif read.sizing and outcome.looked:
             if cracked < NOTABLE:
                 record = record.after_quiet(Quiet.of(read.sizing, record.age))
-            else:
+            else:  # a reading that leaves a crack in question shows nothing about survival
                 outcome = outcome._replace(looked=False)
         broke = bool(event.load) and aged._breaks(interval)
         progress = recorded(self.state, event, interval, read, outcome, broke)
-        state = progress.state.changed(uncracked=record.of_sources(outcome.track))
-        return (
-            aged._found(progress._replace(state=state)) if found else progress._replace(state=state)
-        )
+        record = record.of_sources(outcome.track)
+        progress = progress._replace(state=progress.state.changed(uncracked=record))
+        return aged._found(progress) if found else progress
 
     def _breaks(self, interval: Interval) -> bool:
         limit = interval.growth.log_limit
