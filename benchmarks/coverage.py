@@ -88,7 +88,7 @@ def coverage(case: Case, kind: str, cracks: int, seed: int = 0) -> dict[str, np.
 
 
 def report() -> str:
-    runs = [(name, case, 150) for name, case in CASES.items()] + [("2,000 readings", LONG, 10)]
+    runs = [(name, case, 400) for name, case in CASES.items()] + [("2,000 readings", LONG, 40)]
     rows = [
         (name, cracks, kind, *(f"{100 * a:.0f} / {100 * b:.0f}" for a, b in shares.values()))
         for name, case, cracks in runs

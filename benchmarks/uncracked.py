@@ -113,7 +113,7 @@ SOURCES = ("The unnamed gauge", "A named gauge, with an offset", "A sensor")
 def healthy() -> str:
     sources = (*SOURCES, "A gauge that wanders", "A gauge three times as noisy as it says")
     rows = [
-        (each, percent(false_alarms(each, 100)), percent(false_alarms(each, 10, 1200)))
+        (each, percent(false_alarms(each, 300)), percent(false_alarms(each, 100, 1200)))
         for each in sources
     ]
     return table(("Source", "Ever alarmed in 120 readings", "In 1,200"), rows)
