@@ -5,8 +5,9 @@ import pytest
 from filterpy.kalman import KalmanFilter, MerweScaledSigmaPoints, unscented_transform
 from scipy.stats import norm
 
+from striation.filters.algebra import triangular
 from striation.filters.interface import STILL, Motion
-from striation.filters.kalman import Extended, Unscented
+from striation.filters.kalman import Correction, Extended, Unscented
 from striation.filters.mixture import Mixture
 from striation.filters.particle import Particle
 from striation.prognosis.samples import describe
@@ -26,9 +27,9 @@ def step(estimator, belief, motion, observation, seed=1):
         return estimator.step(belief, motion, observation, [seed])[0]
     linear = estimator.linearise(belief, motion, observation)
     if observation is None:
-        return linear.moved(belief.weights)
-    linear = estimator.settle(belief, motion, observation, linear)
-    return linear.corrected(belief.weights, observation, np.full(1, observation.sd))
+        return Mixture(belief.weights, linear.mean, triangular(linear.root))
+    corrected = Correction.of(estimator.settle(belief, motion, observation, linear), observation)
+    return Mixture(belief.weights, corrected.means, triangular(corrected.roots))
 
 
 def first(states):

@@ -11,7 +11,7 @@ from striation.documents import Array
 from striation.documents.arrays import Mask
 from striation.estimation.gaussian_sum import GaussianSum, joined
 from striation.estimation.model import Gap, Measurement, SwitchingModel, motion
-from striation.estimation.modes import FASTER, FAULTS, HISTORY, MEMBER, PACE, SET_ASIDE, SOUND
+from striation.estimation.modes import FASTER, FAULTS, MEMBER, PACE, SET_ASIDE, SOUND
 from striation.filters import algebra
 from striation.filters.kalman import TOLERANCE, Linear
 
@@ -42,9 +42,9 @@ class UpdateInfo(NamedTuple):
     evidence: float
     """The density of the reading, or the probability of a bound."""
     spike: float
-    """The probability that it is a spike, and not an echo of the last one."""
+    """The probability that the reading is a fresh spike, and not a repeat of the last spike."""
     outlier: bool
-    """Whether the hypothesis that was likeliest before it takes it for a spike."""
+    """Whether a spike explains the reading better than the likeliest prior hypothesis does."""
     surprise: float
     """The normalised innovation: how far it lay above the forecast, as a standard normal score."""
 
@@ -101,7 +101,7 @@ def _echo(prior: GaussianSum, fits: Array, chance: float) -> float:
     """The density of a repeated spike, which reads as the rival histories expect."""
     if not chance:
         return 0.0
-    rivals = prior.modes[:, HISTORY] != prior.likeliest(HISTORY)
+    rivals = prior.rivals()
     return float(chance * fits.dot(rivals) / prior.weights.dot(rivals)) if rivals.any() else 0.0
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from striation.compiled import compiled
 from striation.documents import Array, Packed
 from striation.documents.arrays import Indices, Mask, PackedIndices, Sparse
-from striation.estimation.modes import CRACK_COLUMNS, GROWING, MEMBER, REGIME
+from striation.estimation.modes import CRACK_COLUMNS, GROWING, HISTORY, MEMBER, REGIME
 from striation.filters import algebra
 from striation.filters.mixture import Mixture
 from striation.mechanics.growth import CRACK_STATES, LOG_A
@@ -79,6 +79,14 @@ class GaussianSum(NamedTuple):
         numbers = self.hypotheses()
         return np.asarray(numbers == numbers[_group_weights(self.weights, numbers).argmax()])
 
+    def leader(self) -> "GaussianSum":
+        """The likeliest hypothesis, as one component."""
+        return self.only(self.leading()).collapsed()
+
+    def rivals(self) -> Mask:
+        """The components whose history of sudden changes is not the likeliest one."""
+        return np.asarray(self.modes[:, HISTORY] != self.likeliest(HISTORY))
+
     def only(self, chosen: Mask) -> "GaussianSum":
         """Their weights stay as they were."""
         (kept,) = chosen.nonzero()
@@ -135,6 +143,12 @@ def joined(parts: Sequence[GaussianSum]) -> GaussianSum:
         np.concatenate([_widened(each.roots, width) for each in parts]),
         np.concatenate([each.modes for each in parts]),
     )
+
+
+def as_new_histories(changes: Sequence[GaussianSum], belief: GaussianSum) -> list[GaussianSum]:
+    """Each change gets a history that the belief does not have, so that none is merged with it."""
+    first = belief.modes[:, HISTORY].max() + 1
+    return [each.with_mode(HISTORY, first + number) for number, each in enumerate(changes)]
 
 
 def _widened(roots: Array, width: int) -> Array:

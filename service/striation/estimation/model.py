@@ -146,7 +146,7 @@ def follow_crack(
 def _age_source(
     model: SwitchingModel, modes: Indices, since: SinceReading, states: Array, noise: Array
 ) -> None:
-    """Its biases and its severity matter most to its own readings, so they move only at those."""
+    """Move a source's biases and severity over the whole time since its last reading."""
     source, cycles = since.source, math.inf if since.first else float(since.cycles)
     walk = PRIORS.severity_walk * math.sqrt(min(since.cycles / model.life, 1))
     walks = np.where(modes[:, fault_column(source)] == SOUND, 0.0, walk)

@@ -12,7 +12,6 @@ MEMBER, REGIME, HISTORY, SET_ASIDE, OVERRULED = range(5)
 # Each source then has two columns: its fault and its noise level.
 CRACK_COLUMNS, SOURCE_COLUMNS = 5, 2
 FAULTS = slice(CRACK_COLUMNS, None, SOURCE_COLUMNS)
-LEVELS = slice(CRACK_COLUMNS + 1, None, SOURCE_COLUMNS)
 
 GROWING = PRIORS.regimes.index(priors.GROWING)
 ABSENT = PRIORS.regimes.index(priors.ABSENT)

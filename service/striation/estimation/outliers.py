@@ -13,14 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from striation.estimation.filtering import UpdateInfo, predict, update
-from striation.estimation.gaussian_sum import GaussianSum, joined
+from striation.estimation.gaussian_sum import GaussianSum, as_new_histories, joined
 from striation.estimation.model import SEVERITY, SHOWN, Gap, Measurement, SwitchingModel, row_of
 from striation.estimation.modes import (
     FASTER,
     FAULTS,
     GROWING,
     HIDES_GROWTH,
-    HISTORY,
     MISPLACED,
     NOISE,
     OVERRULED,
@@ -56,8 +55,7 @@ class Jump(NamedTuple):
 
 def spiked(posterior: GaussianSum) -> GaussianSum:
     """The likeliest hypothesis that has set the reading aside, as one normal."""
-    aside = posterior.only(posterior.modes[:, SET_ASIDE] == 1)
-    return aside.only(aside.leading()).collapsed()
+    return posterior.only(posterior.modes[:, SET_ASIDE] == 1).leader()
 
 
 def explained(
@@ -76,13 +74,13 @@ def explained(
     if jump:
         for each in jumps(parent, model, source, jump):
             found.append(_having_read(each, model, measurement)[0])
-        if not jump.by_a_person:  # whose next finding may be years away, and could not refute them
+        # An inspector's jump gets no faster laws: no reading may come for years to refute them.
+        if not jump.by_a_person:
             found = [with_faster_laws(each, PRIORS.faster_after_a_jump) for each in found]
     for each in _steps(parent, model, measurement, source, 1 if miss > 0 else -1):
         found.append(_having_read(each, model, measurement)[0])
     found += _recovered(posterior, info, model, measurement, source)
-    history = posterior.modes[:, HISTORY].max() + 1
-    found = [each.with_mode(HISTORY, history + number) for number, each in enumerate(found)]
+    found = as_new_histories(found, posterior)
     if miss < 0 and not model.channels[source].is_a_person:
         found += _noisier(parent, source, -miss / observation.sd)
     return joined([posterior, *found])
@@ -183,8 +181,7 @@ def _recovered(
     faulty = aside.modes[:, fault_column(source)] != SOUND
     if not faulty.any():
         return
-    parent = aside.only(faulty)
-    parent = _with_fault(parent.only(parent.leading()).collapsed(), source, SOUND)
+    parent = _with_fault(aside.only(faulty).leader(), source, SOUND)
     recovered, density = _having_read(parent, model, reading)
     yield recovered.scaled_to(aside.probability(faulty) * PRIORS.recovery * density / info.evidence)
 

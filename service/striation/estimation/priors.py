@@ -1,7 +1,8 @@
 """Every prior of the model. The table in docs/method.md is written from `PRIORS`.
 
 A "life" is the cycles flown so far plus those that the mean law still leaves. A stored belief names
-a regime, a fault or a noise level by its place in these tables, so add new rows at the end.
+a regime, a fault or a noise level by its place in these tables, so add new rows at the end. Noise
+levels rise in order, so one between two others needs a new state format.
 """
 
 from dataclasses import dataclass
@@ -184,7 +185,7 @@ DRIFTING_DOWN = Fault(
 )
 DRIFTING_UP = Fault(
     name="Drifting up",
-    reason="The same, and rarer than a faster law, which is the cautious reading of it",
+    reason="Its zero creeps up. A faster law looks alike, and is favoured as the cautious side",
     onset=0.05,
     drift=Normal(0.2, 0.12),
 )
@@ -282,17 +283,18 @@ class Priors:
     noise_levels: tuple[NoiseLevel, ...] = NOISE_LEVELS
 
     emergence: Annotated[
-        float, About("odds against a drift", "On a part with no crack known, a rise is likely one")
+        float, About("odds against a drift", "With no crack known, a rise is likely a crack")
     ] = 20.0
     deepest_retardation: Annotated[
         float,
         About("power of the overload's ratio", "A peak of 1.3 times leaves a sixth of the rate"),
     ] = -7.0
     faulty_at_first: Annotated[
-        float, About("lives of faults", "Some installations are bad from the first day")
+        float,
+        About("lives' worth of fault onsets", "Some installations are bad from the first day"),
     ] = 0.2
     faulty_by_overload: Annotated[
-        float, About("lives of faults", "What overloads a part may harm its gauge too")
+        float, About("lives' worth of fault onsets", "An overload may harm the gauge too")
     ] = 1.0
     recovery: Annotated[
         float, About("of readings", "A fault seldom mends itself, but a loose lead may")
@@ -344,7 +346,10 @@ class Priors:
     ] = 5.0
     noisier: Annotated[
         float,
-        About("odds against a low spike", "A high one may be growth, so is not excused"),
+        About(
+            "odds against a low spike",
+            "A low outlier may be noise; a high one may be growth",
+        ),
     ] = 0.01
     wrong_start: Annotated[
         float, About("odds against a spike", "A finding is better than a length that nobody read")

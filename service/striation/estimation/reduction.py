@@ -70,7 +70,7 @@ def _without_repeated_histories(belief: GaussianSum) -> GaussianSum:
     """A sudden change that has come to agree with the likeliest history is no longer a rival."""
     if len(set(belief.modes[:, HISTORY].tolist())) == 1:
         return belief
-    leader = belief.only(belief.leading()).collapsed()
+    leader = belief.leader()
     (centre,), (sd,) = leader.log_lengths()
     near = abs(belief.log_lengths()[0] - centre) <= sd
     return belief._replace(modes=_with_one_history(belief.modes, leader.modes[0], near))

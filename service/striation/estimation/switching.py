@@ -9,7 +9,7 @@ from striation.compiled import compiled, inlined
 from striation.documents import Array
 from striation.documents.arrays import Indices, Mask
 from striation.estimation import modes
-from striation.estimation.gaussian_sum import GaussianSum
+from striation.estimation.gaussian_sum import WEIGHTLESS, GaussianSum
 from striation.estimation.model import SEVERITY, Gap, SinceReading, SwitchingModel, row_of
 from striation.estimation.modes import ABSENT, GROWING, MEMBER, REGIME
 from striation.estimation.priors import PRIORS, Regime, When
@@ -82,23 +82,22 @@ def switches(belief: GaussianSum, model: SwitchingModel, gap: Gap) -> list[Switc
 
 def with_faster_laws(belief: GaussianSum, times: float = 1.0) -> GaussianSum:
     """For a crack that is new: its law may be far from the model's, at so many times the odds."""
-    odds = _begins(times * AT_FIRST * WHEN[When.ANY_GAP])
+    odds = _begins(np.where(WHEN[When.ANY_GAP], times * AT_FIRST, 0.0))
     return switched(belief, [Switch(REGIME, odds, REGIME_CHANGES)])
 
 
 def _regimes(model: SwitchingModel, gap: Gap, least_pace: float, newly_retarded: bool) -> Switch:
-    onsets, lives = WHEN[When.ANY_GAP] * ONSETS * _lives(gap.cycles, model), 0.0
+    onsets = np.where(WHEN[When.ANY_GAP], ONSETS * _lives(gap.cycles, model), 0.0)
+    lives = _lives(gap.look.cycles, model) if gap.look else 0.0
+    since_look = ONSETS * lives
     if gap.look:
-        lives = _lives(gap.look.cycles, model)
-        possible = (
-            WHEN[When.READ] | WHEN[When.SCATTERED] if model.growth.scatter_sd else WHEN[When.READ]
-        )
-        onsets[possible] = (ONSETS * lives + AT_FIRST if gap.look.first else ONSETS * lives)[
-            possible
-        ]
+        possible = WHEN[When.READ]
+        if model.growth.scatter_sd:
+            possible = possible | WHEN[When.SCATTERED]
+        onsets = np.where(possible, since_look + AT_FIRST if gap.look.first else since_look, onsets)
     if least_pace < 1:
         slowed = WHEN[When.RETARDED] & (least_pace <= modes.PACE)
-        onsets[slowed] = (AT_FIRST if newly_retarded else ONSETS * lives)[slowed]
+        onsets = np.where(slowed, AT_FIRST if newly_retarded else since_look, onsets)
     odds = _begins(onsets)
     odds[:, GROWING] = ENDINGS * lives
     return Switch(REGIME, odds, REGIME_CHANGES)
@@ -173,7 +172,7 @@ def _children(
         parent, number, target = moves[child - count]
         switch = switches[number]
         odds = switch.odds[modes[parent, switch.column], target]
-        new_weights[child] = max(new_weights[child] * odds, 1e-300)
+        new_weights[child] = max(new_weights[child] * odds, WEIGHTLESS)
         new_modes[child, switch.column] = target
         if odds / totals[parent] < LIKELY:
             new_modes[child, MEMBER] = 0

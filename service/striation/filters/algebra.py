@@ -95,13 +95,6 @@ def correct(
 
 
 @compiled
-def update(mean: Array, root: Array, value: float, sds: Array, side: int) -> tuple[Array, Array]:
-    """The means and triangular roots of `correct`."""
-    found = correct(mean, root, value, sds, side)
-    return found[0], triangular(found[1])
-
-
-@compiled
 def triangular(roots: Array) -> Array:
     """The Cholesky factor of root @ rootᵀ, by Gram-Schmidt, which a singular one does not upset."""
     members, size, columns = roots.shape

@@ -31,15 +31,6 @@ class Linear(NamedTuple):
     root: Array
     bend: Array
 
-    def moved(self, weights: Array) -> Mixture:
-        """With no reading."""
-        return Mixture(weights, self.mean, algebra.triangular(self.root))
-
-    def corrected(self, weights: Array, observation: Observation, sds: Array) -> Mixture:
-        """Each member takes the reading with its own sd. An infinite one leaves it unread."""
-        reading = float(observation.value), sds, observation.side
-        return Mixture(weights, *algebra.update(self.mean, self.root, *reading))
-
     def widest(self, member: int, scales: Array, size: int) -> Array | None:
         """If it is over one on some scale, the direction of that among the first `size` axes."""
         reach = scales.dot(self.root[member, : scales.shape[1], :size]).tolist()

@@ -19,10 +19,10 @@ from striation.filters import algebra
 from striation.filters.interface import Sample, StateFunction
 from striation.filters.moments import even_normals, square_root
 
-# A normal is split into members of this width on the scale over which growth is linear, though of
-# no less and no more than these shares of its own sd.
+# When a normal is split, each member's sd is MEMBER_WIDTH of the scale over which growth is linear.
+# That sd is kept between the NARROWEST and the WIDEST share of the normal's own.
 MEMBER_WIDTH, NARROWEST, WIDEST = 0.7, 0.18, 0.5
-# They reach this many sds each way, and lie this many of their own sds apart, so as to overlap.
+# The row reaches this many sds each way. Members lie SPACING of their own sds apart, and overlap.
 REACH, SPACING = 5.4, 1.67
 # The points at which a member is sampled, and the weights above which it gets the next count.
 POINTS, WEIGHTS = (8, 16, 32), (0.02, 0.25)
@@ -60,13 +60,6 @@ class Mixture(NamedTuple):
     def pooled(self, into: Sequence[int] | Indices) -> "Mixture":
         """Members that go into the same place become one, with their mean and covariance."""
         return Mixture(*algebra.pool(*self, np.asarray(into)))
-
-    def whole(self, members: Sequence[int]) -> tuple[Array, Array]:
-        """The mean and the root of some members together."""
-        if len(members) == 1:
-            return self.means[members[0]], self.roots[members[0]]
-        _, means, roots = self.only(members).pooled([0] * len(members))
-        return means[0], roots[0]
 
     def moments(self) -> tuple[Array, Array]:
         return algebra.moments(*self)
@@ -121,10 +114,6 @@ class Mixture(NamedTuple):
         counts = [POINTS[bisect(WEIGHTS, each)] for each in self.weights.tolist()]
         layout = _layout(tuple(counts), size)
         return layout, self.weights.take(layout.members) * layout.weights
-
-
-def joined(*mixtures: Mixture) -> Mixture:
-    return Mixture(*map(np.concatenate, zip(*mixtures, strict=True)))
 
 
 @lru_cache(maxsize=64)

@@ -29,10 +29,10 @@ from striation.tracking.step import Setting
 
 # They are drawn afresh once their hypotheses have less than this share of the best ones' weight.
 OUTWEIGHED = 0.1
-# So they are if their mean is this many sds from the Gaussian sum's, or they lack this share of its
-# variance. Over many sharp readings, resampling lets a cloud drift and dwindle by chance.
+# They are also drawn afresh if their mean is this many sds from the Gaussian sum's, or if they lack
+# this share of its variance. Over many sharp readings, resampling lets a cloud drift and dwindle.
 ASTRAY = 0.3
-# A filter that is asked not to regularise is left to that, unless it has lost the crack itself.
+# A filter that is asked not to regularise is redrawn only if its length is this many sds out.
 LOST = 5.0
 
 Diagnostics = Mapping[str, float | None]
@@ -81,21 +81,18 @@ def blended(state: State, belief: GaussianSum, lightest: float) -> Belief:
 
 
 def _suitable(filter: MonteCarlo, belief: GaussianSum) -> Mask:
-    grows = (
-        belief.regimes == GROWING if isinstance(filter, ProjectedCdf) else PACE[belief.regimes] == 1
-    )
-    return np.asarray(grows & _unopposed(belief))
+    if isinstance(filter, ProjectedCdf):
+        return np.asarray((belief.regimes == GROWING) & _unopposed(belief))
+    return np.asarray((PACE[belief.regimes] == 1) & _unopposed(belief))
 
 
 def _holds(carried: Carried, belief: GaussianSum) -> Mask:
     own = (belief.regimes == carried.regime) & (belief.modes[:, HISTORY] == carried.history)
     own &= _unopposed(belief)
     # One cloud cannot both take the latest reading and set it aside.
-    aside = belief.modes[:, SET_ASIDE] == 1
-    return np.asarray(
-        own
-        & (aside if belief.weights.dot(own & aside) > belief.weights.dot(own & ~aside) else ~aside)
-    )
+    aside = own & (belief.modes[:, SET_ASIDE] == 1)
+    taken = own & ~aside
+    return np.asarray(aside if belief.weights.dot(aside) > belief.weights.dot(taken) else taken)
 
 
 def _unopposed(belief: GaussianSum) -> Mask:
@@ -137,10 +134,9 @@ def _given_the_crack(carried: Carried, update: Update) -> Observation | None:
     """The reading as a function of the crack alone; None if these hypotheses set it aside."""
     model, prediction, measurement, posterior = update
     own, count = _holds(carried, prediction.prior), len(prediction.prior.weights)
-    taken = posterior.weights[:count] * own
-    if not own.any() or taken.sum() < posterior.weights[count:].dot(
-        own[: len(posterior.weights) - count]
-    ):
+    taken = np.where(own, posterior.weights[:count], 0.0)
+    set_aside = posterior.weights[count:].dot(own) if measurement.clutter else 0.0
+    if not own.any() or taken.sum() < set_aside:
         return None
     _, (mean,), (root,), modes = prediction.aged().only(own).collapsed()
     crack = slice(CRACK_STATES)

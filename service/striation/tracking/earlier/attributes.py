@@ -7,7 +7,6 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from striation.estimation.modes import HISTORY
 from striation.tracking.earlier.formats import Bank, Label
 from striation.tracking.filtering.safeguards import faster_laws_need_evidence
 from striation.tracking.filtering.track import Track
@@ -16,7 +15,7 @@ from striation.tracking.filtering.track import Track
 def _doubt(track: Track) -> Record | None:
     doubted = [each for each in track.sources if each.outliers]
     belief = track.belief
-    rivals = belief.only(belief.modes[:, HISTORY] != belief.likeliest(HISTORY))
+    rivals = belief.only(belief.rivals())
     if not (doubted and track.spike and len(rivals.weights)):
         return None
     longer = rivals.heaviest_mm() > belief.heaviest_mm()
@@ -47,7 +46,8 @@ def _bank(track: Track) -> Bank:
     return Bank(track.cycle, (), (Label(),) * len(weights), weights, means, roots, *marks)
 
 
-# Each from a track, and its value where there is none. Nothing is like `drift` or `probation` now.
+# For each attribute: how to work it out from a track, and its default for a state with no track.
+# Today's filter has nothing like `drift` or `probation`, so those are constants.
 REMOVED: dict[str, tuple[Callable[[Track], Any], Any]] = {
     "doubt": (_doubt, None),
     "drift": (lambda _: (0.0, 0.0), (0.0, 0.0)),

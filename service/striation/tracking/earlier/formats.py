@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 from striation.documents import Packed
 from striation.documents.arrays import Sparse
 
-# In formats 2 and 3: what the crack was doing, beyond which it was slowed; and a source's flags.
-GROWING, PAUSED, NEW_RATE, PATCH = range(4)
-WANDERS, SLIPS, FROZEN = 1, 2, 4
+# Two of the numbers that formats 2 and 3 gave the crack's regimes. `upgrade.REGIMES` has them all.
+GROWING, NEW_RATE = 0, 2
+# The bits of a source's mode in those formats that stand for a fault.
+SLIPS, FROZEN = 2, 4
 NOISE_FACTORS = (1, 1.5, 2.2, 3.3, 5, 7.5, 11, 17, 28, 50, 100)
 
 

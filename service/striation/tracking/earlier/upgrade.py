@@ -73,7 +73,7 @@ def upgraded(setting: Setting, state: State) -> State:
 
 
 def _standstill(physics: Physics, state: State) -> Interval:
-    """One of no cycles, in which the life only scales what takes time."""
+    """An interval of no cycles. Nothing ages in it, so a rough life will do."""
     log_a, age = math.log(physics.late_mm), state.cycle - state.life_start_cycle
     life = max(age + physics.usual_life(log_a), 1)
     return Interval(physics, Unscented(), physics.growth, state.cycle, 0, age, log_a, life)

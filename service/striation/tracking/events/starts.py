@@ -12,7 +12,7 @@ Flawed = Annotated[Real, Field(ge=1e-9, le=1e5)]
 
 
 class InitialCrack(Document):
-    """Taken as lognormal. One that is within its sd of zero is as long as a start of zero."""
+    """Taken as lognormal. A mean under its sd gets the distribution of a start of zero."""
 
     mean: Annotated[Real, Field(ge=0, le=1e5)]
     """Zero means that no crack is known."""

@@ -6,17 +6,20 @@ go by.
 
 from striation.estimation import outliers
 from striation.estimation.filtering import UpdateInfo
-from striation.estimation.gaussian_sum import GaussianSum, joined
+from striation.estimation.gaussian_sum import GaussianSum, as_new_histories, joined
 from striation.estimation.model import SwitchingModel
-from striation.estimation.modes import ABSENT, HISTORY, OVERRULED, SET_ASIDE
+from striation.estimation.modes import ABSENT, OVERRULED, SET_ASIDE
 from striation.estimation.priors import PRIORS
 from striation.tracking.filtering import safeguards
 from striation.tracking.filtering.sizings import Sizing
 from striation.tracking.filtering.track import Outcome, Track
 
-# A finding rules out cracks that are this many of its sds shorter, and one that lies as far above
-# its forecast governs. That leaves less room, since the gauges that it overrules will pull hard.
-FINDING_SDS, GOVERNING_SDS = 3.0, 2.0
+# A finding rules out any crack that is this many of its sds shorter. If it lies as many sds above
+# its forecast, it governs.
+FINDING_SDS = 3.0
+# One that governs has this tighter bound, since the gauges that it overrules will keep pulling the
+# estimate down to the bound.
+GOVERNING_SDS = 2.0
 
 
 def governs(sizing: Sizing, prior: GaussianSum, info: UpdateInfo) -> bool:
@@ -58,9 +61,8 @@ def with_hidden_growth(
     """With the hypothesis that only the inspections were right, about the rate as well."""
     alone = unaided.track.belief
     hidden = outliers.hidden_growth(outliers.spiked(posterior), alone.only(alone.leading()), model)
-    hidden = hidden.with_mode(HISTORY, posterior.modes[:, HISTORY].max() + 1)
     odds = PRIORS.unforeseen_fault * unaided.evidence / info.evidence
-    return joined([posterior, hidden.scaled_to(odds)])
+    return joined([posterior, *as_new_histories([hidden.scaled_to(odds)], posterior)])
 
 
 def _contradicts(track: Track, sizing: Sizing) -> bool:

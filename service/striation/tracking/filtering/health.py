@@ -10,7 +10,7 @@ from striation.documents import Notice
 from striation.documents.arrays import Mask
 from striation.estimation import modes
 from striation.estimation.gaussian_sum import GaussianSum
-from striation.estimation.modes import ABSENT, HISTORY, OVERRULED, SOUND
+from striation.estimation.modes import ABSENT, OVERRULED, SOUND
 from striation.tracking.filtering import safeguards, sources
 from striation.tracking.filtering.sizings import SHARP
 from striation.tracking.filtering.track import Source, Track
@@ -18,6 +18,7 @@ from striation.tracking.physics import Physics
 from striation.tracking.results.estimate import SourceHealth
 from striation.tracking.results.lifetimes import LifeSample
 
+# Odds of nine to one, at which a warning states a thing as a fact; and even odds.
 LIKELY, EVEN = 0.9, 0.5
 # The probability of a much longer crack that earns a warning. Statuses go by the same risk.
 UNEXPLAINED = 0.01
@@ -54,39 +55,46 @@ class Diagnosis(NamedTuple):
 
 def diagnose(track: Track, ahead: Physics) -> Diagnosis:
     """What holds whether or not a crack is known. `ahead` is under the loads to come."""
-    found = Diagnosis([_health(track, n) for n in range(len(track.sources))], [], [])
-    suspects = suspected(track.belief)
-    if (chance := track.belief.probability(suspects)) >= UNEXPLAINED:
-        feared = track.belief.only(suspects)
-        jumped = feared.only(~modes.FASTER[feared.regimes])
-        lives = LifeSample(ahead, (jumped if len(jumped.weights) else feared).cracks())
-        safe_cycles = lives.curve().cycles_to(UNEXPLAINED)
-        detail = f"Readings up to cycle {(track.spike or track).cycle:,} leave a chance of "
-        detail += (
-            f"{chance:.0%} that the crack is much longer: about {feared.heaviest_mm():.3g} mm."
-        )
-        if safeguards.lone_spike_can_wait(track.spike, track.cycle, safe_cycles):
-            found.advice.append(_unexplained(f"{detail} The next readings will settle it in time."))
-        else:
-            found.alarms.append(_unexplained(f"{detail} Inspect the part."))
-    for number, source in enumerate(track.sources):
-        found.alarms.extend(_faults(track, number, source))
-        found.alarms.extend(_ignored(ahead, track, source, found.sources[number].noise_factor))
+    healths = [_health(track, number) for number in range(len(track.sources))]
+    alarms, advice = _longer_crack(track, ahead)
+    for number, (source, health) in enumerate(zip(track.sources, healths, strict=True)):
+        alarms.extend(_faults(track, number, source))
+        alarms.extend(_ignored(ahead, track, source, health.noise_factor))
         if track.belief.probability(_is_noisy(track.belief, number)) > LIKELY:
-            detail = f"{source.title} is about {found.sources[number].noise_factor:g} times as "
-            detail += "noisy as it says. The estimate allows for that."
-            found.advice.append(Notice(code="noisy_source", detail=detail))
+            detail = (
+                f"{source.title} is about {health.noise_factor:g} times as noisy as it says. "
+                "The estimate allows for that."
+            )
+            advice.append(Notice(code="noisy_source", detail=detail))
     if track.belief.probability(modes.SLOWED[track.belief.regimes]) > BORNE_OUT:
-        found.advice.append(SLOWED)
-    return found
+        advice.append(SLOWED)
+    return Diagnosis(healths, alarms, advice)
+
+
+def _longer_crack(track: Track, ahead: Physics) -> tuple[list[Notice], list[Notice]]:
+    """The alarms and the advice about outliers that may show a much longer crack."""
+    suspects = suspected(track.belief)
+    if (chance := track.belief.probability(suspects)) < UNEXPLAINED:
+        return [], []
+    feared = track.belief.only(suspects)
+    jumped = feared.only(~modes.FASTER[feared.regimes])
+    lives = LifeSample(ahead, (jumped if len(jumped.weights) else feared).cracks())
+    safe_cycles = lives.curve().cycles_to(UNEXPLAINED)
+    detail = (
+        f"Readings up to cycle {(track.spike or track).cycle:,} leave a chance of {chance:.0%} "
+        f"that the crack is much longer: about {feared.heaviest_mm():.3g} mm."
+    )
+    if safeguards.lone_spike_can_wait(track.spike, track.cycle, safe_cycles):
+        return [], [_unexplained(f"{detail} The next readings will settle it in time.")]
+    return [_unexplained(f"{detail} Inspect the part.")], []
 
 
 def suspected(belief: GaussianSum) -> Mask:
     """The components that take an outlier for a much longer crack than the estimate has."""
-    rivals = belief.modes[:, HISTORY] != belief.likeliest(HISTORY)
+    rivals = belief.rivals()
     if not rivals.any():
-        return np.asarray(rivals)
-    log_a, sd = belief.only(belief.leading()).collapsed().log_lengths()
+        return rivals
+    log_a, sd = belief.leader().log_lengths()
     longer = belief.log_lengths()[0] > log_a + LONGER_SDS * sd
     return np.asarray(rivals & longer & (belief.regimes != ABSENT))
 
@@ -116,7 +124,7 @@ def _health(track: Track, number: int) -> SourceHealth:
     elif source.kind != "inspection":
         faulty = belief.probability((faults != SOUND) | _is_noisy(belief, number))
     elif source.outliers:  # its finding is false unless it is the start of another history
-        faulty = belief.probability(belief.modes[:, HISTORY] == belief.likeliest(HISTORY))
+        faulty = belief.probability(~belief.rivals())
     else:
         faulty = belief.probability(belief.modes[:, OVERRULED] == 1)
     return SourceHealth(
@@ -130,9 +138,7 @@ def _health(track: Track, number: int) -> SourceHealth:
 
 
 def _ignored(physics: Physics, track: Track, source: Source, noise_factor: float) -> list[Notice]:
-    sd_mm = source.sd
-    if source.kind == "sensor":
-        sd_mm /= physics.sensors[source.name or ""].slope
+    sd_mm = sources.channel_of(physics, source).sd_mm
     blind = track.belief.is_mostly(ABSENT) or noise_factor * sd_mm > SHARP * physics.critical_mm
     if not safeguards.no_source_is_ignored_for_long(source, noise_factor, blind):
         return []

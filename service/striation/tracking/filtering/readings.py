@@ -104,7 +104,7 @@ def _reporting(
         has_missed=False,
         shape_sd_mm=sizing.shape_sd_mm,
     )
-    # A bound, a person, and a sound source over sound metal may all give one value for ever.
+    # A repeated value is no sign of sticking in a bound, in an inspection, or where no crack is.
     may_repeat = sizing.side or sizing.kind == "inspection" or track.belief.is_mostly(ABSENT)
     if may_repeat or sizing.value != source.value:
         return source._replace(value=sizing.value, repeats=1, stuck=False)
@@ -118,7 +118,7 @@ def _reporting(
 
 def _has_outgrown(track: Track, interval: Interval, source: Source, sizing: Sizing) -> bool:
     """Whether even a rather short estimate of the crack should read well above this value."""
-    log_a, sd = track.belief.only(track.belief.leading()).collapsed().log_lengths()
+    log_a, sd = track.belief.leader().log_lengths()
     expected = levels(sources.channel_of(interval.physics, source), log_a - sd).item()
     return bool(expected > sizing.value + 3 * sizing.sd)
 
@@ -214,7 +214,8 @@ def _settled_by(source: Source) -> float:
 def _notices(
     prediction: Prediction, belief: GaussianSum, info: UpdateInfo, governs: bool
 ) -> list[Notice]:
-    """With no crack known, a high reading is a crack that is suspected or found, and says so."""
+    """The `jump` or `outlier` warning that this reading earns, if any."""
+    # With no crack known, a high reading has its own warning, of a suspected or a found crack.
     if prediction.prior.is_mostly(ABSENT):
         return []
     if governs:
@@ -225,7 +226,7 @@ def _notices(
     if belief.likeliest(HISTORY) != before and sound and not belief.is_mostly(ABSENT):
         forecast = prediction.aged().only(prediction.prior.modes[:, HISTORY] == before)
         (old,), _ = forecast.collapsed().log_lengths()
-        (new,), (sd,) = belief.only(belief.leading()).collapsed().log_lengths()
+        (new,), (sd,) = belief.leader().log_lengths()
         if abs(new - old) > sd:
             detail = f"The readings show a much {_longer(new - old)} crack than expected. "
             return [Notice(code="jump", detail=f"{detail}The estimate follows them.")]

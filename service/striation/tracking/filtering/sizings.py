@@ -105,8 +105,10 @@ def _direct(reading: CrackLength, interval: Interval) -> Sizing:
     found = depths.Length(reading.crack_mm, reading.sd_mm)
     if reading.dimension == "depth":
         found = depths.as_length(interval.physics.part, reading)
-    length = found.crack_mm if reading.inspection and found.crack_mm > 0 else found.sd_mm
-    length = max(found.crack_mm, length)
+    if reading.inspection and found.crack_mm > 0:
+        length = found.crack_mm
+    else:  # a gauge cannot tell a crack shorter than its sd from one of that length
+        length = max(found.crack_mm, found.sd_mm)
     expected_mm = math.exp(min(interval.log_a, 30))
     return Sizing(
         kind="inspection" if reading.inspection else "gauge",
@@ -148,10 +150,10 @@ def _expected_mm(
 ) -> tuple[Array, Array]:
     """A weighted sample of the lengths that the sensor is expected to show."""
     leader, growth = track.belief.only(track.belief.leading()), interval.growth
-    for number, source in enumerate(track.sources):
-        own = (source.kind, source.name) == ("sensor", response.name)
-        if own and leader.modes[0, fault_column(number)] != SOUND:  # so it does not show the crack
-            return np.array([response.length_of(response.sign * value)]), np.ones(1)
+    number = track.number_of("sensor", response.name)
+    if number is not None and leader.modes[0, fault_column(number)] != SOUND:
+        # A faulty sensor does not show the crack, so its own reading is the best guide.
+        return np.array([response.length_of(response.sign * value)]), np.ones(1)
     cycles = interval.cycles * PACE[leader.regimes[:1]]
     lengths, weights, _ = leader.cracks().push(
         lambda states, noise: crack_mm(grow(growth, cycles, states, noise)), growth.noises

@@ -110,16 +110,11 @@ def model_of(track: Track, interval: Interval) -> SwitchingModel:
     return SwitchingModel(interval.growth, channels, life, interval.kalman, scales)
 
 
-def number_of(track: Track, kind: Kind, name: str | None) -> int | None:
-    found = (n for n, each in enumerate(track.sources) if (each.kind, each.name) == (kind, name))
-    return next(found, None)
-
-
 def enrolled(
     track: Track, interval: Interval, kind: Kind, name: str | None, sd: float
 ) -> tuple[Track, int]:
     """With this source, which is sound if it is new; and its number."""
-    if (number := number_of(track, kind, name)) is not None:
+    if (number := track.number_of(kind, name)) is not None:
         return track, number
     if len(track.sources) == MOST_SOURCES:
         cycles = [each.cycle for each in track.sources]
@@ -171,7 +166,7 @@ def noise_factor(belief: GaussianSum, number: int) -> float:
 
 def least_mm(physics: Physics, track: Track, sizing: Sizing, sds: float) -> float:
     """The crack at so many sds below a reading, of all its source's errors together."""
-    number = number_of(track, sizing.kind, sizing.name)
+    number = track.number_of(sizing.kind, sizing.name)
     assert number is not None
     channel = channel_of(physics, track.sources[number])
     # Readings with wrong cycles look like noise, so only so much of that is allowed for.

@@ -83,6 +83,12 @@ class Track(NamedTuple):
     abnormal: bool = False
     """Whether it is likely that a source is faulty, or that the crack has left its law."""
 
+    def number_of(self, kind: Kind, name: str | None) -> int | None:
+        for number, source in enumerate(self.sources):
+            if (source.kind, source.name) == (kind, name):
+                return number
+        return None
+
     def with_source(self, number: int, source: Source) -> "Track":
         return self._replace(sources=(*self.sources[:number], source, *self.sources[number + 1 :]))
 

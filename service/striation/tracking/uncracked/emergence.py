@@ -7,9 +7,9 @@ which is linear, and each such hypothesis stands for a crack as well, at the rat
 import numpy as np
 
 from striation.estimation import outliers
-from striation.estimation.gaussian_sum import GaussianSum, joined
+from striation.estimation.gaussian_sum import GaussianSum, as_new_histories, joined
 from striation.estimation.model import SHOWN, SwitchingModel, row_of
-from striation.estimation.modes import ABSENT, DRIFTS_UP, HISTORY, fault_column
+from striation.estimation.modes import ABSENT, DRIFTS_UP, fault_column
 from striation.estimation.priors import PRIORS
 from striation.tracking.filtering.track import Track
 
@@ -38,6 +38,4 @@ def with_emerging_cracks(track: Track, model: SwitchingModel) -> GaussianSum:
             cracks += outliers.jumps(drift, model, number, jump)
     if not cracks:
         return belief
-    history = belief.modes[:, HISTORY].max() + 1
-    cracks = [each.with_mode(HISTORY, history + number) for number, each in enumerate(cracks)]
-    return joined([belief, *cracks]).merged().scaled_to(1.0)
+    return joined([belief, *as_new_histories(cracks, belief)]).merged().scaled_to(1.0)

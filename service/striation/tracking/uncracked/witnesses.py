@@ -27,7 +27,7 @@ class Witness(NamedTuple):
 
     @classmethod
     def of(cls, physics: Physics, track: Track, quiet: Quiet) -> "Witness":
-        number = sources.number_of(track, quiet.kind, quiet.name)
+        number = track.number_of(quiet.kind, quiet.name)
         assert number is not None
         belief = track.belief.only(track.belief.regimes == ABSENT)
         channel = sources.channel_of(physics, track.sources[number])
