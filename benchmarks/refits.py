@@ -137,7 +137,7 @@ def surprised_at(factor: float, seed: int, until: float = 0.9, parts: int = 30) 
             record_all(fleet, list(map(Arrival.of, cracks, events)))
             surprise.review(fleet)
             with fleet.database.reading() as db:
-                if db.execute(select(alarms).where(alarms.c.code == surprise.CODE)).first():
+                if db.execute(select(alarms).where(alarms.c.code == "fleet_surprise")).first():
                     return float(share)
     return None
 

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
         Recalibration,
         Repair,
         Replacement,
+        SourceRemoval,
         Usage,
         Waveform,
     )
@@ -45,6 +46,7 @@ __all__ = [
     "Recalibration",
     "Repair",
     "Replacement",
+    "SourceRemoval",
     "Specimen",
     "State",
     "Tracker",
@@ -65,7 +67,7 @@ _HOMES = {
     "files.stresses": "count_blocks",
     "tracking.results.estimate": "Estimate",
     "tracking.events": "Baseline CrackLength DamageIndex Load Material NoDetection "
-    "Recalibration Repair Replacement Usage Waveform",
+    "Recalibration Repair Replacement SourceRemoval Usage Waveform",
     "tracking.model": "Component Model",
     "tracking.state": "State",
     "tracking.tracker": "Tracker",

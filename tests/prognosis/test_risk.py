@@ -101,7 +101,8 @@ def cracks():
 @every_filter
 def test_the_forecast_fan_holds_simulated_cracks(kind, cracks):
     follower = engine(model(), kind, sd=0.2)
-    _, middle, end = follower.forecast(follower.start(), 26_000, 3)
+    state = follower.start()
+    _, middle, end = follower.forecast(state, follower.risk(state), 26_000, 3)
     lengths = np.array([crack.length_at(13_000) for crack in cracks])
     below = [np.mean(lengths < mm) for mm in (middle.p05_mm, middle.p50_mm, middle.p95_mm)]
     assert below == pytest.approx([0.05, 0.5, 0.95], abs=0.05)

@@ -12,6 +12,7 @@ from striation import Component, CrackLength, NoDetection, Tracker, Usage
 from striation.api.app import create_app
 from striation.fleet import keys
 from striation.fleet.alarms import listing, outbox
+from striation.fleet.alarms.targets import Target
 from striation.fleet.board import ranking
 from striation.fleet.fleet import Fleet
 from striation.fleet.plans import aircraft, prospects
@@ -101,7 +102,7 @@ def test_stored_alarms_slips_resets_and_rates_go_on(old):
         None,
         "Seen",
     }
-    assert outbox.deliver(fleet.database, "target", lambda *_: True)
+    assert outbox.deliver(fleet, Target("target", "test", lambda *_: None))
     assert [rate.cycles_per_day for rate in aircraft.asset(fleet, "Y", 1).usage_rates] == [5, 0, 8]
     estimate = record(fleet, "gauged", Usage(cycle=1001))
     assert (estimate.cycle, codes(estimate) >= {"late_reading", "load_above_model"}) == (2001, True)

@@ -249,7 +249,7 @@ def test_the_forecast_and_the_programme_go_by_them_too(start):
         engine_after(given, start, load, 400),
         engine_after(twin, start, None, 400),
     ):
-        point = engine.forecast(state, 10_000, 2)[-1]
+        point = engine.forecast(state, engine.risk(state), 10_000, 2)[-1]
         plan = engine.programme(state, Inspecting(a50_mm=2, a90_mm=4), 20_000)
         stages = plan.stages(1e-5, 1, 0)
         found.append([point.probability_of_failure, point.p50_mm, [*stages][1].start])

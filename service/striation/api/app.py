@@ -19,7 +19,15 @@ from striation.api.middleware.heads import Heads
 from striation.api.middleware.limits import BodyLimits
 from striation.api.middleware.telemetry import Telemetry
 from striation.api.recorder import Recorder
-from striation.api.routes import alarms, components, learning, measurements, models, operations
+from striation.api.routes import (
+    aircraft,
+    alarms,
+    components,
+    learning,
+    measurements,
+    models,
+    operations,
+)
 from striation.api.routes import fleet as fleet_routes
 from striation.api.workshop import Workshop
 from striation.fleet.alarms.targets import Target
@@ -102,7 +110,7 @@ def create_app(
     app.state.recorder, app.state.targets = Recorder(fleet), targets
     problems.install(app)
     measurements.install(app.router)  # first, since routes are tried in order
-    for routes in (models, components, fleet_routes, alarms, learning):
+    for routes in (models, components, fleet_routes, aircraft, alarms, learning):
         app.include_router(routes.router, responses=problems.DOCUMENTED)
     dashboard.install(app)
     app.include_router(operations.router, responses={"4XX": problems.DOCUMENTED["4XX"]})

@@ -42,7 +42,7 @@ async def _repeat(failure: str, chore: Callable[[], object], pause_s: float) -> 
 
 
 def _deliver(fleet: Fleet, target: Target) -> None:
-    while not fleet.closing.is_set() and outbox.deliver(fleet.database, target.id, target.send):
+    while not fleet.closing.is_set() and outbox.deliver(fleet, target):
         pass
 
 

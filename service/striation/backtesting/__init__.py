@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 from striation.backtesting.fold import Fold, leave_out, run_to_failure, stages
 from striation.backtesting.results import BASELINE, Backtest, Score, Trial
 from striation.calibration import CalibrationRequest
-from striation.documents import FieldError, Notice
+from striation.documents import Code, FieldError, Notice
 
 __all__ = ["FILTERS", "Backtest", "backtest"]
 
@@ -44,7 +44,9 @@ def backtest(
         progress(len(folds), len(scored))
     profiles = [profile for fold in folds for profile in fold.profiles]
     # What concerns a record is so in every fold; the rest concerns one fold's model.
-    faults = [w for fold in folds for w in fold.warnings if w.code in ("wild_reading", "plateau")]
+    faults = [
+        w for fold in folds for w in fold.warnings if w.code in (Code.WILD_READING, Code.PLATEAU)
+    ]
     return Backtest(
         scores={
             method: Score.of([each for each in profiles if each.method == method])
@@ -99,14 +101,14 @@ def _too_few(request: CalibrationRequest, count: int) -> FieldError:
 def _cautions(request: CalibrationRequest, scored: list[int]) -> Iterator[Notice]:
     if rest := [each.name for i, each in enumerate(request.specimens) if i not in scored]:
         yield Notice(
-            code="not_scored",
+            code=Code.NOT_SCORED,
             detail="Used to calibrate but not scored, as they were not read on their way through "
             f"{request.critical_mm():.4g} mm: {', '.join(rest)}. If they are the slow ones, the "
             "baseline's lives are too short.",
         )
     if len(scored) < FEW:
         yield Notice(
-            code="few_specimens",
+            code=Code.FEW_SPECIMENS,
             detail=f"With {len(scored)} specimens these figures are rough, and the baseline has "
             "too few lives to span a 90 % interval.",
         )

@@ -14,7 +14,7 @@ from striation.calibration.request import (
     Secant,
     Specimen,
 )
-from striation.documents import FieldError, Notice, validated
+from striation.documents import Code, FieldError, Notice, validated
 from striation.mechanics.geometry import PartThrough
 from striation.mechanics.loading import SequenceLoading
 from striation.tracking.model import STRESS_RATIO_ASSUMED, Model
@@ -92,6 +92,6 @@ def _cautions(request: CalibrationRequest, m: float) -> Iterator[Notice]:
         yield STRESS_RATIO_ASSUMED
     if not 1.5 < m < 6:
         yield Notice(
-            code="unusual_exponent",
+            code=Code.UNUSUAL_EXPONENT,
             detail=f"m = {m:.2f} is unusual for a metal. Check the geometry and the length unit.",
         )

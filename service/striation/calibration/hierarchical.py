@@ -10,7 +10,7 @@ from striation.calibration.intervals import Stations, reading_noise
 from striation.calibration.likelihood import TYPICAL_M, Fit, Likelihood, Prior, Spreads
 from striation.calibration.records import tidy
 from striation.calibration.request import CalibrationRequest, Fitted, Specimen, SpecimenFit
-from striation.documents import Array, FieldError, Notice
+from striation.documents import Array, Code, FieldError, Notice
 from striation.mechanics.laws import LN10
 
 FEW_SPECIMENS = 6
@@ -121,23 +121,25 @@ def _cautions(
 ) -> Iterator[Notice]:
     if used < FEW_SPECIMENS:
         yield Notice(
-            code="few_specimens",
+            code=Code.FEW_SPECIMENS,
             detail=f"The spread between parts is poorly known from {used} specimen(s), so the "
             "model is wide and leans on typical values. More specimens will narrow it.",
         )
     if idle:
         names = ", ".join(specimen.name for specimen in idle)
-        yield Notice(code="no_growth", detail=f"Left out, as their cracks did not grow: {names}.")
+        yield Notice(
+            code=Code.NO_GROWTH, detail=f"Left out, as their cracks did not grow: {names}."
+        )
     longest, critical = np.exp(grid.edges[-1]), request.critical_mm()
     if critical > 1.05 * longest:
         yield Notice(
-            code="outside_calibration",
+            code=Code.OUTSIDE_CALIBRATION,
             detail=f"No specimen grew past {longest:.3g} mm, and failure is at {critical:.3g} mm. "
             "The rest is extrapolated, with a wider interval.",
         )
     if scatter_sd > WIDE_SCATTER:
         yield Notice(
-            code="wide_scatter",
+            code=Code.WIDE_SCATTER,
             detail=f"The growth rate wanders by a factor of {np.exp(scatter_sd):.1f}, which makes "
             "wide intervals. Check the records for slips, pauses and changes of load.",
         )
@@ -151,7 +153,7 @@ def _misfits(specimens: list[tuple[Specimen, Stations]], scores: Array) -> Itera
         if abs(row[worst := np.abs(row).argmax()]) > MISFIT:
             start, end = stations.crack_mm[worst : worst + 2]
             yield Notice(
-                code="unusual_growth",
+                code=Code.UNUSUAL_GROWTH,
                 detail=f"From {start:.3g} to {end:.3g} mm, {specimen.name} grew far "
                 f"{'faster' if row[worst] > 0 else 'slower'} than the rest. It is in the fit; if "
                 "it is a slip in the record, mend it and calibrate again.",

@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from striation.calibration.intervals import reading_noise
 from striation.calibration.request import Specimen
-from striation.documents import Array, Notice
+from striation.documents import Array, Code, Notice
 
 # A reading is wild when it is this factor from its neighbours, and this many times the noise.
 WILD_FACTOR, WILD_NOISES = 1.5, 8
@@ -33,13 +33,13 @@ def tidy(specimen: Specimen) -> tuple[Record, list[Notice]]:
         detail = (
             f"Left out {wild.sum()} reading(s) of {specimen.name}, far from the rest: {places}."
         )
-        notices.append(Notice(code="wild_reading", detail=detail))
+        notices.append(Notice(code=Code.WILD_READING, detail=detail))
     if not wild[-1] and _last_leap(lengths) > SUSPECT_LEAP:
         detail = (
             f"The last reading of {specimen.name} leaps to {lengths[-1]:g} mm at cycle "
             f"{cycles[-1]:g}. It is in the fit; if it is a slip or the final tear, remove it."
         )
-        notices.append(Notice(code="unusual_growth", detail=detail))
+        notices.append(Notice(code=Code.UNUSUAL_GROWTH, detail=detail))
     record = _without_repeats(cycles[~wild], lengths[~wild])
     if (lost := np.ptp(cycles[~wild]) - np.ptp(record.cycles)) > NOTABLE_PLATEAU * np.ptp(
         cycles
@@ -48,7 +48,7 @@ def tidy(specimen: Specimen) -> tuple[Record, list[Notice]]:
             f"Left out {lost:g} cycles at the ends of {specimen.name}, in which its length did not "
             "change: a gauge at its limit or its resolution, or a crack that had not started."
         )
-        notices.append(Notice(code="plateau", detail=detail))
+        notices.append(Notice(code=Code.PLATEAU, detail=detail))
     return record, notices
 
 

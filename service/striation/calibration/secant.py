@@ -3,10 +3,10 @@
 import numpy as np
 
 from striation.calibration.request import CalibrationRequest, Fitted, Secant, SpecimenFit
-from striation.documents import FieldError, Notice
+from striation.documents import Code, FieldError, Notice
 
 CAUTION = Notice(
-    code="secant_method",
+    code=Code.SECANT_METHOD,
     detail="This recipe fixes m at its mean but keeps the whole spread of log C, most of which "
     "went with m. It reproduces the paper; the default method gives better intervals.",
 )

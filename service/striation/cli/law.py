@@ -8,7 +8,7 @@ import numpy as np
 
 from striation.calibration import laws
 from striation.cli import inputs
-from striation.documents import FieldError, Notice
+from striation.documents import Code, FieldError, Notice
 from striation.files.hints import some
 from striation.files.logs import read_log
 from striation.files.rates import Points, Rates, holds_rates, read_rates
@@ -112,4 +112,4 @@ def _misfit(found: GrowthLaw, curves: dict[float, Points]) -> list[Notice]:
     if (worst := (rate / np.exp(found.log_rate(delta_k, np.zeros(1)))).max()) < 2:
         return []
     detail = f"A point grows {worst:.1f} times as fast as the Paris line. Leave out --kind paris."
-    return [Notice(code="poor_fit", detail=detail)]
+    return [Notice(code=Code.POOR_FIT, detail=detail)]

@@ -1,7 +1,8 @@
 """What every document is made of: a strict base class, bounded fields, and errors for users."""
 
 from striation.documents.arrays import Array, Packed
-from striation.documents.base import Document, Notice
+from striation.documents.base import Document
+from striation.documents.codes import ActionKind, Code
 from striation.documents.errors import FieldError, explain, validated
 from striation.documents.fields import (
     Count,
@@ -14,9 +15,12 @@ from striation.documents.fields import (
     Stress,
     Text,
 )
+from striation.documents.notices import Notice, needs_attention
 
 __all__ = [
+    "ActionKind",
     "Array",
+    "Code",
     "Count",
     "Document",
     "FieldError",
@@ -31,5 +35,6 @@ __all__ = [
     "Stress",
     "Text",
     "explain",
+    "needs_attention",
     "validated",
 ]

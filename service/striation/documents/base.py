@@ -9,12 +9,3 @@ class Document(BaseModel):
     model_config = ConfigDict(
         frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True
     )
-
-
-class Notice(Document):
-    """Something that the reader of a result should know."""
-
-    code: str
-    """A stable word for programs."""
-    detail: str
-    """The same for people."""

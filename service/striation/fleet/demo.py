@@ -1,21 +1,24 @@
 """A small simulated fleet, so that there is something to look at. None of it is measured data."""
 
 from datetime import UTC, datetime, timedelta
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from striation.fleet.alarms import incidents
+from striation.fleet.alarms.listing import Acknowledging, AlarmQuery, acknowledge_all
 from striation.fleet.board.settings import AssetChanges
 from striation.fleet.board.upkeep import configure
 from striation.fleet.fleet import Fleet
 from striation.fleet.record.arrivals import Arrival
 from striation.fleet.record.components import add_component
-from striation.fleet.record.corrections import EVENT, Retraction
+from striation.fleet.record.corrections import EVENT, Retirement, Retraction
 from striation.fleet.record.intake import amend, record_all
+from striation.store import log
 from striation.tracking.events import InitialCrack
 from striation.tracking.events.starts import NoCrackKnown
 from striation.tracking.model import Component, Model
-from striation.tracking.simulation import simulate
+from striation.tracking.simulation import SimulatedCrack, simulate
 
 LAW = {"kind": "paris", "log10_c": {"mean": -9.8, "sd": 0.1}, "m": {"mean": 3, "sd": 0.05}}
 MODELS = {
@@ -46,84 +49,153 @@ MODELS = {
         "law": LAW,
     },
 }
-FLIGHTS_A_DAY = {"DEMO-A": 6, "DEMO-B": 10, "DEMO-C": 4}
+FLIGHTS_A_DAY = {"DEMO-A": 6, "DEMO-B": 10, "DEMO-C": 4, "DEMO-D": 8}
 START, LEFT_BY_REPAIR = InitialCrack(mean=3, sd=0.2), InitialCrack(mean=1.3, sd=0.2)
-EVERY, SD_MM = 250, 0.15
+EVERY, SD_MM, GAUGE = 250, 0.15, "foil-gauge"
+# Gauges are checked by an inspection at every so many readings.
+CHECKED_EVERY = 24
+
+Twist = Literal[
+    "no name",
+    "an old spike",
+    "new spikes",
+    "a repair",
+    "silence",
+    "a fading gauge",
+    "just inspected",
+    "found too late",
+    "sold",
+    "no crack",
+]
+Log = list[dict[str, Any]]
 
 
 class Story(NamedTuple):
     asset: str
     model: str
     life_used: float
-    twist: str = ""
+    twist: Twist | None = None
 
 
 STORIES = {
-    "panel-1": Story("DEMO-A", "demo-skin", 0.3),
-    "panel-2": Story("DEMO-A", "demo-skin", 0.5, "an old spike"),
-    "flap-lug": Story("DEMO-A", "demo-lug", 0.95),
-    "panel-3": Story("DEMO-B", "demo-skin", 0.45, "new spikes"),
-    "panel-4": Story("DEMO-B", "demo-skin", 0.8, "a repair"),
-    "pylon-lug": Story("DEMO-B", "demo-lug", 0.4),
-    "panel-5": Story("DEMO-C", "demo-skin", 0.35, "silence"),
-    "panel-6": Story("DEMO-C", "demo-skin", 0.65, "a fading gauge"),
-    "panel-7": Story("DEMO-C", "demo-skin", 0.15),
+    # OK
+    "panel-1": Story("DEMO-B", "demo-skin", 0.3, "no name"),
+    "panel-2": Story("DEMO-A", "demo-skin", 0.35, "an old spike"),
+    "panel-4": Story("DEMO-A", "demo-skin", 0.6, "a repair"),
+    "pylon-lug": Story("DEMO-C", "demo-lug", 0.3),
     "wing-hole": Story("DEMO-B", "demo-hole", 0, "no crack"),
+    # Watch: one is to be inspected, and two have gauges to service.
+    "panel-3": Story("DEMO-A", "demo-skin", 0.45, "new spikes"),
+    "panel-5": Story("DEMO-C", "demo-skin", 0.35, "silence"),
+    "panel-6": Story("DEMO-C", "demo-skin", 0.55, "a fading gauge"),
+    # Critical: it is to be repaired.
+    "flap-lug": Story("DEMO-A", "demo-lug", 0.98, "just inspected"),
+    # Failed: it has no gauge, and flew past its inspection.
+    "panel-8": Story("DEMO-D", "demo-skin", 1.0, "found too late"),
+    # Retired
+    "panel-7": Story("DEMO-B", "demo-skin", 0.15, "sold"),
 }
 
 
 def populate(fleet: Fleet) -> None:
-    """Does nothing to components that are there already."""
+    """Does nothing if the fleet has any of these components already."""
+    with fleet.database.reading() as db:
+        if log.find(db, STORIES):
+            return
     for name, document in MODELS.items():
         fleet.add_model(name, Model.model_validate(document))
-    for seed, (id, story) in enumerate(STORIES.items()):
-        start = START if story.life_used else NoCrackKnown()
-        settings = Component(model=story.model, asset=story.asset, initial_crack_mm=start)
-        if not add_component(fleet, id, settings):
-            continue
-        configure(fleet, story.asset, AssetChanges(cycles_per_day=FLIGHTS_A_DAY[story.asset]))
-        events = _tell(story, fleet.model(story.model), np.random.default_rng(seed))
-        last = datetime.now(UTC) - timedelta(days=45 if story.twist == "silence" else 1)
-        for event in events:
-            days = (events[-1]["cycle"] - event["cycle"]) / FLIGHTS_A_DAY[story.asset]
-            event["measured_at"] = last - timedelta(days=days)
-        record_all(fleet, [Arrival.of(id, EVENT.validate_python(event)) for event in events])
-        if story.twist == "an old spike":
-            amend(fleet, id, Retraction(sequence=6, reason="Taken on the wrong panel"))
+    for asset, flights in FLIGHTS_A_DAY.items():
+        configure(fleet, asset, AssetChanges(cycles_per_day=flights))
+    logs = {
+        id: _tell(story, fleet.model(story.model), np.random.default_rng(seed))
+        for seed, (id, story) in enumerate(STORIES.items())
+    }
+    for id, story in STORIES.items():
+        # An aircraft's parts share its running total, so those with short logs start later.
+        total = max(
+            logs[other][-1]["cycle"] for other in logs if STORIES[other].asset == story.asset
+        )
+        _add(fleet, id, story, logs[id], total)
 
 
-def _tell(story: Story, model: Model, rng: np.random.Generator) -> list[dict[str, Any]]:
-    def readings(start: InitialCrack, first_cycle: int, life_used: float) -> list[dict[str, Any]]:
-        truth = simulate(model, start, rng)
-        return [
-            {"kind": "crack_length", "cycle": first_cycle + cycle, "sd_mm": SD_MM}
-            | {"crack_mm": round(rng.normal(truth.length_at(cycle), SD_MM), 2)}
-            for cycle in range(EVERY, int(life_used * truth.life), EVERY)
-        ]
+def _add(fleet: Fleet, id: str, story: Story, events: Log, total: int) -> None:
+    first, start = total - events[-1]["cycle"], START if story.life_used else NoCrackKnown()
+    settings = Component(
+        model=story.model, asset=story.asset, initial_crack_mm=start, start_cycle=first
+    )
+    add_component(fleet, id, settings)
+    yesterday = datetime.now(UTC) - timedelta(days=1)
+    for event in events:
+        event["cycle"] += first
+        days = (total - event["cycle"]) / FLIGHTS_A_DAY[story.asset]
+        event["measured_at"] = yesterday - timedelta(days=days)
+    record_all(fleet, [Arrival.of(id, EVENT.validate_python(event)) for event in events])
+    if story.twist == "an old spike":
+        amend(fleet, id, Retraction(sequence=6, reason="Taken on the wrong panel"))
+    if story.twist == "sold":
+        amend(fleet, id, Retirement(reason="The panel was sold as a spare"))
+    _acknowledge_the_past(fleet, id)
 
-    events = readings(START, 0, story.life_used)
+
+def _acknowledge_the_past(fleet: Fleet, id: str) -> None:
+    """All but the gravest incident that still stands."""
+    found = [each.alarms for each in incidents.listed(fleet, AlarmQuery(component=id)).items]
+    news = next((alarms for alarms in found if any(each.active for each in alarms)), None)
+    if ids := [each.id for alarms in found if alarms is not news for each in alarms]:
+        acknowledge_all(fleet.database, Acknowledging(ids=ids, note="Seen at the time"), None)
+
+
+def _tell(story: Story, model: Model, rng: np.random.Generator) -> Log:
+    """From a cycle of zero."""
     if story.twist == "no crack":
-        nothing = {"kind": "crack_length", "sd_mm": SD_MM, "source": "foil-gauge"}
-        noise = rng.normal(0, SD_MM, 20).clip(-0.4).round(2).tolist()
-        events = [nothing | {"cycle": EVERY * n, "crack_mm": mm} for n, mm in enumerate(noise, 1)]
-    elif story.twist == "an old spike":
-        events[5]["crack_mm"] += 2
-        events[-8]["crack_mm"] += 4
-    elif story.twist == "new spikes":
-        last = events.pop()
-        events += [last | {"crack_mm": round(last["crack_mm"] + extra, 2)} for extra in (5, 3)]
-    elif story.twist == "a fading gauge":
-        onset = events[len(events) // 3]["crack_mm"]
-        found = events[-1] | {"source": "eddy-current", "inspection": True}
-        for event in events:
-            hidden = max(event["crack_mm"] - onset, 0) * 0.6
-            event |= {"source": "foil-gauge", "crack_mm": round(event["crack_mm"] - hidden, 2)}
-        events.append(found)
-    elif story.twist == "a repair":
-        cycle = events[-1]["cycle"] + 100
-        repair = {"kind": "repair", "cycle": cycle, "initial_crack_mm": LEFT_BY_REPAIR}
-        events += [
-            repair | {"reason": "Cut out and patched"},
-            *readings(LEFT_BY_REPAIR, cycle, 0.15),
-        ]
+        noise = rng.normal(0, SD_MM, 20).clip(-0.4).tolist()
+        return [_reading(EVERY * number, mm) for number, mm in enumerate(noise, 1)]
+    truth = simulate(model, START, rng)
+    events = _gauged(truth, story.life_used, rng)
+    last = events[-1]["cycle"]
+    match story.twist:
+        case "no name":
+            return [event | {"source": None} for event in events if "inspection" not in event]
+        case "an old spike":
+            events[5]["crack_mm"] += 2
+            events[-6]["crack_mm"] += 4
+        case "new spikes":
+            events[-1]["crack_mm"] += 5
+            events.append(_reading(last + 10, truth.length_at(last) + 3))
+        case "silence":
+            events.append({"kind": "usage", "cycle": last + 45 * FLIGHTS_A_DAY[story.asset]})
+        case "a fading gauge":
+            readings, onset_mm = events[-len(events) // 3 :], events[-len(events) // 3]["crack_mm"]
+            events = events[: -len(readings)]
+            for each in (each for each in readings if "inspection" not in each):
+                hidden_mm = 0.6 * max(each["crack_mm"] - onset_mm, 0)
+                events.append(_reading(each["cycle"], each["crack_mm"] - hidden_mm))
+            events.append(_inspection(last, truth.length_at(last)))
+        case "just inspected":
+            events.append(_inspection(last, truth.length_at(last)))
+        case "found too late":
+            return [_inspection(last // 3, truth.length_at(last // 3)), _inspection(last, 26)]
+        case "a repair":
+            repair = {"kind": "repair", "cycle": last, "initial_crack_mm": LEFT_BY_REPAIR}
+            events.append(repair | {"reason": "Cut out and patched"})
+            after = _gauged(simulate(model, LEFT_BY_REPAIR, rng), 0.1, rng)
+            events += [event | {"cycle": last + event["cycle"]} for event in after]
     return events
+
+
+def _gauged(truth: SimulatedCrack, life_used: float, rng: np.random.Generator) -> Log:
+    events = []
+    for number, cycle in enumerate(range(EVERY, int(life_used * truth.life), EVERY), 1):
+        if number % CHECKED_EVERY == 0:
+            events.append(_inspection(cycle, truth.length_at(cycle)))
+        events.append(_reading(cycle, rng.normal(truth.length_at(cycle), SD_MM)))
+    return events
+
+
+def _reading(cycle: int, mm: float) -> dict[str, Any]:
+    reading = {"kind": "crack_length", "cycle": cycle, "source": GAUGE}
+    return reading | {"crack_mm": round(mm, 2), "sd_mm": SD_MM}
+
+
+def _inspection(cycle: int, mm: float) -> dict[str, Any]:
+    return _reading(cycle, mm) | {"source": "eddy-current", "inspection": True}

@@ -5,7 +5,7 @@ from threading import Event
 
 from sqlalchemy import select
 
-from striation.documents import Notice
+from striation.documents import Code, Notice
 from striation.fleet.errors import Conflict, NotFound, no_component
 from striation.fleet.replies import ComponentEstimate
 from striation.mechanics.feam.table import SolvedTable
@@ -18,7 +18,7 @@ from striation.tracking.physics import Physics
 
 MODELS = 256
 WAITING = Notice(
-    code="awaiting_rebuild",
+    code=Code.AWAITING_REBUILD,
     detail="This estimate rests on numbers that an upgrade or a counter reset has since corrected. "
     "It will be rebuilt from the log in its turn, and its life may then be shorter.",
 )
@@ -89,5 +89,7 @@ class Fleet:
 
 
 def standing_estimate(row: log.Record) -> ComponentEstimate:
-    estimate = ComponentEstimate.model_validate_json(row.estimate)
-    return estimate if row.rebuild_at is None else estimate.warned(*estimate.warnings, WAITING)
+    if row.rebuild_at is None:
+        return ComponentEstimate.model_validate_json(row.estimate)
+    estimate = ComponentEstimate.of_any_release(row.estimate)
+    return estimate.warned(*estimate.warnings, WAITING)

@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable
 from typing import Literal, NamedTuple, Self
 
-from striation.documents import Notice
+from striation.documents import Code, Notice
 from striation.fleet.replies import ComponentEstimate
 from striation.prognosis.risk import Risk
 from striation.tracking.engine import Engine
@@ -39,7 +39,7 @@ class Slip(NamedTuple):
             "short": f"{event} has far fewer cycles than the usage rate gives for its date. Check "
             "the counter and the rate, and measure the crack.",
         }
-        code = "late_reading" if self.kind == "longer" else "cycle_out_of_step"
+        code = Code.LATE_READING if self.kind == "longer" else Code.CYCLE_OUT_OF_STEP
         return Notice(code=code, detail=details[self.kind])
 
 
@@ -80,12 +80,10 @@ class Slips(list[Slip]):
         notices = [each.warning() for each in (self._longest(said), *dated[:1]) if each]
         if not notices:
             return said
-        cautious = said.cautious_cycles
         if feared := self.feared_risk(engine, state, said):
-            own = said.rul_cycles.quantiles[0].cycles if cautious is None else cautious
-            cautious = min(own, feared.cycles_to(0.01))
-        changes = {"needs_attention": True, "cautious_cycles": cautious}
-        return said.warned(*said.warnings, *notices).model_copy(update=changes)
+            cautious = min(said.safe_cycles, feared.cycles_to(0.01))
+            said = said.model_copy(update={"cautious_cycles": cautious})
+        return said.warned(*said.warnings, *notices)
 
     def _longest(self, estimate: ComponentEstimate) -> Slip | None:
         longer = (each for each in self if each.least_mm > estimate.crack_mm.p95)

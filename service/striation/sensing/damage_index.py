@@ -12,7 +12,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 from pydantic import Field, model_validator
 
-from striation.documents import Array, Document, FieldError, Index, Notice, Real, Rising
+from striation.documents import Array, Code, Document, FieldError, Index, Notice, Real, Rising
 from striation.sensing.gauge import USUAL_FAULTS, FaultProbability
 from striation.sensing.observation import Side
 from striation.sensing.waveform import Nuisance
@@ -105,15 +105,15 @@ class Response:
         """The index or the bound that a reading gives, by a sample of the expected length."""
         index = self.sign * value
         if index > self.ceiling:
-            code, why = "sensor_saturated", "is at the top of its range"
+            code, why = Code.SENSOR_SATURATED, "is at the top of its range"
         elif self._may_be_beyond(index, forecast_mm, weights):
             code, why = (
-                "sensor_out_of_range",
+                Code.SENSOR_OUT_OF_RANGE,
                 "reads the same for a longer crack, which this may be",
             )
         elif index < self.floor:
             notice = Notice(
-                code="sensor_out_of_range",
+                code=Code.SENSOR_OUT_OF_RANGE,
                 detail=f"Sensor {self.name} reads below its range, so it shows only that the crack "
                 f"is about {self.shortest:.3g} mm or less.",
             )

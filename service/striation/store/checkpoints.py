@@ -12,12 +12,13 @@ from striation.store.tables import checkpoints
 EVERY = 64
 
 _ADD = insert(checkpoints)
-_PLACE = checkpoints.c.cycle, checkpoints.c.sequence
+_PLACE = checkpoints.c.cycle, checkpoints.c.moment, checkpoints.c.sequence
 _positions = Lookup(select(checkpoints.c.position), checkpoints.c.component)
 
 
 class Checkpoint(NamedTuple):
     cycle: int
+    moment: float
     sequence: int
     position: int
     state: str

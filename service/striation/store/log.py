@@ -1,7 +1,7 @@
 """The statements on components and their logs. They are built once, since building is slow."""
 
-from collections.abc import Collection, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from sqlalchemy import (
     ColumnElement,
@@ -17,16 +17,24 @@ from sqlalchemy import (
 
 from striation.store.packing import pack
 from striation.store.prepared import Lookup, write
-from striation.store.tables import board, components, events
+from striation.store.tables import IN_SERVICE, board, components, events
 
 Record = Row[*tuple[Any, ...]]
-Place = tuple[int, int]
-"""Of an event in the order of cycles: (cycle, sequence)."""
+
+
+class Place(NamedTuple):
+    """Of an event, in the order in which a log is read."""
+
+    cycle: int
+    moment: float = 0.0
+    sequence: int = 0
+
 
 RENEWALS = ("repair", "replacement")
-# The events that can tell the length of the crack.
-LOOKS = ("crack_length", "damage_index", "waveform", "no_detection", *RENEWALS)
+# No statement is given more sequences than this, since a database takes only so many parameters.
+CHUNK = 5000
 
+_PLACE = events.c.cycle, events.c.moment, events.c.sequence
 _OWN = ("id", "events", "retired", "created_at", "settings", "estimate", "state", "resets", "slips")
 _WHOLE = select(*components.c[_OWN], board).join_from(components, board)
 _KNOWN = select(events.c.identity, events.c.digest, events.c.cycle, events.c.retracted_by)
@@ -45,6 +53,13 @@ lock_free = Lookup(_WHOLE.with_for_update(skip_locked=True), components.c.id)
 known = Lookup(_KNOWN, events.c.identity)
 
 
+def on_aircraft(db: Connection, name: str) -> Sequence[Record]:
+    """Its components in service, without their bulky states."""
+    light = [each for each in _WHOLE.selected_columns if each.name != "state"]
+    query = _WHOLE.with_only_columns(*light).where(board.c.asset == name, IN_SERVICE)
+    return db.execute(query.order_by(board.c.component)).all()
+
+
 def save(
     db: Connection, changed: Sequence[Mapping[str, Any]], new_events: Sequence[Mapping[str, Any]]
 ) -> None:
@@ -55,16 +70,32 @@ def save(
     write(db, _ADD_EVENTS, packed)
 
 
-def event(db: Connection, id: str, sequence: int | None, identity: bytes) -> Record | None:
+def sequence_of(db: Connection, id: str, sequence: int | None, identity: bytes) -> int | None:
+    """Of the event that has this sequence, or else this identity."""
     which = events.c.identity == identity if sequence is None else events.c.sequence == sequence
-    return db.execute(select(events).where(events.c.component == id, which)).first()
+    return db.scalar(select(events.c.sequence).where(events.c.component == id, which))
 
 
-def times_at(db: Connection, id: str, cycle: int | None, kinds: Collection[str] = ()) -> Record:
-    """The first and last times of the standing events at a cycle, or of those of some kinds."""
-    standing = *_standing(id), events.c.cycle.in_([cycle])
-    query = select(func.min(events.c.measured_at), func.max(events.c.measured_at)).where(*standing)
-    return db.execute(query.where(events.c.kind.in_(kinds)) if kinds else query).one()
+def unretracted(db: Connection, id: str, sequences: Sequence[int]) -> list[Record]:
+    query = select(*_PLACE, events.c.kind, events.c.load).where(events.c.retracted_by.is_(None))
+    return [row for each in _chunks(id, sequences) for row in db.execute(query.where(*each))]
+
+
+def _chunks(id: str, sequences: Sequence[int]) -> Iterator[tuple[ColumnElement[bool], ...]]:
+    for first in range(0, len(sequences), CHUNK):
+        yield events.c.component == id, events.c.sequence.in_(sequences[first : first + CHUNK])
+
+
+def between(db: Connection, id: str, first: int, last: int) -> Iterable[Record]:
+    """The documents of the events from one cycle to another, retracted or not."""
+    which = events.c.component == id, events.c.cycle.between(first, last)
+    query = select(events.c.sequence, events.c.document).where(*which)
+    return db.execute(query.execution_options(yield_per=100))
+
+
+def last_moment(db: Connection, id: str, cycle: int) -> float:
+    query = select(events.c.moment).where(*_standing(id), events.c.cycle == cycle)
+    return db.scalar(query.order_by(events.c.moment.desc()).limit(1)) or 0.0
 
 
 def _standing(id: str) -> tuple[ColumnElement[bool], ...]:
@@ -87,7 +118,7 @@ def renewals(db: Connection, id: str, cycle: int) -> Sequence[Record]:
 def trail(db: Connection, id: str, most: int) -> list[tuple[int, float, float]]:
     """The cycle, date and time of arrival of the standing events with the highest cycles."""
     query = select(*events.c["cycle", "measured_at", "received_at"]).where(*_standing(id))
-    order = events.c.cycle.desc(), events.c.sequence.desc()
+    order = [each.desc() for each in _PLACE]
     return [(row[0], row[1], row[2]) for row in db.execute(query.order_by(*order).limit(most))]
 
 
@@ -116,14 +147,14 @@ def replaced(db: Connection, id: str) -> Sequence[str]:
     return [each for each in db.scalars(query.order_by(events.c.sequence.desc())) if each]
 
 
-def retract(db: Connection, id: str, sequence: int, by: int) -> None:
-    which = events.c.component == id, events.c.sequence == sequence
-    db.execute(update(events).where(*which), {"retracted_by": by})
+def retract(db: Connection, id: str, sequences: Sequence[int], by: int) -> None:
+    for which in _chunks(id, sequences):
+        db.execute(update(events).where(*which), {"retracted_by": by})
 
 
 def changes_since(db: Connection, id: str, length: int, newer: int) -> Sequence[Record]:
     """The events that were added or retracted as the log grew from one length to a newer one."""
-    own = select(*events.c["kind", "cycle", "sequence", "load"]).where(events.c.component == id)
+    own = select(*_PLACE, events.c.kind, events.c.load).where(events.c.component == id)
     rows = db.execute(own.where(events.c.sequence.between(length + 1, newer))).all()
     if any(row.kind == "retraction" for row in rows):  # only then, as it has no index to follow
         return [*rows, *db.execute(own.where(events.c.retracted_by.between(length + 1, newer)))]
@@ -134,13 +165,13 @@ def standing_after(
     db: Connection, id: str, length: int, place: Place, column: str, most: int | None = None
 ) -> Sequence[Record]:
     """A column of the events that stood when the log had this length, in the order of cycles."""
-    order, value = (events.c.cycle, events.c.sequence), events.c[column]
+    order, value = _PLACE, events.c[column]
     stood = (
         events.c.sequence + 0 <= length,  # the sum keeps the planner on the index of cycles
         func.coalesce(events.c.retracted_by, length + 1) > length,
     )
     later = events.c.cycle.is_not(None), tuple_(*order) > place
-    query = select(*order, value).where(
+    query = select(*order, events.c.measured_at, value).where(
         events.c.component == id, *stood, *later, value.is_not(None)
     )
     return db.execute(query.order_by(*order).limit(most)).all()

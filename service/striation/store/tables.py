@@ -60,6 +60,8 @@ events = Table(
     Column("sequence", BigInteger, primary_key=True),
     Column("kind", String(32), nullable=False),
     Column("cycle", BigInteger),  # the running total; null for an amendment
+    # Its place within its cycle: its date, or with none the latest of those that came before it.
+    Column("moment", Double, nullable=False, server_default="0"),
     Column("load", Text),
     Column("identity", LargeBinary, unique=True),
     Column("digest", LargeBinary),
@@ -70,7 +72,7 @@ events = Table(
     Column("document", Packed, nullable=False),
     Column("estimate", Packed, nullable=False),
     Column("replaced", Text),  # the settings that it changed, as they were
-    Index("events_by_cycle", "component", "cycle", "sequence"),
+    Index("events_by_cycle", "component", "cycle", "moment", "sequence"),
 )
 
 checkpoints = Table(
@@ -79,6 +81,7 @@ checkpoints = Table(
     Column("component", String(128), ForeignKey("components.id"), primary_key=True),
     Column("cycle", BigInteger, primary_key=True),
     Column("sequence", BigInteger, primary_key=True),
+    Column("moment", Double, nullable=False, server_default="0"),
     Column("position", BigInteger, nullable=False),
     Column("state", Text, nullable=False),
 )
@@ -113,10 +116,14 @@ board = Table(
     Column("warnings", Text, nullable=False),
     Column("as_of", Double, nullable=False),
     Column("read_at", Double, nullable=False),
+    Column("heard", Text),  # the same for each gauge and sensor, as JSON
     Column("status", String(16), nullable=False),
     Column("silent", Boolean, nullable=False),
     Column("urgency", Double, nullable=False),
     Column("due_at", Double),
+    Column("due_cycle", BigInteger),
+    Column("due_reason", String(16)),
+    Column("action", String(16)),
     Column("review_at", Double),
     Column("latches", Text, nullable=False, server_default=""),
     Column("held", Boolean, nullable=False, server_default=false()),
@@ -179,7 +186,9 @@ alarms = Table(
     metadata,
     Column("id", String(32), primary_key=True),
     Column("component", String(128), ForeignKey("components.id"), nullable=False),
+    Column("incident", String(32), nullable=False, server_default=""),
     Column("code", String(32), nullable=False),
+    Column("source", Text),
     Column("detail", Text, nullable=False),
     Column("status", String(16), nullable=False),
     Column("cycle", BigInteger, nullable=False),
@@ -190,6 +199,7 @@ alarms = Table(
     Column("key_id", String(16)),
     Column("note", Text),
     Index("alarms_by_component", "component"),
+    Index("alarms_by_incident", "incident"),
     Index("alarms_open", "raised_at", sqlite_where=OPEN, postgresql_where=OPEN),
 )
 

@@ -8,6 +8,7 @@ from striation.filters.interface import Belief
 from striation.prognosis.distribution import Life
 from striation.prognosis.risk import Risk
 from striation.tracking.events import Event, Load
+from striation.tracking.filtering.health import Diagnosis
 from striation.tracking.filtering.sizings import Sizing
 from striation.tracking.filtering.track import Track
 from striation.tracking.interval import Interval
@@ -31,6 +32,10 @@ class CrackBelief(Protocol):
     forecast_until: float
     """The probability of failure up to which a forecast runs by default."""
 
+    @property
+    def diagnosis(self) -> Diagnosis:
+        """The health of its sources, and the warnings that can need attention."""
+
     def interval(self, event: Event) -> Interval:
         """Up to this event."""
 
@@ -46,9 +51,8 @@ class CrackBelief(Protocol):
     def law_shown(self) -> tuple[Array, Array] | None:
         """Its mean and covariance, if a crack that is surely there has shown its law."""
 
-    def picture(self, under: Physics, crack: dict[str, float], clear: bool) -> Picture:
-        """Under these loads to come. `crack` describes the length in `states`, and `clear` is false
-        if other warnings stand."""
+    def picture(self, under: Physics, crack: dict[str, float]) -> Picture:
+        """Under these loads to come. `crack` describes the length in `states`."""
 
     def is_whole(self) -> bool:
         """Whether its reporting from service may be taken to show that it has not failed."""

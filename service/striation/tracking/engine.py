@@ -14,12 +14,20 @@ from striation.filters.particle import MonteCarlo
 from striation.mechanics.growth import LEVEL, SLOPE
 from striation.prognosis.distribution import Life
 from striation.prognosis.risk import Risk
-from striation.tracking import lives
+from striation.tracking import checks, lives, removals
 from striation.tracking.belief import CrackBelief
 from striation.tracking.cracked import unaided
 from striation.tracking.cracked.belief import KnownCrack
 from striation.tracking.earlier.upgrade import upgraded
-from striation.tracking.events import Event, InitialCrack, Load, Repair, Replacement, Usage
+from striation.tracking.events import (
+    Event,
+    InitialCrack,
+    Load,
+    Repair,
+    Replacement,
+    SourceWork,
+    Usage,
+)
 from striation.tracking.filtering.sizings import zero_as_a_miss
 from striation.tracking.model import Component
 from striation.tracking.physics import Physics
@@ -57,9 +65,18 @@ class Engine:
             raise FieldError("cycle", f"send the running total, which is {state.cycle} or more")
         if event.load and (since := event.load.since_cycle or 0) > state.cycle:
             state = self.advance(state, Usage(cycle=since)).state.changed(position=state.position)
-        part = self._opened(state)
+        progress = self._stepped(self._opened(state), event)
+        if checks.is_a_check(event, progress):
+            return progress._replace(state=checks.noted(self._opened(progress.state), event))
+        return progress
+
+    def _stepped(self, part: CrackBelief, event: Event) -> Progress:
         if isinstance(event, Repair | Replacement):
             return lives.renewed(self._setting, part, event)
+        if isinstance(event, SourceWork):
+            return removals.after_work(part.step(event), event)
+        if removals.is_from_a_removed_source(part.state, event):
+            return removals.ignored(part, event)
         return part.step(zero_as_a_miss(event))
 
     def estimate(self, progress: Progress, kind: type[Answer], **more: Any) -> Answer:
@@ -126,11 +143,12 @@ class Engine:
             return None
         return part.ahead.unspared(unaided.risk(part.ahead.planned, alone, state.cycle))
 
-    def forecast(self, state: State, ahead: int | None, points: int) -> list[ForecastPoint]:
-        """Evenly over the cycles `ahead`; by default, until failure is likely."""
+    def forecast(
+        self, state: State, risk: Risk, ahead: int | None, points: int
+    ) -> list[ForecastPoint]:
+        """Evenly over the cycles `ahead`; by default, until `risk` makes failure likely."""
         part = self._opened(state)
-        risk, point = part.ahead.unspared(part.risk()), part.forecaster()
-        risk = risk.survived() if part.is_whole() else risk
+        point = part.forecaster()
         span = ahead or min(risk.cycles_to(part.forecast_until), self._physics.model.horizon_cycles)
         steps = np.unique(np.linspace(0, span, points).round()).tolist()
         return [point(risk, state.cycle, cycles) for cycles in steps]

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from striation.documents import Count, Document, FieldError, Name, Notice, Real, Text
+from striation.documents import Code, Count, Document, FieldError, Name, Notice, Real, Text
 from striation.filters import Filter
 from striation.filters.cdf import ProjectedCdf
 from striation.filters.kalman import Unscented
@@ -33,12 +33,12 @@ from striation.tracking.events import Start
 SPECTRUM_ERROR = 0.67
 
 STRESS_RATIO_ASSUMED = Notice(
-    code="stress_ratio_assumed",
+    code=Code.STRESS_RATIO_ASSUMED,
     detail="The loading gives no stress_ratio, so it is taken as 0. At the same range, a higher "
     "one has a higher peak and a shorter life. Give it, even if it is 0.",
 )
 C_TH_ASSUMED = Notice(
-    code="c_th_assumed",
+    code=Code.C_TH_ASSUMED,
     detail="The NASGRO law gives no c_th, so it is taken as 0. That keeps the threshold high as "
     "the stress ratio rises, which lengthens the life. Give your source's value, even if it is 0.",
 )

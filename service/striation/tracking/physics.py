@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from striation.documents import Array, Notice
+from striation.documents import Array, Code, Notice
 from striation.mechanics.curve import MeanRate, faster_of, mean_rate, rate_of, tabulate
 from striation.mechanics.drive import Drive
 from striation.mechanics.failure import Failure
@@ -37,7 +37,7 @@ SAME_RATE = 0.01
 # A crack is safely past its threshold length, or short of failure, by this factor.
 CLEAR = 1.05
 RETARDED = Notice(
-    code="retardation_assumed",
+    code=Code.RETARDATION_ASSUMED,
     detail="This life takes credit for retardation, which lengthens it. That model is checked "
     "against its own equations, and not against tests.",
 )

@@ -48,6 +48,19 @@ class Service(NamedTuple):
     """Whether it is unconfirmed, and a good inspection has since found nothing."""
 
 
+class Dates(NamedTuple):
+    """When things were reported, in seconds since 1970. Only the service keeps them."""
+
+    as_of: float
+    """When the latest cycle was first reported."""
+    read_at: float
+    """That of the latest good look at the crack."""
+    heard: dict[str, float]
+    """That of the latest usable reading, by the name of each gauge and sensor in service."""
+    moment: float = 0.0
+    """The latest event's place within its cycle."""
+
+
 class State(Document):
     """Save it with `model_dump_json`, and load it with `model_validate_json`.
 
@@ -73,6 +86,11 @@ class State(Document):
     baselines: dict[str, Reference] = Field({})
     read_cycle: int | None = None
     """That of the latest good look at the crack."""
+    inspected_cycle: int | None = None
+    """That of the latest good look by a person, in this life."""
+    removed: tuple[str, ...] = ()
+    """The gauges and sensors that are out of service."""
+    dates: Dates | None = None
     overload_cycle: int | None = None
     loads: RecentLoads | None = None
     odd_start: OddStart | None = None

@@ -13,7 +13,7 @@ from striation.tracking.events import (
     Material,
     NoDetection,
     Reading,
-    Recalibration,
+    SourceWork,
 )
 from striation.tracking.filtering import readings, sizings, updates
 from striation.tracking.filtering.sizings import Interpreted, Sizing
@@ -67,8 +67,8 @@ def filtered(
             return updates.missed(track, interval, event, unconfirmed)
         case Material():
             return updates.tested(track, interval, event)
-        case Recalibration():
-            return updates.recalibrated(track, interval, event.source)
+        case SourceWork():
+            return updates.without_source(track, interval, event.source)
     return Outcome(updates.aged(track, interval))
 
 

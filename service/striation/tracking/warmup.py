@@ -29,4 +29,4 @@ def warm_up() -> None:
             state = progress.state
             engine.estimate(progress, Estimate)
         engine.advance(state, Usage(cycle=3000, load=Load(stress_range_mpa=90)))
-        engine.forecast(state, 1000, 2)
+        engine.forecast(state, engine.risk(state), 1000, 2)

@@ -11,6 +11,7 @@ from standardwebhooks import Webhook
 
 from benchmarks.server import Server
 from striation.fleet.alarms import outbox, targets
+from striation.fleet.fleet import Fleet
 from tests.fleet.calls import add, rows, wait
 from tests.support import COMPONENT, MODEL, command, eventually, on_sqlite, reading
 
@@ -46,7 +47,7 @@ def listener():
 
 
 def drain(database, target):
-    while outbox.deliver(database, target.id, target.send):
+    while outbox.deliver(Fleet(database), target):
         pass
 
 
@@ -98,11 +99,15 @@ def test_an_alarm_that_a_target_will_not_take_holds_up_no_other(api, database):
     for id in "bc":
         add(api, id, 31)
     taken = []
+
+    def post(_, incident):
+        if incident.component == "b":
+            raise targets.NotTaken
+        taken.append(incident.component)
+
     for _ in range(2):
-        outbox.deliver(
-            database, "t", lambda _, alarm: alarm.component == "c" and not taken.append(1)
-        )
-    assert taken == [1]
+        outbox.deliver(Fleet(database), targets.Target("t", "test", post))
+    assert taken == ["c"]
 
 
 @pytest.mark.parametrize(

@@ -93,12 +93,13 @@ def test_stale_is_not_healthy_and_only_a_new_reading_helps(api):
 def test_the_clock_alone_changes_a_status(api, database, monkeypatch):
     add(api, "b", asset="X")
     api.put("/v1/assets/X", json={"cycles_per_day": 100})
+    post(api, "a", reading(0))
     began, seen = time.time(), []
     for days in (29, 31, 200):
         monkeypatch.setattr(time, "time", lambda days=days: began + days * 86_400)
         review_due(api.app.state.fleet)
         seen.append((status(api, "a"), status(api, "b")))
-    assert seen == [("ok", "ok"), ("watch", "watch"), ("watch", "critical")]
+    assert seen == [("ok", "ok"), ("watch", "ok"), ("watch", "critical")]
 
 
 def test_a_usage_rate_turns_cycles_into_dates(api):

@@ -224,7 +224,7 @@ def test_an_adoption_outlives_its_worker_and_names_what_it_cannot_move(api, flee
 
 def test_a_fast_fleet_raises_one_alarm_that_ends_with_its_cause(api):
     def surprises():
-        return [each for each in rows(api, "alarms") if each["code"] == surprise.CODE]
+        return [each for each in rows(api, "alarms") if each["code"] == "fleet_surprise"]
 
     grow(api, 12, until=0.3, name="plate")
     surprise.review(api.app.state.fleet)

@@ -29,7 +29,7 @@ def role_for(method: str, path: str) -> Role | None:
     """The role that a request needs, or None for what holds no data. An admin has every role."""
     if method in SAFE_METHODS:
         return "read" if path.startswith("/v1") or path == "/metrics" else None
-    if method == "POST" and path.endswith("/measurements"):
+    if method == "POST" and path.endswith(("/measurements", "/usage")):
         return "ingest"
     return "read" if method == "POST" and path.endswith(("/rul", "/programme")) else "admin"
 

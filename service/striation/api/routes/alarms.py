@@ -7,8 +7,9 @@ from fastapi import APIRouter, Body, Path, Query, Request
 from striation.api.routes import examples
 from striation.api.routes.parameters import fleet_of
 from striation.documents import Name
-from striation.fleet.alarms import listing
-from striation.fleet.alarms.listing import Alarm, AlarmPage, AlarmQuery, Note
+from striation.fleet.alarms import incidents, listing
+from striation.fleet.alarms.incidents import IncidentPage
+from striation.fleet.alarms.listing import Acknowledging, Alarm, AlarmPage, AlarmQuery, Note
 
 router = APIRouter(prefix="/v1", tags=["alarms"])
 
@@ -19,6 +20,20 @@ AlarmId = Annotated[Name, Path(description="From the list of alarms.")]
 def list_the_alarms(asked: Annotated[AlarmQuery, Query()], request: Request) -> AlarmPage:
     """The open ones: first those not yet acknowledged, then the gravest, then the newest."""
     return listing.listed(fleet_of(request).database, asked)
+
+
+@router.get("/incidents")
+def list_the_incidents(asked: Annotated[AlarmQuery, Query()], request: Request) -> IncidentPage:
+    """The same alarms, grouped by the event that raised them, each with what to do now."""
+    return incidents.listed(fleet_of(request), asked)
+
+
+@router.post("/alarms/acknowledgement")
+def acknowledge_several_alarms(
+    asked: Annotated[Acknowledging, Body(openapi_examples=examples.ACKNOWLEDGING)], request: Request
+) -> AlarmPage:
+    """All of one component's, or those of an incident by their ids. It gives them back."""
+    return listing.acknowledge_all(fleet_of(request).database, asked, request.scope.get("key"))
 
 
 @router.get("/alarms/{id}")

@@ -78,6 +78,14 @@ CORRECTION = _named(
     retraction={"kind": "retraction", "sequence": 1, "reason": "Measured on the wrong panel"},
     repair={"kind": "repair", "cycle": 9000, "initial_crack_mm": {"mean": 1, "sd": 0.3}},
     recalibration={"kind": "recalibration", "cycle": 8500, "source": "pzt"},
+    retraction_of_a_range={
+        "kind": "retraction",
+        "source": "pzt",
+        "from_cycle": 4000,
+        "to_cycle": 5000,
+        "reason": "Its cable was loose",
+    },
+    source_removal={"kind": "source_removal", "cycle": 9000, "source": "pzt"},
     model_change={"kind": "model_change", "model": "example-plate"},
     move={"kind": "move", "asset": "EXAMPLE", "reason": "The registration was mistyped"},
     start_change={"kind": "start_change", "initial_crack_mm": {"mean": 5, "sd": 0.2}},
@@ -85,6 +93,8 @@ CORRECTION = _named(
     retirement={"kind": "retirement", "reason": "Aircraft sold"},
 )
 NOTE = _named(booked={"note": "Inspection booked for tonight"})
+ACKNOWLEDGING = _named(one_part={"component": "example-crack", "note": "Inspection booked"})
+USAGE = _named(after_a_day={"cycle": 8200})
 THRESHOLDS = _named(defaults={"critical_cycles": 1000, "watch_cycles": 5000, "silent_days": 30})
 ASSET = _named(short_haul={"cycles_per_day": 6})
 LOAD = _named(

@@ -1,31 +1,23 @@
-"""The routes for planners: the fleet, aircraft and thresholds."""
+"""The routes for planners: the fleet and its thresholds."""
 
-import csv
-import io
-from collections.abc import Iterable, Iterator
 from itertools import chain
-from typing import Annotated, Any
+from typing import Annotated
 
-from fastapi import APIRouter, Body, Path, Query, Request
-from fastapi.responses import StreamingResponse
+from fastapi import APIRouter, Body, Query, Request
 
 from striation.api.routes import examples
-from striation.api.routes.parameters import Cycles, fleet_of
-from striation.documents import Text
+from striation.api.routes.parameters import fleet_of
+from striation.api.routes.spreadsheets import Csv, download
+from striation.documents.codes import Status
+from striation.fleet.assessment.policy import FLEET, Thresholds, policy_of
 from striation.fleet.board import ranking, upkeep
 from striation.fleet.board.feed import Feed, feed
-from striation.fleet.board.policy import FLEET, AssetSettings, Thresholds, policy_of
 from striation.fleet.board.ranking import FleetPage, FleetRow
 from striation.fleet.board.settings import AssetChanges, ThresholdChanges
-from striation.fleet.board.status import Status
 from striation.fleet.paging import Cursor, Limit
-from striation.fleet.plans import aircraft
-from striation.fleet.plans.aircraft import AssetPage, AssetView
 from striation.fleet.record import rebuilding
 
 router = APIRouter(prefix="/v1")
-
-AssetName = Annotated[Text, Path(openapi_examples=examples.ASSET_NAME)]
 
 
 @router.get("/fleet", tags=["fleet"])
@@ -34,19 +26,12 @@ def rank_the_fleet(asked: Annotated[ranking.FleetQuery, Query()], request: Reque
     return ranking.components(fleet_of(request).database, asked)
 
 
-class Csv(StreamingResponse):
-    media_type = "text/csv"
-
-
 @router.get("/fleet.csv", tags=["fleet"], response_class=Csv, status_code=200)
 def download_the_fleet(asked: Annotated[ranking.Ordering, Query()], request: Request) -> Csv:
     """The same rows, all of them, for a spreadsheet."""
     pages = ranking.every_component(fleet_of(request).database, asked)
     first = next(pages)  # before the headers go, so that an outage is still a 503
-    return Csv(
-        _as_csv(chain([first], pages)),
-        headers={"Content-Disposition": "attachment; filename=fleet.csv"},
-    )
+    return download("fleet.csv", list(FleetRow.model_fields), chain([first], pages))
 
 
 @router.get("/fleet/counts", tags=["fleet"])
@@ -82,48 +67,3 @@ def set_the_thresholds(
     """What is left out stays as it is. Every status has followed by the time of the reply."""
     stored = upkeep.configure(fleet_of(request), FLEET, AssetChanges(thresholds=changes))
     return stored.thresholds or Thresholds()
-
-
-@router.get("/assets", tags=["fleet"])
-def rank_the_aircraft(
-    asked: Annotated[aircraft.AssetQuery, Query()], request: Request
-) -> AssetPage:
-    """One row an asset, by the urgency of its worst component."""
-    return aircraft.aircraft(fleet_of(request).database, asked)
-
-
-@router.put("/assets/{name:path}", tags=["fleet"])
-def set_an_aircrafts_usage(
-    name: AssetName,
-    changes: Annotated[AssetChanges, Body(openapi_examples=examples.ASSET)],
-    request: Request,
-) -> AssetSettings:
-    """What is left out stays as it is. Statuses and due dates follow before the reply."""
-    return upkeep.configure(fleet_of(request), name, changes).shown()
-
-
-@router.get("/assets/{name:path}", tags=["fleet"])
-def roll_up_an_aircraft(name: AssetName, request: Request, cycles: Cycles = None) -> AssetView:
-    """Its worst component, and the risk that any fails within `cycles`, or else one flight."""
-    return aircraft.asset(fleet_of(request), name, cycles)
-
-
-def _as_csv(pages: Iterable[list[FleetRow]]) -> Iterator[str]:
-    yield (
-        "\ufeff" + ",".join(FleetRow.model_fields) + "\r\n"
-    )  # the mark tells Excel that it is UTF-8
-    for rows in pages:
-        writer = csv.writer(text := io.StringIO())
-        writer.writerows(map(_cell, dict(row).values()) for row in rows)
-        yield text.getvalue()
-
-
-def _cell(value: Any) -> Any:
-    """An apostrophe keeps a spreadsheet from taking text for a formula, a number or a date."""
-    if (
-        isinstance(value, str)
-        and value
-        and (not value[0].isalpha() or value.upper() in ("TRUE", "FALSE"))
-    ):
-        return f"'{value}"
-    return value

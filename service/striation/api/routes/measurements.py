@@ -55,7 +55,7 @@ async def record_a_measurement(
     """
     arrival = Arrival.of(id, measurement, request.scope.get("key"))
     arrival = await recorder_of(request).record(arrival)
-    _count([arrival])
+    count([arrival])
     return Response(arrival.result().json, media_type=JSON)
 
 
@@ -69,7 +69,7 @@ async def _record_a_log(body: bytes, request: Request) -> Response:
     key = request.scope.get("key")
     arrivals = await to_thread.run_sync(crack_files.checked, fleet, id, readings, key)
     await recorder_of(request).record_all(arrivals)
-    _count(arrivals)
+    count(arrivals)
     result = await to_thread.run_sync(crack_files.result, fleet, arrivals, notes)
     return Response(result.model_dump_json(), media_type=JSON)
 
@@ -82,7 +82,7 @@ async def record_a_batch(
     parsed = await to_thread.run_sync(lambda: [batches.parse(item, key) for item in items.items])
     arrivals = [each for each in parsed if isinstance(each, Arrival)]
     await recorder_of(request).record_all(arrivals)
-    _count(arrivals)
+    count(arrivals)
     return Response(batches.results(parsed), media_type=JSON)
 
 
@@ -103,7 +103,7 @@ def install(router: APIRouter) -> None:
     router.add_api_route("/v1/measurements", record_a_batch, response_model=BatchResults, **shared)
 
 
-def _count(arrivals: Sequence[Arrival]) -> None:
+def count(arrivals: Sequence[Arrival]) -> None:
     for arrival in arrivals:
         telemetry.labelled(telemetry.MEASUREMENTS, arrival.verdict).inc()
         if arrival.verdict == "stored":

@@ -13,7 +13,7 @@ export const key = {
   forget: () => sessionStorage.removeItem("key"),
 };
 
-export async function request(path, query = {}, { body, method = body ? "POST" : "GET", secret = key.get() } = {}) {
+async function request(path, query = {}, { body, method = body ? "POST" : "GET", secret = key.get() } = {}) {
   const given = Object.entries(query).filter(([, value]) => value != null && value !== "");
   let reply;
   try {
@@ -35,3 +35,10 @@ export async function request(path, query = {}, { body, method = body ? "POST" :
 }
 
 export const call = async (...asked) => (await request(...asked)).json();
+
+/** A link would not carry the key, so the file is fetched first. */
+export async function download(path, query, name) {
+  const file = URL.createObjectURL(await (await request(path, query)).blob());
+  Object.assign(document.createElement("a"), { href: file, download: name }).click();
+  URL.revokeObjectURL(file);
+}

@@ -25,6 +25,7 @@ export function table(caption, headings, rows) {
 }
 
 export const field = (label, properties) => h("label", {}, label, h("input", properties));
+export const tile = (label, value, detail) => h("div", { class: "tile figure" }, h("span", {}, label), h("strong", {}, value), h("small", {}, detail));
 export const note = (text) => h("p", { class: "note", role: "status" }, text);
 
 /** The place in a paged list of `things`, and the buttons that move it. */

@@ -8,12 +8,12 @@ export const text = (label, name, more) => field(label, { name, maxlength: 500, 
 export const choice = (label, name, options, more) =>
   h("label", {}, label, h("select", { name, required: true, ...more }, Object.entries(options).map(([value, words]) => h("option", { value }, words))));
 
-const today = () => new Date(Date.now() - 6e4 * new Date().getTimezoneOffset()).toISOString().slice(0, 10);
+export const today = () => new Date(Date.now() - 6e4 * new Date().getTimezoneOffset()).toISOString().slice(0, 10);
 export const dateField = () => field("Date", { name: "date", type: "date", value: today(), required: true });
 
-/** Noon of that day here, or this very minute if it is today. */
+/** Noon of that day here, or now if it is today. */
 export function momentOf(date) {
-  return new Date(date === today() ? Date.now() - (Date.now() % 6e4) : `${date}T12:00`).toISOString();
+  return new Date(date === today() ? Date.now() : `${date}T12:00`).toISOString();
 }
 
 /** `submit(values, send)` gives the words to show. `send(path, body, method)` calls the service. */

@@ -1,5 +1,6 @@
 // Chooses the page from the address, and keeps it fresh. A page is { element, refresh, close }.
 
+import { aircraftPage } from "./aircraft.js";
 import { key } from "./api.js";
 import { componentPage } from "./component.js";
 import { field, h, note } from "./dom.js";
@@ -12,13 +13,24 @@ const [main, trouble, updated, forget] =
   ["main", "#trouble", "#updated", "#forget"].map((selector) => document.querySelector(selector));
 let page, timer;
 
+function pageAt(address) {
+  const [path, search] = address.split("?"), query = new URLSearchParams(search);
+  const id = path.match(/^components\/([\w.:@+-]+)$/)?.[1];
+  if (id) return [id, componentPage(id, refresh)];
+  if (path.startsWith("aircraft/")) {
+    // Unlike decodeURIComponent, this does not throw on a mistyped address.
+    const name = new URLSearchParams(`name=${path.slice("aircraft/".length)}`).get("name");
+    return [name, aircraftPage(name, query, refresh)];
+  }
+  return ["Fleet", { add: setupPage, models: modelsPage }[path]?.(refresh) ?? fleetPage(query, refresh)];
+}
+
 function open() {
   page?.close?.();
-  const [path, query] = location.hash.slice(2).split("?");
-  const id = path.match(/^components\/([\w.:@+-]+)$/)?.[1];
   document.querySelector("dialog")?.close();
-  page = id ? componentPage(id, refresh) : { add: setupPage, models: modelsPage }[path]?.(refresh) ?? fleetPage(new URLSearchParams(query), refresh);
-  document.title = `${id ?? "Fleet"} · Striation`;
+  const [name, opened] = pageAt(location.hash.slice(2));
+  page = opened;
+  document.title = `${name} · Striation`;
   forget.hidden = !key.get();
   main.replaceChildren(note("Loading…"));
   refresh();

@@ -45,7 +45,9 @@ function describe({ event, replaced }) {
     damage_index: () => `${about(event.value)} from ${event.sensor}`,
     usage: () => event.load?.stress_range_mpa != null && `at ${about(event.load.stress_range_mpa)} MPa`,
     model_change: () => event.model,
-    retraction: () => `of ${event.sequence ? `no. ${event.sequence}` : event.event_id}`,
+    retraction: () => (event.from_cycle == null
+      ? `of ${event.sequence ? `no. ${event.sequence}` : event.event_id}`
+      : `of readings from cycle ${whole(event.from_cycle)} to ${whole(event.to_cycle)}`),
     move: () => `from ${replaced.asset ?? "no aircraft"} to ${event.asset ?? "none"}`,
     counter_reset: () => `to ${whole(event.counter)} at cycle ${whole(event.cycle)}`,
   };

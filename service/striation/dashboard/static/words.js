@@ -33,14 +33,17 @@ function fromToday(text) {
   return days < 730 ? `in ${plural(days, "day")}` : `in ${Math.floor(days / 365.25)} years`;
 }
 
-/** When to inspect, and a line to go under it. `limits` are cycles left, or null. */
-export function deadline(cycle, limits, date, inDoubt) {
-  const cyclesLeft = Math.min(...limits.filter((each) => each != null));
-  if (inDoubt) return ["Now", "the estimate is in doubt"];
-  if (cyclesLeft < 1) return ["Now", "its limit is past already"];
-  const last = whole(cycle + Math.floor(cyclesLeft));
-  return date ? [day(date), `${fromToday(date)}, cycle ${last}`] : [`Cycle ${last}`, "parked, or no usage rate"];
+/** A deadline that the service has set, and a line to go under it. */
+export function when({ by_cycle: cycle, by_date: date, due_now: now }) {
+  if (now) return ["Now", `at cycle ${whole(cycle)}`];
+  return date ? [day(date), `${fromToday(date)}, cycle ${whole(cycle)}`] : [`Cycle ${whole(cycle)}`, "parked, or no usage rate"];
 }
+
+export const DUE_REASONS = {
+  risk: "1 % risk", risk_per_flight: "limit a flight", check: "check of its gauges", warning: "the estimate is in doubt",
+};
+const JOBS = { inspect: "Inspect", repair: "Repair", service_source: "Service a source", correct_record: "Correct the record" };
+export const job = ({ kind, source }) => (source ? `Service ${source}` : JOBS[kind]);
 
 export function odds(probability) {
   if (probability >= 0.01) return `${about(100 * probability)} %`;
@@ -51,3 +54,4 @@ export const title = (code) => code[0].toUpperCase() + code.slice(1).replaceAll(
 export const nameOf = (source) => source.name ?? (source.kind === "inspection" ? "Inspections" : "The unnamed gauge");
 export const componentLink = (row, key = "") =>
   h("a", { href: `#/components/${row.component}`, "data-key": `${key}${row.component}` }, row.component);
+export const aircraftLink = (asset, key = "") => h("a", { href: `#/aircraft/${encodeURIComponent(asset)}`, "data-key": `${key} ${asset}` }, asset);

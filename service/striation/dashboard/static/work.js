@@ -50,3 +50,16 @@ export const repair = (now, refresh) =>
 export const recalibrate = (now, source, refresh) =>
   correct(now, refresh, "Record a recalibration", `${nameOf(source)} was replaced or recalibrated, so its errors start afresh.`, [],
     () => ({ kind: "recalibration", source: source.name }));
+
+export const remove = (now, source, refresh) =>
+  correct(now, refresh, "Take a source out of service", `${nameOf(source)} will be neither expected nor used, until it is recalibrated.`, [],
+    () => ({ kind: "source_removal", source: source.name }));
+
+export function retractReadings(now, source, refresh) {
+  const fields = [number("From cycle", "from", { step: 1 }), number("To cycle", "to", { step: 1, value: source.last_cycle }), text("Reason", "reason", { required: true })];
+  ask(`Retract readings of ${nameOf(source)}`, "The estimate is rebuilt without them, and without any cycles or loads that only they reported. They stay on record.",
+    fields, "Retract", async ({ from, to, reason }, send) => {
+      await send(`components/${now.component}/corrections`, { kind: "retraction", source: source.name, from_cycle: Number(from), to_cycle: Number(to), reason });
+      refresh();
+    });
+}

@@ -5,30 +5,30 @@ from datetime import datetime
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, TypeAdapter, model_validator
-from sqlalchemy import Connection, case, func, select, tuple_, update
+from sqlalchemy import ColumnElement, Connection, TextClause, case, func, select, tuple_, update
 
 from striation.documents import Count, Document, FieldError, Name, Text
-from striation.fleet.errors import NotFound
+from striation.fleet.errors import NotFound, no_component
 from striation.fleet.keys import Key
 from striation.fleet.paging import Cursor, Limit, page, position
+from striation.store import board as statements
 from striation.store.database import Database
 from striation.store.log import Record
 from striation.store.tables import OPEN, alarms, board, keys
 
-_ORDER = (
-    case((alarms.c.acknowledged_at.is_(None), 0), else_=3)
-    + case({"failed": 0, "critical": 1}, value=alarms.c.status, else_=2),
-    -alarms.c.raised_at,
-    alarms.c.id,
+RANK = case((alarms.c.acknowledged_at.is_(None), 0), else_=3) + case(
+    {"failed": 0, "critical": 1}, value=alarms.c.status, else_=2
 )
-_WHOLE = (
-    select(alarms, board.c.asset, keys.c.name.label("key_name"), _ORDER[0].label("rank"))
+"""Those that nobody has acknowledged come first, and of them the gravest."""
+WHOLE = (
+    select(alarms, board.c.asset, keys.c.name.label("key_name"), RANK.label("rank"))
     .join_from(alarms, board, alarms.c.component == board.c.component)
     .outerjoin(keys, alarms.c.key_id == keys.c.id)
 )
-_PLACE: TypeAdapter[tuple[int, float, str]] = TypeAdapter(
+PLACE: TypeAdapter[tuple[int, float, str]] = TypeAdapter(
     tuple[Annotated[Count, Field(le=9)], Annotated[float, Field(allow_inf_nan=False)], Name]
 )
+_ORDER = RANK, -alarms.c.raised_at, alarms.c.id
 
 
 class Note(Document):
@@ -42,6 +42,19 @@ class Note(Document):
         return self
 
 
+class Acknowledging(Note):
+    component: Name | None = None
+    """All its alarms that nobody has acknowledged."""
+    ids: Annotated[list[Name], Field(min_length=1, max_length=1000)] | None = None
+    """Or these alarms."""
+
+    @model_validator(mode="after")
+    def _names_some_alarms(self) -> Self:
+        if (self.component is None) == (self.ids is None):
+            raise FieldError("component", "name the alarms by either component or ids")
+        return self
+
+
 class Acknowledgement(Note):
     acknowledged_at: datetime
     key_id: str | None
@@ -51,10 +64,14 @@ class Acknowledgement(Note):
 
 class Alarm(Document):
     id: str
+    incident: str
+    """The same for the alarms that one event raised on one component."""
     component: str
     asset: str | None
     code: str
     """A status that it fell to, or the code of a warning."""
+    source: str | None
+    """The gauge or the sensor, for an alarm about a named one."""
     detail: str
     status: str
     """The component's, at the time."""
@@ -76,6 +93,14 @@ class AlarmQuery(Document):
     limit: Limit = 100
     cursor: Cursor = None
 
+    def conditions(self) -> list[ColumnElement[bool] | TextClause]:
+        found: list[ColumnElement[bool] | TextClause] = [OPEN] if self.state == "open" else []
+        if self.component:
+            found.append(alarms.c.component == self.component)
+        if self.asset:
+            found.append(board.c.asset == self.asset)
+        return found
+
 
 class AlarmPage(Document):
     items: list[Alarm]
@@ -84,40 +109,58 @@ class AlarmPage(Document):
 
 
 def listed(database: Database, asked: AlarmQuery) -> AlarmPage:
-    query = _WHOLE.where(OPEN) if asked.state == "open" else _WHOLE
-    if asked.component:
-        query = query.where(alarms.c.component == asked.component)
-    if asked.asset:
-        query = query.where(board.c.asset == asked.asset)
+    query = WHOLE.where(*asked.conditions())
     if asked.cursor:
-        query = query.where(tuple_(*_ORDER) > position(asked.cursor, _PLACE))
+        query = query.where(tuple_(*_ORDER) > position(asked.cursor, PLACE))
     with database.reading() as db:
         found = db.execute(query.order_by(*_ORDER).limit(asked.limit + 1)).all()
     rows, following = page(found, asked.limit, lambda row: (row.rank, -row.raised_at, row.id))
-    return AlarmPage(items=[_alarm(row) for row in rows], next=following)
+    return AlarmPage(items=[alarm_of(row) for row in rows], next=following)
 
 
 def find(db: Connection, id: str) -> Alarm:
-    if row := db.execute(_WHOLE.where(alarms.c.id == id)).first():
-        return _alarm(row)
+    if row := db.execute(WHOLE.where(alarms.c.id == id)).first():
+        return alarm_of(row)
     raise NotFound("id", f"there is no alarm {id!r}; see GET /v1/alarms")
 
 
 def acknowledge(database: Database, id: str, note: Note, key: Key | None) -> Alarm:
+    with database.writing() as db:
+        _acknowledge(db, [id], note, key)
+        return find(db, id)
+
+
+def acknowledge_all(database: Database, asked: Acknowledging, key: Key | None) -> AlarmPage:
+    with database.writing() as db:
+        ids = asked.ids or _unacknowledged(db, asked.component or "")
+        if unknown := set(ids) - set(db.scalars(select(alarms.c.id).where(alarms.c.id.in_(ids)))):
+            raise NotFound("ids", f"there is no alarm {min(unknown)!r}; see GET /v1/alarms")
+        _acknowledge(db, ids, asked, key)
+        rows = db.execute(WHOLE.where(alarms.c.id.in_(ids)).order_by(*_ORDER))
+        return AlarmPage(items=[alarm_of(row) for row in rows], next=None)
+
+
+def _unacknowledged(db: Connection, component: str) -> list[str]:
+    if not db.scalar(select(board.c.component).where(board.c.component == component)):
+        raise NotFound("component", no_component(component).message)
+    own = alarms.c.component == component, alarms.c.acknowledged_at.is_(None)
+    return list(db.scalars(select(alarms.c.id).where(*own)))
+
+
+def _acknowledge(db: Connection, ids: list[str], note: Note, key: Key | None) -> None:
     """The first acknowledgement stands, so it is safe to repeat."""
     said = {"acknowledged_at": time.time(), "key_id": key and key.id, "note": note.note}
-    with database.writing() as db:
-        db.execute(
-            update(alarms).where(alarms.c.id == id, alarms.c.acknowledged_at.is_(None)), said
-        )
-        return find(db, id)
+    # Alarms are raised under their component's lock. Taking it too rules out a deadlock with that.
+    owners = db.scalars(select(alarms.c.component).where(alarms.c.id.in_(ids))).all()
+    statements.lock(db, set(owners))
+    db.execute(update(alarms).where(alarms.c.id.in_(ids), alarms.c.acknowledged_at.is_(None)), said)
 
 
 def count_open(db: Connection) -> int:
     return db.scalars(select(func.count()).select_from(alarms).where(OPEN)).one()
 
 
-def _alarm(row: Record) -> Alarm:
+def alarm_of(row: Record) -> Alarm:
     fields, active = dict(row._mapping), row.ended_at is None
     heard = Acknowledgement.model_validate(fields, extra="ignore") if row.note else None
     fields |= {"active": active, "acknowledgement": heard, "open": active or not heard}

@@ -5,20 +5,21 @@ are copied from there, and each stays until it has been taken, so one that fails
 """
 
 import time
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 
-from sqlalchemy import Connection, delete, func, insert, select, update
+from sqlalchemy import Connection, delete, exists, func, insert, select, update
 
-from striation.fleet.alarms.listing import Alarm, find
+from striation.fleet.alarms.incidents import described
+from striation.fleet.alarms.listing import WHOLE, Alarm, alarm_of, find
+from striation.fleet.alarms.targets import Target
+from striation.fleet.fleet import Fleet
 from striation.store.database import Database
+from striation.store.log import Record
 from striation.store.tables import alarms, changes, deliveries, targets
 
 # For how long a replica has a delivery to itself, and the longest wait between attempts.
 LEASE_S, LONGEST_PAUSE_S = 15, 30
 PART = 1000
-
-Send = Callable[[str, Alarm], bool]
-"""From the id of a message and its alarm, whether the target took it."""
 
 
 def enrol(database: Database, target: str) -> None:
@@ -30,29 +31,42 @@ def enrol(database: Database, target: str) -> None:
             _owe(db, target, [(id, 0) for id in db.scalars(unheard.order_by(alarms.c.raised_at))])
 
 
-def deliver(database: Database, target: str, send: Send) -> bool:
-    """Try the delivery that is most overdue. False if there was none, or it failed."""
-    _collect(database, target)
-    now, own = time.time(), deliveries.c.target == target
+def deliver(fleet: Fleet, target: Target) -> bool:
+    """Try the message that is most overdue. False if there was none, or it failed."""
+    database, own = fleet.database, deliveries.c.target == target.id
+    _collect(database, target.id)
+    now = time.time()
     with database.reading() as db:
         due = select(deliveries).where(own, deliveries.c.due_at <= now)
         if not (row := db.execute(due.order_by(deliveries.c.due_at).limit(1)).first()):
             return False
-        alarm = find(db, row.alarm)
-    this = own, deliveries.c.alarm == row.alarm, deliveries.c.change == row.change
+        told = _incident_of(db, row) if target.reaches_a_person else [find(db, row.alarm)]
+        (incident,) = described(fleet, db, [told])
+    ids = [each.id for each in told]
+    these = own, deliveries.c.alarm.in_(ids), deliveries.c.change == row.change
     with database.writing() as db:
-        unclaimed = update(deliveries).where(*this, deliveries.c.attempts == row.attempts)
+        unclaimed = update(deliveries).where(*these, deliveries.c.attempts == row.attempts)
         claim = {"due_at": now + LEASE_S, "attempts": row.attempts + 1}
         if not db.execute(unclaimed, claim).rowcount:
             return True
-    taken = send(f"{row.alarm}-{row.change}", alarm)
+    taken = target.send(f"{row.alarm}-{row.change}", incident)
     with database.writing() as db:
         if taken:
-            db.execute(delete(deliveries).where(*this))
+            db.execute(delete(deliveries).where(*these))
         else:
             pause = min(2 ** min(row.attempts, 10), LONGEST_PAUSE_S)
-            db.execute(update(deliveries).where(*this), {"due_at": time.time() + pause})
+            db.execute(update(deliveries).where(*these), {"due_at": time.time() + pause})
     return taken
+
+
+def _incident_of(db: Connection, delivery: Record) -> list[Alarm]:
+    """Its alarm, and the others of that incident that the target is owed for the same change."""
+    first = find(db, delivery.alarm)
+    same = deliveries.c.target == delivery.target, deliveries.c.change == delivery.change
+    owed = exists().where(*same, deliveries.c.alarm == alarms.c.id)
+    others = alarms.c.component == first.component, alarms.c.id != first.id
+    rows = db.execute(WHOLE.where(*others, alarms.c.incident == first.incident, owed))
+    return [first, *map(alarm_of, rows)]
 
 
 def count_undelivered(db: Connection, own: Collection[str]) -> int:

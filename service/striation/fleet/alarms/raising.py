@@ -1,75 +1,81 @@
-"""Raising an alarm when a condition begins, and ending it when the condition does."""
+"""Raising an alarm when its ground begins, and ending it when that does."""
 
 import secrets
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Set
 
-from sqlalchemy import Connection, insert, select, update
+from sqlalchemy import ColumnElement, Connection, insert, select, update
 
-from striation.documents import Notice
-from striation.fleet.replies import ComponentEstimate
-from striation.store.tables import alarms, components
+from striation.documents import Code
+from striation.fleet.assessment.assess import Assessment
+from striation.fleet.assessment.grounds import LEVELS, Ground, worst
+from striation.store.tables import alarms
 
-LEVELS = ("failed", "critical", "watch")
 # An alarm that nobody has acknowledged is announced again if it returns after this long.
 AGAIN_S = 86_400
 
-SILENT = Notice(
-    code="silent_sensor",
-    detail="No usable reading has come for too long, so this estimate is stale. Check the sensor, "
-    "or inspect the part.",
-)
-UNCHECKED = "The gauges are nearly due for a check. Inspect the part, and post the finding."
 
-
-def cycles_left(row: Mapping[str, Any]) -> float:
-    """Until the limit of risk, by a row of the board."""
-    if row["limit_cycles"] is not None:
-        return float(row["limit_cycles"])
-    return float(min(x for x in (row["rul_p01_cycles"], row["cautious_cycles"]) if x is not None))
-
-
-def follow(db: Connection, row: Mapping[str, Any], told: str, now: float) -> list[str]:
-    """From the conditions that were `told` of to those of a row of the board.
+def follow(db: Connection, assessment: Assessment, before: Set[Ground], now: float) -> list[str]:
+    """From the grounds that stood `before` to the assessment's. What begins is one incident.
 
     Gives the ids to announce. The caller holds the component's lock.
     """
-    if row["alarms"] == told:
-        return []
-    before, after = set(told.split()), set(row["alarms"].split())
-    own = alarms.c.component == row["component"]
-    ended = own, alarms.c.code.in_(before - after), alarms.c.ended_at.is_(None)
-    db.execute(update(alarms).where(*ended), {"ended_at": now})
+    estimate, after = assessment.part.estimate, assessment.memory.grounds
+    for ground in before - after:
+        standing = *_alarms_of(estimate.component, ground), alarms.c.ended_at.is_(None)
+        db.execute(update(alarms).where(*standing), {"ended_at": now})
     # Of the statuses that it has just passed through, only the worst is news.
-    passed = [level for level in LEVELS if level in after][1:]
-    begun, news = sorted(after - before - set(passed)), []
-    details = _details(db, row) if begun else {}
-    for code in begun:
-        said = {"detail": details[code], "status": row["status"], "cycle": row["cycle"]}
-        unheard = own, alarms.c.code == code, alarms.c.acknowledged_at.is_(None)
+    passed = [Ground(level) for level in LEVELS if Ground(level) in after][1:]
+    incident, news, returned = secrets.token_hex(8), [], []
+    for ground in sorted(after - before - set(passed), key=lambda each: each.stored):
+        detail = _detail(assessment, ground)
+        said = {"detail": detail, "status": worst(after), "cycle": estimate.cycle}
+        unheard = *_alarms_of(estimate.component, ground), alarms.c.acknowledged_at.is_(None)
         if earlier := db.execute(select(alarms).where(*unheard).with_for_update()).first():
             again = said | {"ended_at": None, "occurrences": earlier.occurrences + 1}
             db.execute(update(alarms).where(alarms.c.id == earlier.id), again)
-            news += [earlier.id] * (now > (earlier.ended_at or now) + AGAIN_S)
+            returned.append(earlier.id)
+            if now > (earlier.ended_at or now) + AGAIN_S:
+                news.append(earlier.id)
         else:
             news.append(secrets.token_hex(8))
-            new = {"id": news[-1], "component": row["component"], "code": code, "raised_at": now}
-            db.execute(insert(alarms), new | said | {"occurrences": 1})
+            new = {"id": news[-1], "component": estimate.component, "incident": incident}
+            times = {"raised_at": now, "occurrences": 1}
+            db.execute(insert(alarms), new | ground._asdict() | said | times)
+    if news and returned:
+        db.execute(update(alarms).where(alarms.c.id.in_(returned)), {"incident": incident})
     return news
 
 
-def _details(db: Connection, row: Mapping[str, Any]) -> dict[str, str]:
-    stored = select(components.c.estimate).where(components.c.id == row["component"])
-    estimate = ComponentEstimate.model_validate_json(db.scalars(stored).one())
-    others = [code.replace("_", " ") for code in row["alarms"].split() if code not in LEVELS]
-    limit = "at a 1 % risk" if row["limit_cycles"] is None else "within its risk a flight"
-    summary = (
-        f"At cycle {row['cycle']:,} the crack was about {row['crack_mm']:.3g} mm, of a critical "
-        f"{row['critical_crack_mm']:.3g}, with {cycles_left(row):,.0f} cycles left {limit}."
-    ) + f" See also: {', '.join(others)}." * bool(others)
+def _alarms_of(component: str, ground: Ground) -> tuple[ColumnElement[bool], ...]:
+    own = alarms.c.component == component
+    return own, alarms.c.code == ground.code, alarms.c.source == ground.source
+
+
+def _detail(assessment: Assessment, ground: Ground) -> str:
+    """It stays on record, so it says what was so. What to do is the part's current actions."""
+    if ground.code in LEVELS:
+        return f"The status is now {ground.code}. {_cause(assessment, ground)}"
+    own = (each for each in assessment.warnings if each.action and Ground.of(each) == ground)
+    return " ".join(each.detail for each in own) or f"{Code(ground.code).meaning}."
+
+
+def _cause(assessment: Assessment, level: Ground) -> str:
+    estimate, thresholds = assessment.part.estimate, assessment.policy.thresholds
+    crack = (
+        f"At cycle {estimate.cycle:,} the crack was about {estimate.crack_mm.p50:.3g} mm, of a "
+        f"critical {estimate.critical_crack_mm:.3g}."
+    )
+    if not estimate.crack_known:
+        crack = f"At cycle {estimate.cycle:,} no crack was known."
+    left, flown = assessment.cycles_to_limit, assessment.flown
+    few = thresholds.watch_cycles if level.code == "watch" else thresholds.critical_cycles
+    limit = "within its risk a flight" if thresholds.risk_per_flight else "at a 1 % risk"
+    codes = {each.code for each in assessment.warnings if each.effect.status == level.code}
+    if left <= few:
+        return f"{crack} It had {left:,.0f} cycles left {limit}."
+    if codes:
+        return f"{crack} The cause is: {', '.join(sorted(codes)).replace('_', ' ')}."
     return (
-        dict.fromkeys(row["alarms"].split(), summary)
-        | {"check_due": UNCHECKED}
-        | {each.code: each.detail for each in (SILENT, *estimate.warnings)}
-        | {level: f"The status is now {level}. {summary}" for level in LEVELS}
+        f"{crack} By its usage rate it has flown {flown:,} cycles since, which leaves "
+        f"{max(left - flown, 0):,.0f} {limit}."
     )

@@ -13,23 +13,30 @@ from typing import NamedTuple
 import httpx
 
 from striation.documents import FieldError
-from striation.fleet.alarms.listing import Alarm
+from striation.fleet.alarms.incidents import Incident
+from striation.fleet.assessment.actions import Action
 
 TIMEOUT_S = 10
+
+Post = Callable[[str, Incident], None]
+"""Sends a message with this id, or raises."""
 
 
 class Target(NamedTuple):
     id: str
     name: str
     """Safe to log."""
-    post: Callable[[str, Alarm], None]
+    post: Post
+    reaches_a_person: bool = False
+    """If so, it gets one message for an incident. A program gets one for each alarm."""
 
-    def send(self, message_id: str, alarm: Alarm) -> bool:
+    def send(self, message_id: str, incident: Incident) -> bool:
+        """Whether the target took it."""
         try:
-            self.post(message_id, alarm)
+            self.post(message_id, incident)
         except Exception as error:
             why = str(error) if isinstance(error, NotTaken) else type(error).__name__
-            fields = {"target": self.name, "alarm": alarm.id, "reason": why}
+            fields = {"target": self.name, "alarm": incident.alarms[0].id, "reason": why}
             logging.getLogger("striation").warning("not delivered", extra={"fields": fields})
             return False
         return True
@@ -44,8 +51,11 @@ def parse(urls: Sequence[str], secret: str | None) -> list[Target]:
     for number, url in enumerate(dict.fromkeys(urls), 1):
         scheme = url.partition("://")[0].lower() if "://" in url else "no scheme"
         name = f"target {number} ({scheme[:20]})"
-        post = _webhook(url, name, key) if scheme in ("http", "https") else _apprise(url, name)
-        found.append(Target(hashlib.sha256(url.encode()).hexdigest()[:32], name, post))
+        id = hashlib.sha256(url.encode()).hexdigest()[:32]
+        if scheme in ("http", "https"):
+            found.append(Target(id, name, _webhook(url, name, key)))
+        else:
+            found.append(Target(id, name, _apprise(url, name), reaches_a_person=True))
     return found
 
 
@@ -59,7 +69,7 @@ def _key(secret: str) -> bytes:
     return key
 
 
-def _webhook(url: str, name: str, key: bytes | None) -> Callable[[str, Alarm], None]:
+def _webhook(url: str, name: str, key: bytes | None) -> Post:
     try:
         host = httpx.URL(url).host
     except httpx.InvalidURL:
@@ -70,9 +80,10 @@ def _webhook(url: str, name: str, key: bytes | None) -> Callable[[str, Alarm], N
     return partial(_post, httpx.Client(timeout=TIMEOUT_S, trust_env=not direct), url, key)
 
 
-def _post(http: httpx.Client, url: str, key: bytes | None, id: str, alarm: Alarm) -> None:
+def _post(http: httpx.Client, url: str, key: bytes | None, id: str, incident: Incident) -> None:
     """As Standard Webhooks has it."""
-    fields, now = alarm.model_dump(mode="json"), int(time.time())
+    said, now = incident.model_dump(mode="json"), int(time.time())
+    fields = said["alarms"][0] | {"actions": said["actions"]}
     body = json.dumps({"type": "alarm.raised", "timestamp": fields["raised_at"], **fields})
     headers = {"content-type": "application/json", "webhook-id": id, "webhook-timestamp": str(now)}
     if key:
@@ -84,7 +95,7 @@ def _post(http: httpx.Client, url: str, key: bytes | None, id: str, alarm: Alarm
             raise NotTaken(f"status {reply.status_code}")
 
 
-def _apprise(url: str, name: str) -> Callable[[str, Alarm], None]:
+def _apprise(url: str, name: str) -> Post:
     try:
         import apprise
     except ImportError:
@@ -95,11 +106,28 @@ def _apprise(url: str, name: str) -> Callable[[str, Alarm], None]:
     if not service.add(url):
         raise FieldError("notify", f"{name} is not a URL that Apprise knows; see its list")
 
-    def post(_: str, alarm: Alarm) -> None:
-        where = f"{alarm.component} on {alarm.asset}" if alarm.asset else alarm.component
-        title = f"Striation: {where}: {alarm.code.replace('_', ' ')}"
-        body, kind = f"{alarm.detail}\nAlarm {alarm.id}", apprise.NotifyType.WARNING
+    def post(_: str, incident: Incident) -> None:
+        title, body, kind = _title(incident), _body(incident), apprise.NotifyType.WARNING
         if not service.notify(body, title, kind, body_format=apprise.NotifyFormat.TEXT):
             raise NotTaken("Apprise could not send it")
 
     return post
+
+
+def _title(incident: Incident) -> str:
+    where = f"{incident.component} on {incident.asset}" if incident.asset else incident.component
+    codes = dict.fromkeys(each.code.replace("_", " ") for each in incident.alarms)
+    return f"Striation: {where}: {', '.join(codes)}"
+
+
+def _body(incident: Incident) -> str:
+    ids = ", ".join(each.id for each in incident.alarms)
+    details = [each.detail for each in incident.alarms]
+    return "\n".join([*details, *map(_instruction, incident.actions), f"Alarm {ids}"])
+
+
+def _instruction(action: Action) -> str:
+    if action.due_now:
+        return f"To do now: {action.detail}"
+    day = f"{action.by_date}, " if action.by_date else ""
+    return f"To do by {day}cycle {action.by_cycle:,}: {action.detail}"

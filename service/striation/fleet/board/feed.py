@@ -6,8 +6,8 @@ from pydantic import TypeAdapter
 from sqlalchemy import select
 
 from striation.documents import Count, Document
+from striation.documents.codes import Status
 from striation.fleet.board.ranking import Number
-from striation.fleet.board.status import Status
 from striation.fleet.errors import Conflict
 from striation.fleet.paging import encode, position
 from striation.store.database import Database

@@ -3,7 +3,7 @@
 from pydantic import TypeAdapter
 from sqlalchemy import case, func, select
 
-from striation.documents import Document, Name, Notice
+from striation.documents import Code, Document, Name, Notice
 from striation.fleet.paging import page, position
 from striation.store.database import Database
 from striation.store.tables import IN_SERVICE, board, models
@@ -12,7 +12,7 @@ from striation.tracking.slips.units import implausible
 
 NAME: TypeAdapter[str] = TypeAdapter(Name)
 SURPRISED = Notice(
-    code="fleet_surprise",
+    code=Code.FLEET_SURPRISE,
     detail="Its cracks together grow faster than it says. Check the loads, and refit it.",
 )
 

@@ -8,8 +8,11 @@ from pydantic import Field, TypeAdapter
 from sqlalchemy import ColumnElement, select
 
 from striation.documents import Document, Text
+from striation.documents.codes import ActionKind, Status
+from striation.fleet.assessment.deadlines import DueReason
+from striation.fleet.assessment.grounds import ORDER
+from striation.fleet.assessment.policy import day_of
 from striation.fleet.board.selection import Selection, first_rows
-from striation.fleet.board.status import ORDER, Status, day_of
 from striation.fleet.paging import Cursor, Limit, page, position
 from striation.store.database import Database
 from striation.store.log import Record
@@ -43,7 +46,7 @@ class FleetRow(Document):
     model: str
     status: Status
     due_date: date | None
-    """When the risk reaches its limit, if the asset has a usage rate."""
+    """Of its next inspection or repair, if that is now or the asset has a usage rate."""
     cycle: int
     measurements: int
     crack_mm: float
@@ -68,6 +71,12 @@ class FleetRow(Document):
     """Whether its status has been coming and going, and is held at the worse."""
     waiting: bool
     """Whether its estimate is from an earlier release, and is yet to be rebuilt."""
+    action: ActionKind | None
+    """The kind of its most urgent action. This and the next two can be null while it waits."""
+    due_cycle: int | None
+    """The running total that `due_date` stands for."""
+    due_reason: DueReason | None
+    """A limit of risk in all or a flight, a check of its gauges, or a warning."""
 
 
 class FleetPage(Document):

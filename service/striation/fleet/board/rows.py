@@ -1,30 +1,90 @@
-"""A component's row of the board, from its estimate and the times in its log."""
+"""A component's row of the board: its assessment, stored so that lists can sort by it."""
 
+import json
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from sqlalchemy import Connection
 
+from striation.documents.codes import Status
 from striation.fleet.alarms import raising
-from striation.fleet.board.curves import limits
-from striation.fleet.board.policy import policies
-from striation.fleet.board.status import judge
-from striation.fleet.fleet import Fleet
+from striation.fleet.assessment.assess import Assessment, assess
+from striation.fleet.assessment.grounds import ORDER
+from striation.fleet.assessment.part import Memory, Part
+from striation.fleet.assessment.policy import Policy
 from striation.store import board as statements
-from striation.store import log
-from striation.store.log import Record
-from striation.tracking.results.estimate import Estimate
-from striation.tracking.state import State
 
-# A log whose dates run ahead of the clock is being back-filled, until it pauses for this long.
-SETTLE_S = 20
-NEW: dict[str, Any] = {"status": None, "rebuild_at": None, "settles_at": None, "carried_cycles": 0}
-NEW |= {"latches": "", "alarms": ""}
+# Urgency is the status's place in `ORDER` times this, plus the cycles left. One index serves both.
+BAND = 1e12
 
 
-def figures(estimate: Estimate) -> dict[str, Any]:
-    life, check_by = estimate.rul_cycles, estimate.check_by_cycle
+class Listing:
+    """A row through one transaction.
+
+    It is assessed after each event, so that a batch raises the alarms that single posts would.
+    """
+
+    def __init__(self, asset: str | None, status: Status | None, memory: Memory) -> None:
+        """A new component has no `status` yet."""
+        self.asset, self.status, self.grounds = asset, status, memory.grounds
+        self.memory = memory
+        self.turns: list[Assessment] = []
+        """The assessments that changed its status or its alarms."""
+        self.latest: Assessment | None = None
+        self.other_columns: dict[str, Any] = {}
+
+    def assess(self, part: Part, policy: Policy) -> None:
+        """With this listing's memory in place of the part's."""
+        before = self.latest.status if self.latest else self.status, self.memory.grounds
+        self.latest = assess(part._replace(memory=self.memory), policy, time.time())
+        self.memory = self.latest.memory
+        if (self.latest.status, self.memory.grounds) != before:
+            self.turns.append(self.latest)
+
+
+def restate(db: Connection, listings: Sequence[Listing]) -> None:
+    """Store the rows, raise their alarms and announce changes. Call it last in a transaction."""
+    changed, news = [], []
+    for listing in listings:
+        assert listing.latest
+        id, row = listing.latest.part.estimate.component, _columns(listing.latest)
+        news += _news(db, listing)
+        if listing.status is None:
+            statements.add(
+                db, {"component": id, "asset": listing.asset} | row | listing.other_columns
+            )
+        else:
+            changed.append({"id": id} | row | listing.other_columns)
+    statements.save(db, changed)
+    statements.announce(db, news)
+
+
+def _news(db: Connection, listing: Listing) -> list[dict[str, Any]]:
+    """The entries for the feed, once their alarms are raised."""
+    news, status, grounds, now = [], listing.status, listing.grounds, time.time()
+    for turn in listing.turns:
+        raised, estimate = raising.follow(db, turn, grounds, now), turn.part.estimate
+        if raised or turn.status != status:
+            news.append(
+                {
+                    "component": estimate.component,
+                    "asset": listing.asset,
+                    "cycle": estimate.cycle,
+                    "previous": status,
+                    "status": turn.status,
+                    "changed_at": now,
+                    "alarms": " ".join(raised),
+                }
+            )
+        status, grounds = turn.status, turn.memory.grounds
+    return news
+
+
+def _columns(assessment: Assessment) -> dict[str, Any]:
+    estimate, dates = assessment.part.estimate, assessment.part.dates
+    life, check_by, due = estimate.rul_cycles, estimate.check_by_cycle, assessment.due
+    memory, actions = assessment.memory, assessment.actions
     return {
         "cycle": estimate.cycle,
         "measurements": estimate.measurements,
@@ -38,61 +98,23 @@ def figures(estimate: Estimate) -> dict[str, Any]:
         "life_start_cycle": estimate.life_start_cycle,
         "check_cycles": None if check_by is None else check_by - estimate.cycle,
         "needs_attention": estimate.needs_attention,
-        "warnings": " ".join([warning.code for warning in estimate.warnings]),
+        "warnings": " ".join(each.code for each in estimate.warnings),
+        "as_of": dates.as_of,
+        "read_at": dates.read_at,
+        "heard": json.dumps(dates.heard),
+        "status": assessment.status,
+        "held": assessment.held,
+        "silent": assessment.silent,
+        "urgency": ORDER.index(assessment.status) * BAND + min(due.cycles_left, BAND - 1),
+        "due_at": due.moment,
+        "due_cycle": due.cycle,
+        "due_reason": due.reason,
+        "action": actions[0].kind if actions else None,
+        "review_at": assessment.review_at,
+        "alarms": " ".join(sorted(each.stored for each in memory.grounds)),
+        "latches": memory.latches,
+        "settles_at": memory.settles_at,
+        "carried_cycles": memory.carried_cycles,
+        "limit_basis": memory.limit_basis,
+        "limit_cycles": memory.limit_cycles,
     }
-
-
-def times(
-    db: Connection, row: Record, state: State, appended_at: Sequence[float] | None, read_at: float
-) -> dict[str, float]:
-    """When the newest cycle was first reported, and the newest reading taken.
-
-    `row` is from before the change, whose events are saved. Unless they changed the past,
-    `appended_at` has their times, and `read_at` is right already.
-    """
-    # Usually one event has moved the cycle on. Otherwise the log must be asked.
-    if appended_at and len(appended_at) == 1 and state.cycle > row.cycle:
-        return {"as_of": appended_at[0], "read_at": read_at}
-    # A later word of the same cycle may be from a stuck counter, so the first one counts.
-    as_of = log.times_at(db, row.id, state.cycle)[0] or row.created_at
-    if appended_at is None:
-        read_at = log.times_at(db, row.id, state.read_cycle, log.LOOKS)[1] or row.created_at
-    elif state.cycle == row.cycle:
-        as_of = min(as_of, row.as_of)
-    return {"as_of": as_of, "read_at": read_at}
-
-
-def clock(row: Record, state: State, times: Mapping[str, float]) -> dict[str, Any]:
-    """Those times, with what follows from their moving on."""
-    leaps = abs(times["as_of"] - row.as_of) > SETTLE_S
-    return {
-        **times,
-        "settles_at": time.time() + SETTLE_S if leaps else row.settles_at,
-        "carried_cycles": 0 if state.cycle > row.cycle else row.carried_cycles,
-    }
-
-
-def restate(fleet: Fleet, db: Connection, rows: Sequence[Mapping[str, Any]]) -> None:
-    """Judge rows of the board, store them, raise their alarms, and announce any change.
-
-    Call it last in a transaction. A row whose `status` is None is new.
-    """
-    if not rows:
-        return
-    now, changed, news = time.time(), [], []
-    policy = policies(db, {row["asset"] for row in rows})
-    for row in limits(fleet, db, rows, policy):
-        fresh = {**row, **judge(row, policy[row["asset"]], now)}
-        raised = raising.follow(db, fresh, row["alarms"], now)
-        if raised or fresh["status"] != row["status"]:
-            said = {name: fresh[name] for name in ("component", "asset", "cycle", "status")}
-            news.append(
-                said | {"previous": row["status"], "changed_at": now, "alarms": " ".join(raised)}
-            )
-        if row["status"] is None:
-            statements.add(db, fresh)
-        else:
-            del fresh["asset"]  # writing it would touch its index
-            changed.append({"id": fresh.pop("component"), **fresh})
-    statements.save(db, changed)
-    statements.announce(db, news)

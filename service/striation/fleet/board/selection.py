@@ -8,7 +8,9 @@ from pydantic import Field
 from sqlalchemy import ColumnElement, Connection, and_, false, func, or_, select, tuple_
 
 from striation.documents import Document, Name, Text
-from striation.fleet.board.status import BAND, ORDER, Status
+from striation.documents.codes import Status
+from striation.fleet.assessment.grounds import ORDER
+from striation.fleet.board.rows import BAND
 from striation.store.log import Record
 from striation.store.tables import DUE, IN_SERVICE, NAMES, board
 

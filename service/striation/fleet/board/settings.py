@@ -4,7 +4,7 @@ from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from striation.documents import Count, Document, FieldError, Moment, validated
-from striation.fleet.board.policy import (
+from striation.fleet.assessment.policy import (
     AssetSettings,
     Days,
     Policy,

@@ -1,14 +1,17 @@
 """Keeping statuses current as settings and the clock move."""
 
 import time
+from collections.abc import Sequence
 
-from sqlalchemy import ColumnElement, select, true, update
+from sqlalchemy import ColumnElement, Connection, select, true, update
 
-from striation.fleet.board.policy import FLEET, Stored, policy_of
-from striation.fleet.board.rows import restate
+from striation.fleet.assessment.curves import Curves
+from striation.fleet.assessment.part import Part
+from striation.fleet.assessment.policy import FLEET, Stored, policies, policy_of
+from striation.fleet.board.rows import Listing, restate
 from striation.fleet.board.settings import AssetChanges
 from striation.fleet.fleet import Fleet
-from striation.store import board as statements
+from striation.store import log
 from striation.store.tables import assets, board
 
 FEWEST, MOST, HOLD_S = 16, 512, 0.1
@@ -51,7 +54,19 @@ def _review(fleet: Fleet, which: ColumnElement[bool], afresh: bool = False) -> N
     while ids:
         part, ids, began = ids[:size], ids[size:], time.monotonic()
         with fleet.database.writing() as db:
-            released = {"latches": ""} if afresh else {}
-            restate(fleet, db, [row._asdict() | released for row in statements.lock(db, part)])
+            _reassess(fleet, db, part, afresh)
         # A limit of risk a flight needs each one's curve, and other writers must not wait for long.
         size = min(2 * size, MOST) if time.monotonic() - began < HOLD_S else FEWEST
+
+
+def _reassess(fleet: Fleet, db: Connection, ids: Sequence[str], afresh: bool) -> None:
+    rows, listings = log.lock(db, ids), []
+    policy = policies(db, {row.asset for row in rows})
+    alike: dict[tuple[str, str, str | None], Curves] = {}  # as most new components are
+    for row in rows:
+        part = Part.of(fleet, row)
+        curves = alike.setdefault((row.model, row.state, row.slips), part.curves)
+        memory = part.memory._replace(latches="") if afresh else part.memory
+        listings.append(listing := Listing(row.asset, row.status, memory))
+        listing.assess(part._replace(curves=curves), policy[row.asset])
+    restate(db, listings)

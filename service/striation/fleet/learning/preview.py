@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 from sqlalchemy import select
 
-from striation.fleet.board import rows
-from striation.fleet.board.curves import curve_of
-from striation.fleet.board.policy import policy_of
-from striation.fleet.board.status import day_of, judge
+from striation.fleet.assessment.assess import assess
+from striation.fleet.assessment.curves import Curves
+from striation.fleet.assessment.part import Memory, Part, dates_of
+from striation.fleet.assessment.policy import day_of, policy_of
 from striation.fleet.fleet import Fleet
 from striation.fleet.learning.report import Effect
 from striation.fleet.record.replay import BEGINNING, Change, Replay
@@ -51,25 +51,24 @@ def _effects(fleet: Fleet, name: str, new: Physics) -> Iterator[Effect]:
 
 
 def _effect(fleet: Fleet, row: Record, engine: Engine) -> Effect:
-    replay = Replay(row.id, engine, Change(row.model, row.settings, BEGINNING), row.events)
+    replay = Replay(row, engine, Change(row.model, row.settings, BEGINNING), row.events)
     replay.run(fleet.database.reading, lambda: False)
     state = replay.newest.state
     estimate = engine.estimate(replay.newest, ComponentEstimate, component=row.id)
-    estimate = Slips.parse(row.slips).applied(engine, state, estimate)
+    slips = Slips.parse(row.slips)
+    estimate = slips.applied(engine, state, estimate)
     with fleet.database.reading() as db:
         policy = policy_of(db, row.asset)
-    listed = row._asdict() | rows.figures(estimate) | {"latches": ""}
-    if limit := policy.thresholds.risk_per_flight:
-        curve = curve_of(engine, state, estimate, row.slips)
-        listed["limit_cycles"] = curve.cycles_to_rate(limit, policy.settings.cycles_per_flight)
-    judged = judge(listed, policy, time.time())
+    curves = Curves(estimate, slips, lambda: (engine, state))
+    part = Part(estimate, dates_of(row), curves, Memory(carried_cycles=row.carried_cycles))
+    assessment = assess(part, policy, time.time())
     return Effect(
         component=row.id,
         asset=row.asset,
         status=row.status,
-        new_status=judged["status"],
+        new_status=assessment.status,
         due_date=day_of(row.due_at),
-        new_due_date=day_of(judged["due_at"]),
+        new_due_date=assessment.due.date,
         rul_p05_cycles=row.rul_p05_cycles,
         new_rul_p05_cycles=estimate.rul_cycles.p05,
     )

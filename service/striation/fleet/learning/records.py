@@ -11,11 +11,11 @@ import numpy as np
 
 from striation.calibration.intervals import Stations
 from striation.calibration.refitting import Record
+from striation.documents import Code
 from striation.estimation.modes import ABSENT, SLOWED, SOUND, fault_column
 from striation.filters.kalman import Unscented
 from striation.fleet.fleet import Fleet
-from striation.fleet.record.arrivals import Arrival
-from striation.fleet.record.replay import BEGINNING, Change, Connect, Replay
+from striation.fleet.record.replay import BEGINNING, Change, Connect, Entry, Replay
 from striation.mechanics.growth import mean_curve
 from striation.sensing.detection import detection
 from striation.store import log
@@ -28,7 +28,7 @@ from striation.tracking.events import (
     InitialCrack,
     NewLife,
     NoDetection,
-    Recalibration,
+    SourceWork,
     Waveform,
 )
 from striation.tracking.filtering import sources
@@ -67,7 +67,7 @@ class Reading(Replay):
             update={"filter": Unscented()}
         )
         change = Change(row.model, row.settings, BEGINNING)
-        super().__init__(row.id, Engine(physics, component), change, row.events)
+        super().__init__(row, Engine(physics, component), change, row.events)
         self.physics, self.stride, self.age = physics, math.ceil(row.events / MOST_READINGS), 0.0
         self.points: dict[tuple[str, str | None], list[Point]] = defaultdict(list)
         self.records: list[Record] = []
@@ -89,15 +89,16 @@ class Reading(Replay):
             self._drop_if_false(self.newest.state)
         return self.records
 
-    def _ahead(self, connect: Connect) -> Iterator[tuple[log.Place, Event | Arrival]]:
+    def _ahead(self, connect: Connect) -> Iterator[Entry]:
         seen: Counter[object] = Counter()
-        for place, event in super()._ahead(connect):
+        for entry in super()._ahead(connect):
+            event = entry.event
             if isinstance(event, CrackLength | DamageIndex | Waveform) and not event.load:
                 source = event.source if isinstance(event, CrackLength) else event.sensor
                 seen[source] += 1
                 if seen[source] % self.stride and not getattr(event, "inspection", False):
                     continue
-            yield place, event
+            yield entry
 
     def _again(self, state: State, event: Event) -> Progress:
         progress, physics = super()._again(state, event), self.physics
@@ -115,7 +116,7 @@ class Reading(Replay):
             self.age += gap * math.expm1(min(own - usual, 10))
         slowed = after.retarding and belief.probability(SLOWED[belief.regimes]) > DOUBTED
         odd = bool(slowed or after.odd_start or (after.loads and after.loads.suspect))
-        jumped = any(each.code == "jump" for each in progress.notices) and self._sudden(sizing)
+        jumped = any(each.code == Code.JUMP for each in progress.notices) and self._sudden(sizing)
         self.counts["jumps"] += jumped
         if after.if_false and not state.if_false:
             self.confirmed = len(self.records)
@@ -125,7 +126,7 @@ class Reading(Replay):
         elif state.if_false and after.uncracked:  # it has proved false
             self._close(state)
             del self.records[self.confirmed :]
-        if odd or jumped or isinstance(event, NewLife | Recalibration):
+        if odd or jumped or isinstance(event, NewLife | SourceWork):
             self._close(after if jumped else state)
         if isinstance(event, NoDetection) and not self.points:
             self.miss = self.age, event

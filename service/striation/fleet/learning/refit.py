@@ -11,7 +11,7 @@ from sqlalchemy import select
 
 from striation.calibration import holdout
 from striation.calibration.refitting import Record, Refit
-from striation.documents import Notice
+from striation.documents import Code, Notice
 from striation.fleet.fleet import Fleet
 from striation.fleet.learning.preview import preview
 from striation.fleet.learning.records import Reading
@@ -32,22 +32,22 @@ MOST_RECORDS, MOST_EVENTS, MOST_LOGS = 200, 6000, 3000
 FOLDS, APART, Z95 = 6, 3.0, 1.645
 
 SELECTION = Notice(
-    code="selected_parts",
+    code=Code.SELECTED_PARTS,
     detail="Parts that are monitored because they cracked early are the fast ones, so this model "
     "may be too harsh for the rest. Parts that are repaired early never show their last growth, "
     "so there the old model stands.",
 )
 NOTHING = Notice(
-    code="no_growth",
+    code=Code.NO_GROWTH,
     detail="No crack has yet grown clearly beyond its readings' noise, so the model is unchanged.",
 )
 JUMPS = Notice(
-    code="jumps_left_out",
+    code=Code.JUMPS_LEFT_OUT,
     detail="Some cracks jumped, far faster than any growth that the old model allows. That "
     "is not in this model; find its cause.",
 )
 ASTRAY = Notice(
-    code="old_model_astray",
+    code=Code.OLD_MODEL_ASTRAY,
     detail="The fleet lies outside what the old model allowed. Check its loading, its geometry and "
     "its units before you adopt this, since a refit would hide an error in them.",
 )

@@ -4,7 +4,7 @@ from datetime import date
 
 from striation.calibration.holdout import Score
 from striation.documents import Document, Notice
-from striation.fleet.board.status import Status
+from striation.documents.codes import Status
 from striation.tracking.model import Model
 
 

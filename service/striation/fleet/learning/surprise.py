@@ -7,11 +7,11 @@ import time
 
 from sqlalchemy import Connection, func, insert, select, update
 
+from striation.documents import Code
 from striation.fleet.fleet import Fleet
 from striation.store import board as statements
 from striation.store.tables import IN_SERVICE, alarms, board, models
 
-CODE = "fleet_surprise"
 # In sds of the fleet's mean rate. It is tested again at every reading, so the first is high.
 BEGINS, ENDS = 3.3, 2.0
 # In a large fleet any trifle is significant, so this much of ln da/dN is let pass.
@@ -60,8 +60,8 @@ def _turn(db: Connection, name: str, detail: str | None) -> None:
         )
         row, id, now = db.execute(clearest.limit(1)).one(), secrets.token_hex(8), time.time()
         said = {"component": row.component, "status": row.status, "cycle": row.cycle}
-        alarm = {"id": id, "code": CODE, "detail": detail, "raised_at": now, "occurrences": 1}
-        db.execute(insert(alarms), said | alarm)
+        alarm = {"id": id, "incident": id, "code": Code.FLEET_SURPRISE.value, "detail": detail}
+        db.execute(insert(alarms), said | alarm | {"raised_at": now, "occurrences": 1})
         db.execute(update(models).where(own), {"surprise": id})
         news = {"asset": row.asset, "previous": row.status, "changed_at": now, "alarms": id}
         statements.announce(db, [said | news])

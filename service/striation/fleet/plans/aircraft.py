@@ -1,7 +1,7 @@
 """Aircraft: ranked by their worst components, and the risk that any of one's components fails."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import date
 from functools import lru_cache
 
@@ -9,27 +9,37 @@ import numpy as np
 from sqlalchemy import ColumnElement, Connection, exists, func, or_, select, true, tuple_
 from sqlalchemy.sql.util import ClauseAdapter
 
-from striation.documents import Document, Notice
-from striation.fleet.board.policy import AssetSettings, UsageRate, policy_of
+from striation.documents import Code, Document, Notice
+from striation.documents.codes import Status
+from striation.fleet.assessment.assess import Assessment, assess
+from striation.fleet.assessment.grounds import ORDER
+from striation.fleet.assessment.part import Part
+from striation.fleet.assessment.policy import (
+    AssetSettings,
+    Policy,
+    Thresholds,
+    UsageRate,
+    day_of,
+    policy_of,
+)
 from striation.fleet.board.ranking import BY_NUMBER, FleetRow, flat
+from striation.fleet.board.rows import BAND
 from striation.fleet.board.selection import FEW, Selection, has_status, unindexed
-from striation.fleet.board.status import BAND, ORDER, Status, day_of
 from striation.fleet.errors import NotFound
 from striation.fleet.fleet import Fleet
 from striation.fleet.paging import Cursor, Limit, page, position
-from striation.fleet.plans.risks import prospect
 from striation.prognosis.risk import Risk
 from striation.store import board as statements
+from striation.store import log
 from striation.store.database import Database
-from striation.store.tables import IN_SERVICE, board, components
+from striation.store.tables import IN_SERVICE, board
 
 CURVES = 5000
 # A filter that more rows than this pass is passed by so many aircraft that a page is soon found.
 MANY = 30_000
 RETIRED = ORDER.index("retired") * BAND
-VARYING = ("rebuild_at", "as_of", "carried_cycles", "needs_attention")
 UNMONITORED = Notice(
-    code="no_components",
+    code=Code.NO_COMPONENTS,
     detail="No component in service is on this aircraft, so its risk is not known. Check that its "
     "components spell its name in the same way.",
 )
@@ -73,6 +83,8 @@ class AssetView(AssetRow):
     risk: CombinedRisk | None
     """Null if it has no components, since nothing is then known."""
     settings: AssetSettings
+    thresholds: Thresholds
+    """Those in force: its own, or else the fleet's."""
     usage_rates: tuple[UsageRate, ...]
     """Oldest first."""
     warnings: tuple[Notice, ...]
@@ -144,22 +156,33 @@ def _worst_of_each(
 @lru_cache(maxsize=1)
 def _curves(fleet: Fleet) -> Callable[[str, int, bool], Risk]:
     """By the length of its log, and whether it is rebuilt. Few change between two polls."""
-    return lru_cache(maxsize=CURVES)(lambda id, *_: prospect(fleet, id).curve)
+    return lru_cache(maxsize=CURVES)(lambda id, *_: Part.of(fleet, fleet.find(id)).curves.risk)
+
+
+def _in_service(fleet: Fleet, name: str) -> tuple[Policy, Sequence[log.Record]]:
+    with fleet.database.reading() as db:
+        policy, configured = policy_of(db, name), statements.settings(db, [name])
+        rows = log.on_aircraft(db, name)
+    if not rows and not configured:
+        raise NotFound("name", "no component in service is on this asset, and it has no settings")
+    return policy, rows
+
+
+def assess_aircraft(fleet: Fleet, name: str) -> tuple[Policy, list[Assessment]]:
+    """Of its parts in service, by name."""
+    policy, rows = _in_service(fleet, name)
+    return policy, [assess(Part.of(fleet, row), policy, time.time()) for row in rows]
 
 
 def asset(fleet: Fleet, name: str, cycles: int | None) -> AssetView:
-    with fleet.database.reading() as db:
-        policy, configured = policy_of(db, name), statements.settings(db, [name])
-        own = select(board.c.component, components.c.events, *board.c[VARYING]).join(components)
-        rows = db.execute(own.where(board.c.asset == name, IN_SERVICE)).all()
-    if not rows and not configured:
-        raise NotFound("name", "no component in service is on this asset, and it has no settings")
+    policy, rows = _in_service(fleet, name)
     ahead, chances, doubted = cycles or policy.settings.cycles_per_flight, [], []
     now, curves = time.time(), _curves(fleet)
-    for id, events, rebuild_at, as_of, carried, in_doubt in sorted(rows):
-        curve = curves(id, events, rebuild_at is None)
-        chances.append(curve.within(int(policy.flown(as_of, now) + carried) + ahead))
-        doubted += [id] * in_doubt
+    for row in rows:
+        flown = policy.presumed(row.as_of, row.carried_cycles, now)
+        chances.append(curves(row.id, row.events, row.rebuild_at is None).within(flown + ahead))
+        if row.needs_attention:
+            doubted.append(row.id)
     combined = CombinedRisk(
         cycles=ahead,
         probability=abs(np.expm1(np.log1p(-np.minimum(chances, 1 - 1e-16)).sum())),
@@ -172,6 +195,7 @@ def asset(fleet: Fleet, name: str, cycles: int | None) -> AssetView:
         **summary,
         risk=combined if rows else None,
         settings=policy.settings.shown(),
+        thresholds=policy.thresholds,
         usage_rates=policy.settings.dated_rates(),
         warnings=() if rows else (UNMONITORED,),
     )

@@ -1,18 +1,24 @@
 """An inspection programme for one component, in flights and dates."""
 
+from collections.abc import Iterator, Sequence
 from datetime import date
 
 import numpy as np
 
-from striation.documents import Document, Notice
+from striation.documents import Code, Document, Notice
+from striation.fleet.assessment.assess import Assessment, assess_now
+from striation.fleet.assessment.deadlines import Limit, cycles_to_limit, deadline, moment_after
+from striation.fleet.assessment.policy import day_of
 from striation.fleet.fleet import Fleet
-from striation.fleet.plans.risks import EXTRAPOLATED, Flight, prospect
-from striation.tracking.state import State
-from striation.tracking.uncracked.programme import Inspecting
+from striation.fleet.plans.risks import EXTRAPOLATED, Flight, course
+from striation.tracking.uncracked.programme import Inspecting, Stage
 
 USUAL_LIMIT, POINTS = 1e-7, 200
+# The risk just before an inspection is the limit, to within this factor.
+TOLERANCE = 1.02
+ROUNDING = 1e-6
 IN_DOUBT = Notice(
-    code="in_doubt",
+    code=Code.IN_DOUBT,
     detail="A warning stands against this estimate. Settle that first, and then plan again.",
 )
 
@@ -31,7 +37,7 @@ class ProgrammeView(Document):
     risk_per_flight: float
     inspections: list[PlannedInspection]
     meets_limit: bool
-    """Whether the risk stays within the limit throughout."""
+    """Whether the risk stays within the limit throughout, and no due inspection is missed."""
     with_inspections: list[Flight]
     """With a point on each side of every inspection."""
     without_inspections: list[Flight]
@@ -39,45 +45,70 @@ class ProgrammeView(Document):
 
 
 def programme(fleet: Fleet, id: str, asked: Inspecting) -> ProgrammeView:
-    estimate, cautious, _, row, policy, flown = outlook = prospect(fleet, id)
+    assessment = assess_now(fleet, fleet.find(id))
+    part, policy, flown = assessment.part, assessment.policy, assessment.flown
     limit = asked.risk_per_flight or policy.thresholds.risk_per_flight or USUAL_LIMIT
-    flight, state = policy.settings.cycles_per_flight, State.model_validate_json(row.state)
-    first = max(cautious.cycles_to_rate(limit, flight), flight * (asked.first_flights or 0))
-    usual = min(
-        max(3 * first, cautious.cycles_to(0.1)),
-        cautious.cycles_to(0.5),
-        estimate.rul_cycles.horizon,
-    )
-    end = flown + (flight * asked.flights if asked.flights else max(usual, 100 * flight))
-    plan = fleet.engine(id, row.model, row.settings).programme(state, asked, end)
-    stages = list(plan.stages(limit, flight, flown))
-    starts = np.array([max(each.start, flown) for each in stages])
-    grid, course = np.linspace(flown, end, POINTS), []
-    for stage, start, stop in zip(stages, starts, [*starts[1:], end], strict=True):
-        ahead = np.unique([start, *grid[(start < grid) & (grid < stop)], stop])
-        if stop > start:
-            course += outlook.course(ahead, stage.curve.per_flight(flight, ahead))
-    doubted = estimate.needs_attention or row.status == "failed"
-    over = [each for each in course if each.probability > 1.02 * limit]
-    warnings = [*estimate.warnings, *[IN_DOUBT] * doubted, EXTRAPOLATED]
-    if over:
-        detail = f"The risk passes {limit:g} by flight {over[0].flight:,}. Inspect sooner, use a "
-        detail += "method that finds shorter cracks, or replace the part before then."
-        warnings.append(Notice(code="limit_not_met", detail=detail))
+    flight = policy.settings.cycles_per_flight
+    end = _end(assessment, asked, Limit(limit, flight))
+    # Whatever limit is asked for, the part's own deadline stands.
+    due = min(assessment.due.cycles_left, deadline(part, policy, Limit(limit, flight)).cycles_left)
+    engine, state = part.curves.tracked
+    _, *inspected = engine.programme(state, asked, end).stages(limit, flight, flown, due)
+    stages = [Stage(flown, None, assessment.risk), *inspected]
+
+    grid, risks = np.linspace(flown, end, POINTS), []
+    for stage, stop in zip(stages, [*(each.start for each in inspected), end], strict=True):
+        if stop > stage.start:
+            ahead = np.unique([stage.start, *grid[(stage.start < grid) & (grid < stop)], stop])
+            risks += course(assessment, ahead, stage.curve.per_flight(flight, ahead))
+    first = inspected[0].start if inspected else end
+    troubles = list(_troubles(assessment, risks, limit, first))
     return ProgrammeView(
         component=id,
         risk_per_flight=limit,
-        inspections=[
-            PlannedInspection(
-                flight=int((start - flown) / flight + 1e-6),
-                cycle=estimate.cycle + int(start + 1e-6),
-                due_date=outlook.date_after(start),
-                probability_of_finding=stage.found or 0,
-            )
-            for stage, start in zip(stages[1:], starts[1:].tolist(), strict=True)
-        ],
-        meets_limit=not (over or doubted),
-        with_inspections=course,
-        without_inspections=outlook.course(grid, stages[0].curve.per_flight(flight, grid)),
-        warnings=tuple(warnings),
+        inspections=[_planned(assessment, each) for each in inspected],
+        meets_limit=not troubles,
+        with_inspections=risks,
+        without_inspections=course(assessment, grid, assessment.risk.per_flight(flight, grid)),
+        warnings=(*assessment.warnings, EXTRAPOLATED, *troubles),
     )
+
+
+def _end(assessment: Assessment, asked: Inspecting, limit: Limit) -> float:
+    """The cycles from the latest event up to which to plan."""
+    part, flight = assessment.part, assessment.policy.settings.cycles_per_flight
+    if asked.flights:
+        return assessment.flown + flight * asked.flights
+    curve = part.curves.cautious
+    first = max(cycles_to_limit(part, limit), flight * (asked.first_flights or 0))
+    usual = min(max(3 * first, curve.cycles_to(0.1)), curve.cycles_to(0.5))
+    return assessment.flown + max(min(usual, part.estimate.rul_cycles.horizon), 100 * flight)
+
+
+def _planned(assessment: Assessment, stage: Stage) -> PlannedInspection:
+    part, policy = assessment.part, assessment.policy
+    flights = (stage.start - assessment.flown) / policy.settings.cycles_per_flight
+    return PlannedInspection(
+        flight=int(flights + ROUNDING),
+        cycle=part.estimate.cycle + int(stage.start + ROUNDING),
+        due_date=day_of(moment_after(part, policy, stage.start)),
+        probability_of_finding=stage.found or 0,
+    )
+
+
+def _troubles(
+    assessment: Assessment, risks: Sequence[Flight], limit: float, first: float
+) -> Iterator[Notice]:
+    """Why a programme whose `first` inspection is after so many cycles cannot be relied on."""
+    if assessment.part.estimate.needs_attention or assessment.status == "failed":
+        yield IN_DOUBT
+    due = assessment.due
+    if over := [each for each in risks if each.probability > TOLERANCE * limit]:
+        detail = (
+            f"The risk passes {limit:g} by flight {over[0].flight:,}. Inspect sooner, use a method "
+            "that finds shorter cracks, or replace the part before then."
+        )
+        yield Notice(code=Code.LIMIT_NOT_MET, detail=detail)
+    elif first > max(due.cycles_left, assessment.flown):
+        detail = f"The part is due for an inspection by cycle {due.cycle:,}. Begin no later."
+        yield Notice(code=Code.LIMIT_NOT_MET, detail=detail)

@@ -3,7 +3,10 @@
 from datetime import date
 
 from striation.documents import Document, Notice
-from striation.fleet.board.status import Status, day_of
+from striation.documents.codes import Status
+from striation.fleet.assessment.actions import Action
+from striation.fleet.assessment.assess import assess_now
+from striation.fleet.assessment.part import Part
 from striation.fleet.fleet import Fleet, standing_estimate
 from striation.fleet.replies import ComponentEstimate
 from striation.prognosis.distribution import Life
@@ -19,10 +22,13 @@ class ComponentView(ComponentEstimate, Component):
 
     status: Status
     due_date: date | None
+    """Of its next inspection or repair."""
+    actions: tuple[Action, ...] = ()
+    """What to do, the most urgent first. A part in service has one inspection or repair."""
     held: bool
     """Whether its status has been coming and going, and is held at the worse."""
     silent: bool
-    """Whether its last reading is older than the thresholds allow."""
+    """Whether one of its gauges or sensors has not been heard for too long."""
     waiting: bool
     """Whether its estimate is from an earlier release, and is yet to be rebuilt."""
 
@@ -47,13 +53,15 @@ def component(fleet: Fleet, id: str) -> ComponentView:
     row = fleet.find(id)
     settings = Component.model_validate_json(row.settings)
     filter = settings.filter or fleet.physics(row.model).model.filter
+    assessment = assess_now(fleet, row)
     return ComponentView(
-        **dict(standing_estimate(row)),
+        **dict(assessment.part.estimate),
         **dict(settings) | {"model": row.model, "filter": filter},
-        status=row.status,
-        held=row.held,
-        silent=row.silent,
-        due_date=day_of(row.due_at),
+        status=assessment.status,
+        held=assessment.held,
+        silent=assessment.silent,
+        due_date=assessment.due.date,
+        actions=assessment.actions,
         waiting=row.rebuild_at is not None,
     )
 
@@ -71,11 +79,9 @@ def life(fleet: Fleet, id: str, load: Load | None = None) -> LifeView:
 
 
 def forecast(fleet: Fleet, id: str, ahead: int | None, points: int) -> Forecast:
-    row = fleet.find(id)
-    estimate = standing_estimate(row)
-    items = fleet.engine(id, row.model, row.settings).forecast(
-        State.model_validate_json(row.state), ahead, points
-    )
+    estimate, _, curves, _ = Part.of(fleet, fleet.find(id))
+    engine, state = curves.tracked
+    items = engine.forecast(state, curves.risk, ahead, points)
     return Forecast(
         component=id,
         critical_crack_mm=estimate.critical_crack_mm,

@@ -1,27 +1,21 @@
 """One component's risk of failure: now, by flight, and against a limit."""
 
-import time
 from datetime import date
-from typing import Annotated, NamedTuple, Self
+from typing import Annotated, Self
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from striation.documents import Array, Document, FieldError, Notice
-from striation.fleet.alarms.raising import SILENT
-from striation.fleet.board.curves import curve_of
-from striation.fleet.board.policy import Policy, policy_of
-from striation.fleet.board.status import day_of
-from striation.fleet.fleet import Fleet, standing_estimate
-from striation.fleet.replies import ComponentEstimate
-from striation.prognosis.risk import Risk
-from striation.store.log import Record
-from striation.tracking.state import State
+from striation.documents import Array, Code, Document, FieldError, Notice
+from striation.fleet.assessment.assess import Assessment, assess_now
+from striation.fleet.assessment.deadlines import DueReason, Limit, deadline
+from striation.fleet.assessment.policy import Policy
+from striation.fleet.fleet import Fleet
 
 # Rarer than this, no practical number of specimens can check a probability.
 CHECKABLE = 0.01
 EXTRAPOLATED = Notice(
-    code="extrapolated_tail",
+    code=Code.EXTRAPOLATED_TAIL,
     detail="A probability this small is the model's extrapolation. A few dozen specimens cannot "
     "confirm it, and it leaves out every cause that the model lacks.",
 )
@@ -44,6 +38,11 @@ class RiskQuery(BaseModel):
             raise FieldError("risk_per_flight", "give this or risk, not both")
         return self
 
+    def limit(self, policy: Policy) -> Limit:
+        if self.risk_per_flight:
+            return Limit(self.risk_per_flight, policy.settings.cycles_per_flight)
+        return Limit(self.risk) if self.risk else Limit.of(policy)
+
 
 class Flight(Document):
     flight: int
@@ -61,8 +60,10 @@ class Inspection(Document):
     """Whether that limit is on one flight, and not on all of them together."""
     cycle: int
     cycles_left: int
-    """Zero if the risk is past already, or the component needs attention."""
+    """Zero if the risk is past already, or a warning allows no wait."""
     due_date: date | None
+    reason: DueReason
+    """That limit, a check of the gauges, or such a warning."""
 
 
 class RiskView(Document):
@@ -84,58 +85,29 @@ class RiskView(Document):
     warnings: tuple[Notice, ...]
 
 
-class Prospect(NamedTuple):
-    estimate: ComponentEstimate
-    cautious: Risk
-    """Dates go by this, which gives no credit for survival since the last look."""
-    curve: Risk
-    listed: Record
-    policy: Policy
-    flown: int
-
-    def date_after(self, cycles: float) -> date | None:
-        listed = self.listed
-        return day_of(self.policy.moment_after(cycles - listed.carried_cycles, listed.as_of))
-
-    def course(self, ahead: Array, chances: Array) -> list[Flight]:
-        flights = (ahead - self.flown) / self.policy.settings.cycles_per_flight
-        return [
-            Flight(
-                flight=round(flight), cycle=self.estimate.cycle + int(cycles), probability=chance
-            )
-            for flight, cycles, chance in zip(
-                flights.tolist(), ahead.tolist(), chances.tolist(), strict=True
-            )
-        ]
-
-
-def prospect(fleet: Fleet, id: str) -> Prospect:
-    row = fleet.find(id)
-    with fleet.database.reading() as db:
-        policy = policy_of(db, row.asset)
-    engine, state = fleet.engine(id, row.model, row.settings), State.model_validate_json(row.state)
-    estimate = standing_estimate(row)
-    cautious = curve = curve_of(engine, state, estimate, row.slips)
-    if not estimate.needs_attention and engine.is_whole(state):
-        curve = cautious.survived()
-    flown = int(policy.flown(row.as_of, time.time()) + row.carried_cycles)
-    return Prospect(estimate, cautious, curve, row, policy, flown)
+def course(assessment: Assessment, ahead: Array, chances: Array) -> list[Flight]:
+    """From cycles after the latest event to flights from today."""
+    flights = (ahead - assessment.flown) / assessment.policy.settings.cycles_per_flight
+    now = assessment.part.estimate.cycle
+    return [
+        Flight(flight=round(flight), cycle=now + int(cycles), probability=chance)
+        for flight, cycles, chance in zip(
+            flights.tolist(), ahead.tolist(), chances.tolist(), strict=True
+        )
+    ]
 
 
 def risk(fleet: Fleet, id: str, asked: RiskQuery) -> RiskView:
-    estimate, cautious, curve, listed, policy, flown = outlook = prospect(fleet, id)
+    assessment = assess_now(fleet, fleet.find(id))
+    estimate, curve, flown = assessment.part.estimate, assessment.risk, assessment.flown
     if asked.by_cycle is not None and asked.by_cycle < estimate.cycle:
         raise FieldError("by_cycle", f"give a running total, which is now {estimate.cycle}")
-    flight, horizon = policy.settings.cycles_per_flight, estimate.rul_cycles.horizon
-    limit = None if asked.risk else asked.risk_per_flight or policy.thresholds.risk_per_flight
-    allowed = limit or asked.risk or CHECKABLE
-    safe = cautious.cycles_to_rate(limit, flight) if limit else cautious.cycles_to(allowed)
-    trusted = 0 if estimate.needs_attention else horizon
-    left = int(min(safe, trusted, trusted if listed.check_cycles is None else listed.check_cycles))
-    flights = (
-        asked.flights or max(min(curve.cycles_to(0.1), horizon) - flown, 100 * flight) / flight
-    )
+    flight, limit = assessment.policy.settings.cycles_per_flight, asked.limit(assessment.policy)
+    due = deadline(assessment.part, assessment.policy, limit)
+    usual = min(curve.cycles_to(0.1), estimate.rul_cycles.horizon) - flown
+    flights = asked.flights or max(usual, 100 * flight) / flight
     ahead = flown + flight * np.unique(np.linspace(0, flights, asked.points).round())
+    warnings = assessment.warnings
     return RiskView(
         component=id,
         cycle=estimate.cycle,
@@ -145,18 +117,15 @@ def risk(fleet: Fleet, id: str, asked: RiskQuery) -> RiskView:
         probability_by_cycle=None
         if asked.by_cycle is None
         else curve.within(asked.by_cycle - estimate.cycle),
-        per_flight=outlook.course(ahead, curve.per_flight(flight, ahead)),
+        per_flight=course(assessment, ahead, curve.per_flight(flight, ahead)),
         inspection=Inspection(
-            risk=allowed,
-            per_flight=bool(limit),
-            cycle=estimate.cycle + left,
-            cycles_left=left,
-            due_date=outlook.date_after(left),
+            risk=limit.risk,
+            per_flight=limit.flight is not None,
+            cycle=due.cycle,
+            cycles_left=due.cycles_left,
+            due_date=due.date,
+            reason=due.reason,
         ),
         needs_attention=estimate.needs_attention,
-        warnings=(
-            *estimate.warnings,
-            *[SILENT] * listed.silent,
-            *[EXTRAPOLATED] * (allowed < CHECKABLE),
-        ),
+        warnings=(*warnings, EXTRAPOLATED) if limit.risk < CHECKABLE else warnings,
     )

@@ -2,15 +2,14 @@
 
 import json
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
-from striation.documents import FieldError, Notice
-from striation.fleet.board.policy import policies
-from striation.fleet.errors import NotFound
+from striation.documents import Code, FieldError, Notice
+from striation.fleet.assessment.policy import policies
 from striation.fleet.keys import Key
-from striation.fleet.record import counters
-from striation.fleet.record.arrivals import fingerprint
+from striation.fleet.record import counters, retractions
 from striation.fleet.record.corrections import (
     Amendment,
     CounterReset,
@@ -20,18 +19,18 @@ from striation.fleet.record.corrections import (
     StartChange,
 )
 from striation.fleet.record.ledger import Ledger, Unfinished
-from striation.fleet.record.replay import BEGINNING, first_place
+from striation.fleet.record.replay import BEGINNING
 from striation.fleet.slips import Slip
 from striation.store import log
-from striation.tracking.events import Load
 from striation.tracking.model import Component
 
 
-def amend(ledger: Ledger, amendment: Amendment, key: Key | None) -> None:
+def amend(ledger: Ledger, amendment: Amendment, key: Key | None, targets: Sequence[int]) -> None:
+    """`targets` are the sequences of the events that a retraction names."""
     before, replaced = Component.model_validate_json(ledger.settings), None
     match amendment:
         case Retraction():
-            changed = _retract(ledger, amendment)
+            changed = _retract(ledger, amendment, targets)
         case ModelChange():
             if changed := amendment.model != ledger.model:
                 _replay_all(ledger, "model", "it cannot replay this log", model=amendment.model)
@@ -76,34 +75,29 @@ def _resettle(ledger: Ledger, before: Component, after: Component) -> None:
     else:  # what it presumably flew on the one aircraft is not forgotten on the other
         policy = policies(ledger.db, [before.asset, after.asset])
         was, now = (policy[each.asset].flown(row.as_of, time.time()) for each in (before, after))
-        carried = max(row.carried_cycles + was - now, 0)
-        ledger.row = row._replace(asset=after.asset, carried_cycles=carried)
         ledger.settings = settings
+        ledger.watch.move(after.asset, policy[after.asset], max(row.carried_cycles + was - now, 0))
     log.amend(ledger.db, ledger.id, settings, after.asset)
 
 
-def _retract(ledger: Ledger, retraction: Retraction) -> bool:
-    field = "sequence" if retraction.event_id is None else "event_id"
-    identity = fingerprint(ledger.id, retraction.event_id or "", "")
-    target = log.event(ledger.db, ledger.id, retraction.sequence, identity)
-    if target is None:
-        raise NotFound(field, "this component has no such event; look it up in the history")
-    if target.retracted_by is not None:
+def _retract(ledger: Ledger, retraction: Retraction, targets: Sequence[int]) -> bool:
+    if not (events := log.unretracted(ledger.db, ledger.id, targets)):
         return False
-    if target.kind == "retirement":
+    first, cycle = events[0], ledger.state.cycle
+    if first.kind == "retirement":
         ledger.retire(False)
-    elif target.kind == "counter_reset":
-        undone = next(each for each in ledger.resets if each.sequence == target.sequence)
+    elif first.kind == "counter_reset":
+        undone = next(each for each in ledger.resets if each.sequence == first.sequence)
         ledger.resets.remove(undone)
         _recount(ledger, undone.first, suspect=True)
-    elif target.cycle is None:
-        raise FieldError(field, "to undo it, send the event with a new id, or correct it again")
+    elif first.cycle is None:
+        cure = "to undo it, send the event with a new id, or correct it again"
+        raise FieldError(retraction.field, cure)
     else:
-        load = Load.model_validate_json(target.load) if target.load else None
-        place = first_place(target.cycle, target.sequence, load)
-        ledger.slips.drop(lambda slip: slip.sequence == target.sequence)
-        ledger.replay(ledger.change(place, retracted=target.sequence))
-    log.retract(ledger.db, ledger.id, target.sequence, by=ledger.length + 1)
+        retractions.take_out(ledger, events)
+    if retraction.from_cycle is not None:
+        ledger.remarks.append(retractions.remark(events, cycle, ledger.state.cycle))
+    log.retract(ledger.db, ledger.id, [each.sequence for each in events], by=ledger.length + 1)
     return True
 
 
@@ -132,4 +126,4 @@ def _recount(ledger: Ledger, first: int, suspect: bool = False) -> None:
         with suppress(Unfinished):
             ledger.rebuild()
     detail = f"{len(moved):,} stored event(s) changed their cycles. See the history."
-    ledger.remarks.append(Notice(code="recounted", detail=detail))
+    ledger.remarks.append(Notice(code=Code.RECOUNTED, detail=detail))

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple, Self, cast
 from striation.documents import FieldError, Notice
 from striation.fleet.keys import Key
 from striation.fleet.replies import ComponentEstimate
+from striation.store.log import Place
 from striation.tracking.events import Event
 
 
@@ -45,12 +46,18 @@ class Arrival:
     """The highest cycle that came before it in its batch, if that is above its own."""
     followed: bool = False
     """Whether a lower cycle came after it there."""
+    moment: float | None = None
+    """Its place within its cycle, once a ledger has seen it."""
 
     @classmethod
     def of(cls, component: str, event: Event, key: Key | None = None) -> Self:
         content = event.content()
         identity = fingerprint(component, event.id or "", "" if event.id else content)
         return cls(component, event, event, key, identity, fingerprint(content))
+
+    def place(self, sequence: int) -> Place:
+        assert self.moment is not None
+        return Place(self.event.cycle, self.moment, sequence)
 
     @property
     def verdict(self) -> Literal["stored", "duplicate", "refused"]:

@@ -4,23 +4,36 @@ import json
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import lru_cache, partial
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from pydantic import Field
 from sqlalchemy import Connection
 
 from striation.documents import Document, FieldError, Name
-from striation.fleet.board import rows
+from striation.fleet.assessment.curves import Curves
+from striation.fleet.assessment.part import Memory, Part
+from striation.fleet.assessment.policy import policies
+from striation.fleet.board.rows import Listing, restate
 from striation.fleet.errors import Conflict, NotFound
 from striation.fleet.fleet import Fleet
 from striation.fleet.replies import Additions, ComponentEstimate
+from striation.fleet.slips import Slips
 from striation.store import log
 from striation.store.tables import components
 from striation.tracking.engine import Engine, Progress
 from striation.tracking.model import Component
+from striation.tracking.state import Dates
 
 PART = 200
-Start = Callable[[Component], tuple[str, ComponentEstimate]]
+
+
+class Started(NamedTuple):
+    state: str
+    estimate: ComponentEstimate
+    curves: Curves
+
+
+Start = Callable[[Component], Started]
 
 
 class NewComponent(Component):
@@ -68,11 +81,11 @@ def _engine(fleet: Fleet, component: Component) -> Engine:
         raise FieldError("model", error.message) from None
 
 
-def _start(fleet: Fleet, component: Component) -> tuple[str, ComponentEstimate]:
+def _start(fleet: Fleet, component: Component) -> Started:
     state = (engine := _engine(fleet, component)).start()
-    return state.model_dump_json(), engine.estimate(
-        Progress(state), ComponentEstimate, component=""
-    )
+    estimate = engine.estimate(Progress(state), ComponentEstimate, component="")
+    curves = Curves(estimate, Slips(), lambda: (engine, state))
+    return Started(state.model_dump_json(), estimate, curves)
 
 
 def _add(fleet: Fleet, wanted: Mapping[str, Component], start: Start) -> int:
@@ -81,23 +94,25 @@ def _add(fleet: Fleet, wanted: Mapping[str, Component], start: Start) -> int:
     # Alone, so that they cannot slip past a change of thresholds.
     with fleet.database.writing(alone=True) as db:
         found = {row.id: row for row in log.find(db, list(wanted))}
-        fresh = []
+        fresh, policy = [], policies(db, {each.asset for each in wanted.values()})
         for id, component in wanted.items():
             if id in found:
                 _check_repeat(db, found[id], component)
                 continue
-            state, estimate = begun[id][0], begun[id][1].model_copy(update={"component": id})
+            state, estimate, curves = begun[id]
+            estimate = estimate.model_copy(update={"component": id})
             names = {"model": component.model, "asset": component.asset}
             fresh.append(
                 {"id": id, **names, "retired": False, "events": 0, "created_at": now}
                 | {"settings": component.model_dump_json(), "state": state}
                 | {"estimate": estimate.model_dump_json()}
             )
-            times = {"as_of": now, "read_at": now}
-            listed.append({"component": id, **names, **rows.figures(estimate), **times, **rows.NEW})
+            listed.append(listing := Listing(component.asset, None, Memory()))
+            listing.other_columns = {"model": component.model, "rebuild_at": None}
+            listing.assess(Part(estimate, Dates(now, now, {}), curves), policy[component.asset])
         if fresh:
             db.execute(components.insert(), fresh)
-        rows.restate(fleet, db, listed)
+        restate(db, listed)
     return len(listed)
 
 

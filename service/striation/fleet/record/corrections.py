@@ -5,24 +5,56 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, TypeAdapter, model_validator
 
 from striation.documents import Count, Document, FieldError, Moment, Name, Text
-from striation.tracking.events import Event, Recalibration, Repair, Replacement, Start
+from striation.sensing.gauge import SourceName
+from striation.tracking.events import (
+    Event,
+    NewLife,
+    Recalibration,
+    Repair,
+    Replacement,
+    SourceRemoval,
+    SourceWork,
+    Start,
+    is_an_inspection,
+)
 
 
 class Retraction(Document):
-    """Rebuild the state without an event. The event stays on record."""
+    """Rebuild the state without an event, or without a source's readings. They stay on record."""
 
     kind: Literal["retraction"] = "retraction"
     event_id: Text | None = None
     """The `id` that its sender gave it."""
     sequence: Count | None = None
     """Or its place in the history."""
+    source: SourceName | None = None
+    """Or the gauge, sensor or method whose readings to retract; by default, the unnamed gauge."""
+    from_cycle: Count | None = None
+    to_cycle: Count | None = None
+    """The running totals of the first and the last of those readings."""
     reason: Text
 
     @model_validator(mode="after")
-    def _names_one_event(self) -> Self:
-        if (self.event_id is None) == (self.sequence is None):
-            raise FieldError("event_id", "name the event by either event_id or sequence")
+    def _names_its_events(self) -> Self:
+        ranged = (self.source, self.from_cycle, self.to_cycle) != (None, None, None)
+        if [self.event_id is not None, self.sequence is not None, ranged].count(True) != 1:
+            cure = (
+                "name either an event_id, or a sequence, or a source with from_cycle and to_cycle"
+            )
+            raise FieldError("event_id", cure)
+        if not ranged:
+            return self
+        if self.from_cycle is None or self.to_cycle is None:
+            missing = "from_cycle" if self.from_cycle is None else "to_cycle"
+            raise FieldError(missing, "give both ends of the range of cycles")
+        if self.to_cycle < self.from_cycle:
+            raise FieldError("to_cycle", "must be at least from_cycle")
         return self
+
+    @property
+    def field(self) -> str:
+        """The one that names a single event."""
+        return "sequence" if self.event_id is None else "event_id"
 
 
 class ModelChange(Document):
@@ -83,7 +115,7 @@ class CounterReset(Document):
 
 Amendment = Retraction | ModelChange | Retirement | Move | StartChange | CounterReset
 Correction = Annotated[
-    Recalibration | Repair | Replacement | Amendment, Field(discriminator="kind")
+    Recalibration | SourceRemoval | Repair | Replacement | Amendment, Field(discriminator="kind")
 ]
 Logged = Annotated[Event | Amendment, Field(discriminator="kind")]
 
@@ -91,6 +123,4 @@ EVENT: TypeAdapter[Event] = TypeAdapter(Annotated[Event, Field(discriminator="ki
 
 
 def is_by_hand(event: Event) -> bool:
-    return isinstance(event, Recalibration | Repair | Replacement) or getattr(
-        event, "inspection", False
-    )
+    return isinstance(event, SourceWork | NewLife) or is_an_inspection(event)

@@ -71,7 +71,7 @@ def history(
                 cycle=row.cycle,
                 replaced=row.replaced and json.loads(row.replaced),
                 retracted_by=row.retracted_by,
-                estimate=json.loads(row.estimate),
+                estimate=ComponentEstimate.of_any_release(row.estimate),
             )
             for row in db.execute(query)
         ]

@@ -8,13 +8,13 @@ from itertools import groupby
 
 from sqlalchemy import Connection
 
-from striation.documents import Notice
+from striation.documents import Code, Notice
 from striation.fleet.errors import Conflict, no_component
 from striation.fleet.fleet import Fleet
 from striation.fleet.keys import Key, forbidden
-from striation.fleet.record import amendments
+from striation.fleet.record import amendments, retractions
 from striation.fleet.record.arrivals import Arrival, Reply, fingerprint, note_their_order
-from striation.fleet.record.corrections import Amendment
+from striation.fleet.record.corrections import Amendment, Retraction
 from striation.fleet.record.ledger import Ledger, Unfinished
 from striation.fleet.record.rebuilding import rebuild
 from striation.fleet.record.replay import Replay
@@ -29,7 +29,8 @@ PART = 500
 LOCK_WAITERS = 6
 
 RETRACTED = Notice(
-    code="retracted", detail="This event was retracted. To use it after all, send it with a new id."
+    code=Code.RETRACTED,
+    detail="This event was retracted. To use it after all, send it with a new id.",
 )
 
 
@@ -74,10 +75,14 @@ def _after_its_lock(fleet: Fleet, arrivals: Sequence[Arrival], _: Replay | None)
 def amend(fleet: Fleet, id: str, amendment: Amendment, key: Key | None = None) -> ComponentEstimate:
     def attempt(begun: Replay | None) -> Ledger:
         with ledgers(fleet, [id], begun) as (_, opened):
-            amendments.amend(opened[id], amendment, key)
+            amendments.amend(opened[id], amendment, key, targets)
         return opened[id]
 
     fleet.find(id)
+    with fleet.database.reading() as db:
+        targets = (
+            retractions.targets(db, id, amendment) if isinstance(amendment, Retraction) else []
+        )
     ledger = patiently(fleet, (id, amendment), attempt)
     estimate = rebuild(fleet, id) if ledger.waiting and ledger.remarks else ledger.estimate
     return estimate.warned(*ledger.remarks, *estimate.warnings)

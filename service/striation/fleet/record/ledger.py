@@ -1,37 +1,46 @@
 """One locked component within a transaction: its log, and the state that follows from it.
 
-The state is always that of the standing events in the order of (cycle, arrival). An event that
+The state is always that of the standing events in the order of their `Place`. An event that
 changes the past is handled by a replay. If that takes too long, the ledger changes nothing.
 """
 
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from functools import cached_property
 from typing import Any
 
 from sqlalchemy import Connection
 
-from striation.documents import FieldError, Notice
+from striation.documents import Code, FieldError, Notice
+from striation.fleet.assessment.part import dates_of
+from striation.fleet.assessment.policy import Policy
 from striation.fleet.fleet import WAITING, Fleet, standing_estimate
 from striation.fleet.keys import Key
 from striation.fleet.record import counters
 from striation.fleet.record.arrivals import Arrival, Reply
 from striation.fleet.record.corrections import Amendment, is_by_hand
+from striation.fleet.record.dates import date_of, dated, moment_of
 from striation.fleet.record.replay import BEGINNING, UNNUMBERED, Change, Replay, first_place
-from striation.fleet.record.scrutiny import Scrutiny, Shown, date_of, date_warnings
+from striation.fleet.record.scrutiny import Scrutiny, Shown, date_warnings
+from striation.fleet.record.watch import Watch
 from striation.fleet.replies import ComponentEstimate
 from striation.fleet.slips import Slips
 from striation.store import checkpoints, log
 from striation.store.checkpoints import Checkpoint
-from striation.store.log import Record
-from striation.tracking.engine import Progress
+from striation.store.log import Place, Record
+from striation.tracking.engine import Engine, Progress
 from striation.tracking.events import Event
 from striation.tracking.state import State
 
 # A replay of more events than this is not even begun inside the write lock.
 BRIEF = 100
-RETIRED = Notice(code="retired", detail="This component is retired, and is off the fleet list.")
+FOUND_LATE = Notice(
+    code=Code.CRACK_FOUND,
+    detail="With this change to its past, the log shows a crack where none was known. It is now "
+    "tracked.",
+)
+RETIRED = Notice(code=Code.RETIRED, detail="This component is retired, and is off the fleet list.")
 
 
 class Unfinished(Exception):
@@ -47,6 +56,7 @@ class Ledger:
         fleet: Fleet,
         db: Connection,
         row: Record,
+        policy: Policy,
         overdue: Callable[[], bool],
         begun: Replay | None = None,
     ) -> None:
@@ -55,9 +65,10 @@ class Ledger:
         self.id, self.model, self.settings = row.id, row.model, row.settings
         self.retired, self.waiting = bool(row.retired), row.rebuild_at is not None
         self.state = State.model_validate_json(row.state)
+        if not self.state.dates:  # it is new, or from an earlier release
+            self.state = self.state.changed(dates=dates_of(row))
         self.resets, self.slips = counters.parse(row.resets), Slips.parse(row.slips)
-        self.read_at: float = row.read_at
-        self.replayed = self.by_hand = False
+        self.watch, self.replayed = Watch(row, policy, self.slips), False
         self.entries: list[dict[str, Any]] = []
         self.remarks: list[Notice] = []
         """For the reply alone."""
@@ -67,6 +78,10 @@ class Ledger:
     @cached_property
     def estimate(self) -> ComponentEstimate:
         return standing_estimate(self.row)
+
+    @property
+    def engine(self) -> Engine:
+        return self.fleet.engine(self.id, self.model, self.settings)
 
     @property
     def said(self) -> str:
@@ -83,117 +98,159 @@ class Ledger:
         where = self.length + 1, date_of(event, time.time()), self.state.cycle
         return counters.shifted(event, counters.shift(self.resets, event, *where))
 
-    def take(self, arrivals: Iterable[Arrival]) -> None:
+    def take(self, arrivals: Sequence[Arrival]) -> None:
         """Settle the outcome of each, or leave it for another ledger. The late share a replay."""
-        ordered = sorted(arrivals, key=lambda arrival: arrival.event.cycle)
+        self._give_moments(arrivals)
+        ordered = sorted(arrivals, key=lambda arrival: arrival.place(UNNUMBERED))
         late = self._late(ordered)
         if self.begun and set(self.begun.change.late) <= set(late):
             late = list(self.begun.change.late)  # the rest must not undo the work done
         if late:
-            places = (first_place(each.event.cycle, UNNUMBERED, each.event.load) for each in late)
+            places = (first_place(each.place(UNNUMBERED), each.event.load) for each in late)
             self.replay(self.change(min(places), late=tuple(late)))
+            self._assess(by_hand=any(is_by_hand(each.event) for each in late))
         if self._late(rest := [each for each in ordered if each.outcome is None]):
             return
-        engine = self.fleet.engine(self.id, self.model, self.settings)
         for arrival in rest:
-            try:
-                progress = engine.advance(self.state, arrival.event)
-            except FieldError as error:
-                arrival.outcome = error
-                continue
-            state, shown = progress.state, arrival.overtaken_by and Shown.of(engine, progress)
-            where = self.length + 1, self.state.cycle
-            self._scrutiny.newest(arrival, *where, progress.looked, shown or None)
-            if progress.looked:
-                date, again = (
-                    date_of(arrival.event, time.time()),
-                    state.read_cycle == self.state.read_cycle,
-                )
-                self.read_at = max(date, self.read_at) if again else date
-            self._move(progress)
-            self._accept(arrival, self.estimate)
-            if state.position % checkpoints.EVERY == 0 and not self.waiting:
-                saved = Checkpoint(
-                    state.cycle, self.length, state.position, state.model_dump_json()
-                )
-                self.checkpoints.append(saved)
+            self._append(arrival)
         if self.slips and any(each.followed for each in ordered):
             self.slips.drop_borne_out(self.state.cycle, self.estimate)
 
+    def _append(self, arrival: Arrival) -> None:
+        engine, event, place = self.engine, arrival.event, arrival.place(self.length + 1)
+        try:
+            progress = engine.advance(self.state, event)
+        except FieldError as error:
+            arrival.outcome = error
+            return
+        progress = dated(self.state, progress, event, date_of(event, time.time()), place.moment)
+        shown = Shown.of(engine, progress) if arrival.overtaken_by else None
+        self._scrutiny.newest(arrival, place.sequence, self.state.cycle, progress.looked, shown)
+        self._move(progress)
+        self._accept(arrival, self.estimate)
+        self._assess(by_hand=is_by_hand(event))
+        if (position := self.state.position) % checkpoints.EVERY == 0 and not self.waiting:
+            self.checkpoints.append(Checkpoint(*place, position, self.state.model_dump_json()))
+
     def note(self, amendment: Amendment, key: Key | None, replaced: str | None) -> None:
         """Put on record what has just been done."""
-        self.by_hand = True
         self._log(amendment, self.estimate.model_dump_json(), key, replaced=replaced)
+        self._assess(by_hand=True)
 
     def rebuild(self) -> None:
         if self.waiting:
             self.replay(self.change(BEGINNING))
+            self._assess()
+
+    @property
+    def _end(self) -> Place:
+        assert self.state.dates
+        if self.waiting:  # its state may be from before events had moments
+            moment = log.last_moment(self.db, self.id, self.state.cycle)
+            return Place(self.state.cycle, moment, self.length)
+        return Place(self.state.cycle, self.state.dates.moment, self.length)
+
+    def _give_moments(self, arrivals: Sequence[Arrival]) -> None:
+        """They are in the order of arrival. One that a replay has begun with keeps its moment."""
+        end, now = self._end, time.time()
+        latest = {end.cycle: end.moment}
+        for each in arrivals:
+            if (cycle := each.event.cycle) not in latest:
+                latest[cycle] = log.last_moment(self.db, self.id, cycle) if cycle < end.cycle else 0
+            if each.moment is None:
+                each.moment = moment_of(each.event, now, latest[cycle])
+            latest[cycle] = max(latest[cycle], each.moment)
 
     def _late(self, ordered: list[Arrival]) -> list[Arrival]:
         """Up to the last event that, or whose load, reaches back before the one ahead of it."""
-        count, cycle = 0, self.state.cycle
+        count, end = 0, self._end
         for number, arrival in enumerate(ordered, 1):
-            if first_place(arrival.event.cycle, 1, arrival.event.load) <= (cycle, 0):
+            place = arrival.place(UNNUMBERED)
+            if first_place(place, arrival.event.load) < end:
                 count = number
-            cycle = max(cycle, arrival.event.cycle)
+            end = max(end, place)
         return ordered[:count]
 
-    def change(self, place: log.Place, **what: Any) -> Change:
+    def change(self, place: Place, **what: Any) -> Change:
         """While it waits to be rebuilt, none of its past can be reused."""
         return Change(self.model, self.settings, BEGINNING if self.waiting else place, **what)
 
     def replay(self, change: Change) -> None:
+        replay, before, end = self._finished(change), self.state, self._end
+        corrects_the_start = change.settings != self.settings
+        self.model, self.settings = change.model, change.settings
+        self.replayed, self.waiting = True, False
+        self._move(replay.newest)
+        found = [] if corrects_the_start else _found_late(before, self.estimate)
+        sequences = self._accept_late(replay, end, found)
+        if found and not self.watch.has_raised(Code.CRACK_FOUND):
+            estimate = self.estimate.warned(*self.estimate.warnings, *found)
+            self.watch.assess(self.engine, self.state, estimate)
+        checkpoints.drop_after(self.db, self.id, replay.marks[0].place)
+        self.checkpoints = replay.checkpoints(sequences)
+
+    def _finished(self, change: Change) -> Replay:
         replay = self.begun
         if not replay or replay.change != change:
             engine = self.fleet.engine(self.id, change.model, change.settings)
-            replay = Replay(self.id, engine, change, self.length)
+            replay = Replay(self.row, engine, change, self.length)
         replay.catch_up(self.db, self.length)
         ahead = self.state.position - replay.newest.state.position
         if (ahead > BRIEF and replay is not self.begun) or not replay.run(
             lambda: nullcontext(self.db), self.overdue
         ):
             raise Unfinished(replay)
-        self.model, self.settings = change.model, change.settings
-        self.replayed, self.waiting = True, False
-        newest, sequences = self.state.cycle, {}
-        self._move(replay.newest)
-        for arrival in change.late:
+        return replay
+
+    def _accept_late(self, replay: Replay, end: Place, found: list[Notice]) -> dict[Arrival, int]:
+        """Gives their sequences. `end` was that of the log before them."""
+        newest, sequences = end.cycle, {}
+        for arrival in replay.change.late:
             arrival.outcome, event = replay.refusals.get(arrival), arrival.event
             if arrival.outcome:
                 continue
-            sequences[arrival], known = self.length + 1, list(self.slips)
-            shown, longest = replay.shown[arrival], self.estimate.crack_mm.p95
+            sequence = sequences[arrival] = self.length + 1
+            progress, shown, known = replay.progress[arrival], replay.shown[arrival], [*self.slips]
             if event.cycle < newest:
-                self._scrutiny.late(arrival, sequences[arrival], shown, longest)
+                self._scrutiny.late(arrival, sequence, shown, self.estimate.crack_mm.p95)
             else:
-                self._scrutiny.newest(
-                    arrival, sequences[arrival], newest, arrival in replay.looks, shown
-                )
+                self._scrutiny.newest(arrival, sequence, newest, progress.looked, shown)
                 newest = event.cycle
             if self.slips != known:
                 self._move(replay.newest)
             lasting = [each for each in self.estimate.warnings if each not in replay.newest.notices]
-            own = replay.notices[arrival]
-            self._accept(arrival, self.estimate.warned(*own, *replay.unusable, *lasting))
-        checkpoints.drop_after(self.db, self.id, replay.marks[0].place)
-        self.checkpoints = replay.checkpoints(sequences)
+            own = *replay.notices[arrival], *replay.unusable, *found
+            self._accept(arrival, self.estimate.warned(*own, *lasting))
+            # It shares this replay only for another's sake. Alone, it would have been the newest.
+            if arrival.place(sequence) > end and progress is not replay.newest:
+                estimate = self._estimate_of(progress)
+                self.watch.assess(self.engine, progress.state, estimate, is_by_hand(event))
+        return sequences
 
     def _move(self, progress: Progress) -> None:
-        self.state, engine = progress.state, self.fleet.engine(self.id, self.model, self.settings)
-        self.estimate = engine.estimate(progress, ComponentEstimate, component=self.id)
+        self.state, self.estimate = progress.state, self._estimate_of(progress)
+
+    def _estimate_of(self, progress: Progress) -> ComponentEstimate:
+        estimate = self.engine.estimate(progress, ComponentEstimate, component=self.id)
         if self.slips:
-            self.estimate = self.slips.applied(engine, self.state, self.estimate)
-        if standing := [RETIRED] * self.retired + [WAITING] * self.waiting:
-            self.estimate = self.estimate.warned(*self.estimate.warnings, *standing)
+            estimate = self.slips.applied(self.engine, progress.state, estimate)
+        if self.retired:
+            estimate = estimate.warned(*estimate.warnings, RETIRED)
+        return estimate.warned(*estimate.warnings, WAITING) if self.waiting else estimate
+
+    def _assess(self, by_hand: bool = False) -> None:
+        self.watch.assess(self.engine, self.state, self.estimate, by_hand)
 
     def retire(self, retired: bool) -> None:
         others = [each for each in self.estimate.warnings if each.code != RETIRED.code]
-        self.retired, self.estimate = retired, self.estimate.warned(*others, *[RETIRED] * retired)
+        self.retired = retired
+        self.estimate = (
+            self.estimate.warned(*others, RETIRED) if retired else self.estimate.warned(*others)
+        )
 
     def _accept(self, arrival: Arrival, estimate: ComponentEstimate) -> None:
         if own := date_warnings(arrival.event):
             estimate = estimate.warned(*own, *estimate.warnings)
-        self.by_hand |= is_by_hand(arrival.event)
         arrival.outcome = Reply.of(estimate)
         self._log(arrival.sent, arrival.outcome.json, arrival.key, arrival)
 
@@ -213,6 +270,7 @@ class Ledger:
                 "sequence": self.length + 1,
                 "kind": event.kind,
                 "cycle": arrival and arrival.event.cycle,
+                "moment": arrival.moment if arrival else 0,
                 "load": load and load.model_dump_json(exclude_none=True),
                 "identity": arrival and arrival.identity,
                 "digest": arrival and arrival.digest,
@@ -224,3 +282,11 @@ class Ledger:
                 "replaced": replaced,
             }
         )
+
+
+def _found_late(before: State, estimate: ComponentEstimate) -> list[Notice]:
+    """The warning for a crack that a replay has brought to light, if the estimate has none."""
+    same_life = before.life_start_cycle == estimate.life_start_cycle
+    warned = any(each.code == Code.CRACK_FOUND for each in estimate.warnings)
+    is_new = before.uncracked and estimate.crack_known and same_life
+    return [FOUND_LATE] if is_new and not warned else []

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection
 
-from striation.documents import Notice
-from striation.fleet.board.policy import DAY_S, policy_of
+from striation.documents import Code, Notice
+from striation.fleet.assessment.policy import DAY_S, policy_of
 from striation.fleet.record.arrivals import Arrival
+from striation.fleet.record.dates import date_of
 from striation.fleet.slips import Slip, Slips
 from striation.store import log
 from striation.store.log import Record
@@ -24,7 +25,7 @@ PACE = 4
 RECENT = 20
 
 FUTURE = Notice(
-    code="future_date",
+    code=Code.FUTURE_DATE,
     detail="This event's measured_at is in the future, so its time of arrival is used. Check the "
     "sender's clock and its time zone.",
 )
@@ -45,10 +46,6 @@ class Shown(NamedTuple):
         return cls(
             engine.shortest_mm(progress), sizing.crack_mm, engine.usual_life(sizing.crack_mm)
         )
-
-
-def date_of(event: Event, now: float) -> float:
-    return min(now, event.measured_at.timestamp()) if event.measured_at else now
 
 
 def date_warnings(event: Event) -> list[Notice]:

@@ -10,7 +10,8 @@ from weakref import WeakValueDictionary
 
 from sqlalchemy import Connection
 
-from striation.fleet.board import rows
+from striation.fleet.assessment.policy import policies
+from striation.fleet.board.rows import restate
 from striation.fleet.fleet import Fleet
 from striation.fleet.record.ledger import Ledger, Unfinished
 from striation.fleet.record.replay import Replay
@@ -42,9 +43,12 @@ def ledgers(
     """
     with fleet.database.writing() as db:
         found = (log.lock if wait else log.lock_free)(db, ids)
+        policy = policies(db, {row.asset for row in found})
         deadline = time.monotonic() + HOLD_S
         opened = {
-            row.id: Ledger(fleet, db, row, lambda: time.monotonic() > deadline, begun)
+            row.id: Ledger(
+                fleet, db, row, policy[row.asset], lambda: time.monotonic() > deadline, begun
+            )
             for row in found
         }
         yield db, opened
@@ -90,25 +94,14 @@ def _save(fleet: Fleet, db: Connection, changed: list[Ledger]) -> None:
         for each in changed
     ]
     log.save(db, columns, [entry for each in changed for entry in each.entries])
-    listed = []
     for each in changed:
         checkpoints.add(db, each.id, each.checkpoints)
-        row = each.row
-        pull, information = fleet.engine(each.id, each.model, each.settings).pull(each.state)
-        appended_at = None if each.replayed else [entry["measured_at"] for entry in each.entries]
-        listed.append(
-            {"component": each.id, "asset": row.asset, "model": each.model, "status": row.status}
-            | {"rebuild_at": (row.rebuild_at or 0) if each.waiting else None}
-            # What a person has found or mended takes effect at once.
-            | {"alarms": row.alarms, "latches": "" if each.by_hand else row.latches}
-            | rows.figures(each.estimate)
+        pull, information = each.engine.pull(each.state)
+        each.watch.listing.other_columns = {
+            "model": each.model,
+            "rebuild_at": (each.row.rebuild_at or 0) if each.waiting else None,
             # A crack whose growth may be hidden must not speak for a slow fleet.
-            | {
-                "pull": max(pull, 0) if each.estimate.needs_attention else pull,
-                "information": information,
-            }
-            | rows.clock(
-                row, each.state, rows.times(db, row, each.state, appended_at, each.read_at)
-            )
-        )
-    rows.restate(fleet, db, listed)
+            "pull": max(pull, 0) if each.estimate.needs_attention else pull,
+            "information": information,
+        }
+    restate(db, [each.watch.listing for each in changed])

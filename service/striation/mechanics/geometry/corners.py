@@ -9,7 +9,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 from pydantic import Field
 
-from striation.documents import Array, Count, Length, Notice
+from striation.documents import Array, Code, Count, Length, Notice
 from striation.mechanics.geometry import newman_raju
 from striation.mechanics.geometry.base import Part
 from striation.mechanics.geometry.holes import BEARING, REMOTE, Hole, Lug
@@ -38,14 +38,14 @@ class AtAHole(PartThrough):
         yield from super().caveats()
         if self.width_correction == "newman_raju":
             yield Notice(
-                code="low_width_correction",
+                code=Code.LOW_WIDTH_CORRECTION,
                 detail="This width correction gives a shallow crack too little K in a lug or a "
                 "narrow strip. A law calibrated with it makes up for that in growth, but not in "
                 "fracture. Use the `full` correction, and calibrate again.",
             )
         if not 1 <= (ratio := self.diameter_mm / self.thickness_mm) <= 4:
             yield Notice(
-                code="outside_geometry_range",
+                code=Code.OUTSIDE_GEOMETRY_RANGE,
                 detail="The corner crack's equations were fitted for holes of 1 to 4 thicknesses "
                 f"across, and this one is {ratio:.2g}. They are extrapolated.",
             )

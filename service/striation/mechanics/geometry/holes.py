@@ -9,7 +9,7 @@ import scipy
 from numpy.polynomial.polynomial import polyval
 from pydantic import Field, model_validator
 
-from striation.documents import Array, Count, FieldError, Length, Notice
+from striation.documents import Array, Code, Count, FieldError, Length, Notice
 from striation.mechanics.geometry.base import Strip
 
 # The beta of one crack at a hole in an infinite plate, as polynomials in r / (r + a): under a
@@ -136,7 +136,7 @@ class Lug(Pierced):
     def caveats(self) -> Iterator[Notice]:
         if self.pin == "fitted":
             yield Notice(
-                code="fitted_pin",
+                code=Code.FITTED_PIN,
                 detail="The pin is taken as a perfect fit, which is the best case. Unless this law "
                 "was calibrated on such lugs, a loose pin can end the life several times sooner.",
             )

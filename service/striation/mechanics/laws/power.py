@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from striation.documents import Array, Document, FieldError, Notice, Real
+from striation.documents import Array, Code, Document, FieldError, Notice, Real
 from striation.mechanics.laws.base import LN10, Arresting, GrowthLaw
 
 Intensity = Annotated[Real, Field(ge=0, le=1e6)]
@@ -68,7 +68,7 @@ class Paris(PowerLaw):
         # A tenth more in R is worth about a sixth more growth in aluminium.
         if ratios.max() > usual.max() + 0.1:
             yield Notice(
-                code="stress_ratio_ignored",
+                code=Code.STRESS_RATIO_IGNORED,
                 detail="This load has a higher stress ratio than the model's, and so grows a crack "
                 "faster than the Paris law says. Use a law that allows for it, such as walker.",
             )
@@ -91,7 +91,7 @@ class Walker(Arresting, PowerLaw):
     def caveats(self, ratios: Array, usual: Array) -> Iterator[Notice]:
         if self.gamma_negative is None and ratios.min() < 0:
             yield Notice(
-                code="compression_ignored",
+                code=Code.COMPRESSION_IGNORED,
                 detail="The load goes into compression, which shortens real lives but counts for "
                 "nothing in this law. Give the law a gamma_negative.",
             )

@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
-from striation.documents import Array, Notice
+from striation.documents import Array, Code, Notice, needs_attention
 from striation.estimation.modes import ABSENT
 from striation.filters.interface import Belief
 from striation.prognosis.distribution import Life
@@ -43,7 +43,7 @@ from striation.tracking.uncracked.record import Uncracked
 REFUTED = 0.999
 
 FALSE_CRACK = Notice(
-    code="crack_cleared",
+    code=Code.CRACK_CLEARED,
     detail="The crack that gauges showed is probably not there, so the part has no crack known.",
 )
 
@@ -117,7 +117,7 @@ class KnownCrack:
                 start_mm=service.start_mm,
                 clear=progress.looked and survival.is_clear(rated, state.track.belief),
                 unconfirmed=service.unconfirmed and state.track.finding_mm is None,
-                found_cycle=service.found_cycle,
+                found_cycle=None if read.sizing.is_a_finding else service.found_cycle,
             )
         if isinstance(event, NoDetection):
             return survival.after_a_miss(self.physics, service, state.track, event)
@@ -132,11 +132,10 @@ class KnownCrack:
     def law_shown(self) -> tuple[Array, Array] | None:
         return None if self.state.service.unconfirmed else self.metal().moments()
 
-    def picture(self, under: Physics, crack: dict[str, float], clear: bool) -> Picture:
-        state, belief, found = self.state, self.states(UNSEEN), self._diagnosis()
-        whole = clear and not found.alarms and survival.counts(under, state)
+    def picture(self, under: Physics, crack: dict[str, float]) -> Picture:
+        state, belief = self.state, self.states(UNSEEN)
         lives = LifeSample(under, belief, survival.unseen_cycles(state))
-        rul, curve = _remaining_life(lives, HEADLINE, lives if whole else None)
+        rul, curve = _remaining_life(lives, HEADLINE, lives if self.is_whole() else None)
         if curve:  # the longest cracks are those that would have failed
             values, weights, parts = belief.project(under.reported[:1])
             mm, levels = lengths(under, self.log_a, values[0]), 1 - curve.levels(1 - LEVELS)
@@ -147,17 +146,17 @@ class KnownCrack:
                 saved = unaided.saved(under, saved.track, saved.checked_cycle)
             alone = unaided.remaining(under, saved, state.cycle)
             unchecked = state.cycle - saved.checked_cycle
-        return Picture(crack, rul, 0.0 if curve else None, alone, unchecked, found)
+        return Picture(crack, rul, 0.0 if curve else None, alone, unchecked)
 
-    def _diagnosis(self) -> health.Diagnosis:
+    @cached_property
+    def diagnosis(self) -> health.Diagnosis:
         found = health.diagnose(self.track, self.ahead.planned)
-        mismatch = health.mismatch(self.physics, self.track, self.log_a)
-        return found._replace(alarms=[*found.alarms, mismatch]) if mismatch else found
+        found = found._replace(warnings=[*standing(self.physics, self.state), *found.warnings])
+        return health.with_mismatch(found, self.physics, self.track, self.log_a)
 
     def is_whole(self) -> bool:
-        if not survival.counts(self.physics, self.state):
-            return False
-        return not (self._diagnosis().alarms or standing(self.physics, self.state))
+        in_doubt = needs_attention(self.diagnosis.warnings)
+        return survival.counts(self.physics, self.state) and not in_doubt
 
     def life(self, load: Load | None) -> Life:
         belief, unseen = self.states(UNSEEN), survival.unseen_cycles(self.state)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from striation.documents import Notice
+from striation.documents import Code, Notice
 from striation.estimation.gaussian_sum import GaussianSum
 from striation.mechanics.growth import LOG_A
 from striation.tracking.events import NoDetection
@@ -22,7 +22,7 @@ ASSUMED_MM = 2.0
 Z99 = 2.33
 
 OUTLIVED = Notice(
-    code="outlived",
+    code=Code.OUTLIVED,
     detail="The part has outlived its prediction, and inspections keep finding nothing. It now has "
     "no crack known, with a flaw that they could just have missed.",
 )

@@ -7,7 +7,7 @@ counts down, so the belief is left where it was until an event tells it somethin
 
 from typing import Any
 
-from striation.documents import Notice
+from striation.documents import Code, Notice
 from striation.estimation.modes import ABSENT
 from striation.prognosis.risk import Risk
 from striation.prognosis.samples import life_from_quantiles
@@ -26,10 +26,16 @@ from striation.tracking.step import filtered
 NOTICE = 0.2
 
 CHECK_DUE = Notice(
-    code="check_due",
+    code=Code.CHECK_DUE,
     detail="Without its gauges, this crack would be running short of life, and a gauge that fades "
-    "slowly looks just like a slow crack. Inspect the part, and post the finding as an inspection.",
+    "slowly looks just like a slow crack.",
 )
+# Readings without a name may be a person's, so they are not held to checks.
+UNNAMED_CHECK_DUE = Notice(
+    code=Code.CHECK_DUE,
+    detail="If these readings are a gauge's, it is time to check it by an inspection, since a slow "
+    "fade looks just like a slow crack. Name the gauge in `source` to have its checks planned.",
+).as_advice()
 
 
 def forked(track: Track) -> Track:

@@ -10,6 +10,8 @@ from striation.tracking.events.maintenance import (
     Recalibration,
     Repair,
     Replacement,
+    SourceRemoval,
+    SourceWork,
 )
 from striation.tracking.events.occurrence import Reading
 from striation.tracking.events.reports import (
@@ -24,6 +26,7 @@ from striation.tracking.events.reports import (
 from striation.tracking.events.starts import InitialCrack, Start
 
 __all__ = [
+    "UNNAMED",
     "Baseline",
     "CrackLength",
     "DamageIndex",
@@ -38,11 +41,32 @@ __all__ = [
     "Recalibration",
     "Repair",
     "Replacement",
+    "SourceRemoval",
+    "SourceWork",
     "Start",
     "Usage",
     "Waveform",
+    "gauge_of",
+    "is_an_inspection",
 ]
 
 Report = CrackLength | DamageIndex | Baseline | Waveform | Material | NoDetection | Usage
-Event = Report | Recalibration | Repair | Replacement
+Event = Report | Recalibration | SourceRemoval | Repair | Replacement
 Measurement = Annotated[Report, Field(discriminator="kind")]
+
+UNNAMED = ""
+"""Stands for the name of the unnamed gauge, where None would mean no gauge at all."""
+
+
+def is_an_inspection(event: Event) -> bool:
+    return isinstance(event, NoDetection) or (isinstance(event, CrackLength) and event.inspection)
+
+
+def gauge_of(event: Event) -> str | None:
+    """The name of the gauge or the sensor, if this is a reading by one."""
+    match event:
+        case CrackLength(inspection=False):
+            return event.source or UNNAMED
+        case DamageIndex() | Waveform():
+            return event.sensor
+    return None

@@ -26,10 +26,19 @@ class Replacement(NewLife):
     kind: Literal["replacement"] = "replacement"
 
 
-class Recalibration(Occurrence):
-    """A gauge or a sensor was replaced or recalibrated, so what was learnt of it is void."""
-
-    kind: Literal["recalibration"] = "recalibration"
+class SourceWork(Occurrence):
     source: SourceName | None = None
     """The name of the gauge or the sensor. Leave it out for the unnamed source."""
     reason: Text | None = None
+
+
+class Recalibration(SourceWork):
+    """A gauge or a sensor was replaced or recalibrated, so what was learnt of it is void."""
+
+    kind: Literal["recalibration"] = "recalibration"
+
+
+class SourceRemoval(SourceWork):
+    """A gauge or a sensor is out of service. Its readings are neither expected nor used."""
+
+    kind: Literal["source_removal"] = "source_removal"

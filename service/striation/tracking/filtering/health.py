@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from striation.documents import Notice
+from striation.documents import Code, Notice
 from striation.documents.arrays import Mask
 from striation.estimation import modes
 from striation.estimation.gaussian_sum import GaussianSum
 from striation.estimation.modes import ABSENT, OVERRULED, SOUND
 from striation.tracking.filtering import safeguards, sources
 from striation.tracking.filtering.sizings import SHARP
-from striation.tracking.filtering.track import Source, Track
+from striation.tracking.filtering.track import Mismatch, Source, Track
 from striation.tracking.physics import Physics
 from striation.tracking.results.estimate import SourceHealth
 from striation.tracking.results.lifetimes import LifeSample
@@ -30,17 +30,27 @@ BORNE_OUT = 0.75
 NOISY = 3.0
 
 TOO_FAST = Notice(
-    code="model_mismatch",
+    code=Code.MODEL_MISMATCH,
     detail="The readings show faster growth than the model allows, so the life may be shorter than "
     "stated. Check the load and the model.",
 )
-TOO_SLOW = Notice(
-    code="model_mismatch",
-    detail="The readings show slower growth than the model allows. Either the crack has slowed, or "
-    "its growth is being hidden. Check it by another means.",
+CONFIRMED_FAST = Notice(
+    code=Code.MODEL_MISMATCH,
+    detail="An inspection has confirmed faster growth than the model allows, so the life may be "
+    "shorter than stated. If the model or its load is wrong, a change of model clears this too.",
+    action="repair",
 )
+TOO_SLOW = Notice(
+    code=Code.MODEL_MISMATCH,
+    detail="The readings show slower growth than the model allows. Either the crack has slowed, or "
+    "its growth is being hidden.",
+)
+CONFIRMED_SLOW = Notice(
+    code=Code.MODEL_MISMATCH,
+    detail="An inspection has confirmed slower growth than the model allows.",
+).as_advice()
 SLOWED = Notice(
-    code="slowed",
+    code=Code.SLOWED,
     detail="The crack seems slowed, as after an overload or near its threshold. That may end at "
     "any cycle, so the life takes no credit for it.",
 )
@@ -48,34 +58,34 @@ SLOWED = Notice(
 
 class Diagnosis(NamedTuple):
     sources: list[SourceHealth]
-    alarms: list[Notice]
-    """Warnings that need attention. They last until later readings clear them."""
-    advice: list[Notice]
+    warnings: list[Notice]
+    """They last until later events clear them."""
+    mismatch: Mismatch | None = None
 
 
 def diagnose(track: Track, ahead: Physics) -> Diagnosis:
     """What holds whether or not a crack is known. `ahead` is under the loads to come."""
     healths = [_health(track, number) for number in range(len(track.sources))]
-    alarms, advice = _longer_crack(track, ahead)
+    warnings = _longer_crack(track, ahead)
     for number, (source, health) in enumerate(zip(track.sources, healths, strict=True)):
-        alarms.extend(_faults(track, number, source))
-        alarms.extend(_ignored(ahead, track, source, health.noise_factor))
+        warnings.extend(_faults(track, number, source))
+        warnings.extend(_ignored(ahead, track, source, health.noise_factor))
         if track.belief.probability(_is_noisy(track.belief, number)) > LIKELY:
             detail = (
                 f"{source.title} is about {health.noise_factor:g} times as noisy as it says. "
                 "The estimate allows for that."
             )
-            advice.append(Notice(code="noisy_source", detail=detail))
+            warnings.append(Notice(code=Code.NOISY_SOURCE, detail=detail))
     if track.belief.probability(modes.SLOWED[track.belief.regimes]) > BORNE_OUT:
-        advice.append(SLOWED)
-    return Diagnosis(healths, alarms, advice)
+        warnings.append(SLOWED)
+    return Diagnosis(healths, warnings)
 
 
-def _longer_crack(track: Track, ahead: Physics) -> tuple[list[Notice], list[Notice]]:
-    """The alarms and the advice about outliers that may show a much longer crack."""
+def _longer_crack(track: Track, ahead: Physics) -> list[Notice]:
+    """The warning about outliers that may show a much longer crack, if there are any."""
     suspects = suspected(track.belief)
     if (chance := track.belief.probability(suspects)) < UNEXPLAINED:
-        return [], []
+        return []
     feared = track.belief.only(suspects)
     jumped = feared.only(~modes.FASTER[feared.regimes])
     lives = LifeSample(ahead, (jumped if len(jumped.weights) else feared).cracks())
@@ -85,8 +95,8 @@ def _longer_crack(track: Track, ahead: Physics) -> tuple[list[Notice], list[Noti
         f"that the crack is much longer: about {feared.heaviest_mm():.3g} mm."
     )
     if safeguards.lone_spike_can_wait(track.spike, track.cycle, safe_cycles):
-        return [], [_unexplained(f"{detail} The next readings will settle it in time.")]
-    return [_unexplained(f"{detail} Inspect the part.")], []
+        return [_unexplained(f"{detail} The next readings will settle it in time.").as_advice()]
+    return [_unexplained(detail)]
 
 
 def suspected(belief: GaussianSum) -> Mask:
@@ -99,10 +109,25 @@ def suspected(belief: GaussianSum) -> Mask:
     return np.asarray(rivals & longer & (belief.regimes != ABSENT))
 
 
-def mismatch(physics: Physics, track: Track, log_a: float) -> Notice | None:
-    """Whether a known crack, as its sources show it, has left its model."""
+def with_mismatch(found: Diagnosis, physics: Physics, track: Track, log_a: float) -> Diagnosis:
+    """For a known crack, which may have left its model."""
+    if not (mismatch := _mismatch(physics, track, log_a)):
+        return found
+    confirmed = mismatch == track.confirmed_mismatch
+    hiding = [each for each in found.sources if each.probability_hides_growth > EVEN]
+    if mismatch == "too_fast":
+        warning = CONFIRMED_FAST if confirmed else TOO_FAST
+    elif hiding:  # the crack may be as the model says, so there is nothing to confirm
+        warning = TOO_SLOW.cleared_by("service_source", hiding[0].name)
+        return found._replace(warnings=[*found.warnings, warning])
+    else:
+        warning = CONFIRMED_SLOW if confirmed else TOO_SLOW
+    return Diagnosis(found.sources, [*found.warnings, warning], mismatch)
+
+
+def _mismatch(physics: Physics, track: Track, log_a: float) -> Mismatch | None:
     if safeguards.strings_of_jumps_are_a_mismatch(track):
-        return TOO_FAST
+        return "too_fast"
     if not track.abnormal:
         return None
     belief = track.belief
@@ -112,7 +137,7 @@ def mismatch(physics: Physics, track: Track, log_a: float) -> Notice | None:
         return None  # a source reads high, and has its own warning
     stalled = belief.probability(hidden | (modes.PACE[belief.regimes] == 0)) > EVEN
     faster = belief.probability(physics.oddness(belief.means, log_a) > 0) > EVEN
-    return TOO_FAST if faster and not stalled else TOO_SLOW
+    return "too_fast" if faster and not stalled else "too_slow"
 
 
 def _health(track: Track, number: int) -> SourceHealth:
@@ -134,6 +159,7 @@ def _health(track: Track, number: int) -> SourceHealth:
         probability_hides_growth=hides,
         noise_factor=sources.noise_factor(belief, number),
         last_cycle=source.cycle,
+        checked=source.checked and source.kind != "inspection",
     )
 
 
@@ -143,8 +169,10 @@ def _ignored(physics: Physics, track: Track, source: Source, noise_factor: float
     if not safeguards.no_source_is_ignored_for_long(source, noise_factor, blind):
         return []
     trouble = "jumps about" if noise_factor > NOISY else "keeps having its readings set aside"
-    detail = f"{source.title} {trouble}, and so could hide a crack. Check it, and inspect the part."
-    return [_unexplained(detail)]
+    warning = _unexplained(f"{source.title} {trouble}, and so could hide a crack.")
+    if source.kind == "inspection":
+        return [warning]
+    return [warning.cleared_by("service_source", source.name)]
 
 
 def _is_noisy(belief: GaussianSum, number: int) -> Mask:
@@ -155,19 +183,20 @@ def _faults(track: Track, number: int, source: Source) -> Iterator[Notice]:
     faults = track.belief.modes[:, modes.fault_column(number)]
     if source.stuck:
         yield Notice(
-            code="stuck_sensor",
+            code=Code.STUCK_SENSOR,
             detail=f"{source.title} has given one value {source.repeats} times while the crack "
             "should have grown. Its readings are not used until they change.",
+            source=source.name,
         )
     elif track.abnormal and (faulty := track.belief.probability(faults != SOUND)) > EVEN:
         hides = track.belief.probability(modes.HIDES_GROWTH[faults]) > faulty / 2
         yield Notice(
-            code="faulty_source",
+            code=Code.FAULTY_SOURCE,
             detail=f"{source.title} {'is hiding growth' if hides else 'reads too high'}, with "
-            f"probability {math.floor(100 * faulty)}%. Inspect the part. If you mend the "
-            f"{source.kind}, post a recalibration.",
+            f"probability {math.floor(100 * faulty)}%.",
+            source=source.name,
         )
 
 
 def _unexplained(detail: str) -> Notice:
-    return Notice(code="unexplained_reading", detail=detail)
+    return Notice(code=Code.UNEXPLAINED_READING, detail=detail)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from striation.documents import Notice
+from striation.documents import Code, Notice
 from striation.documents.arrays import Mask
 from striation.estimation import outliers
 from striation.estimation.filtering import Prediction, UpdateInfo, predict, update
@@ -220,7 +220,7 @@ def _notices(
         return []
     if governs:
         detail = "This inspection shows a much longer crack than expected. The estimate follows it."
-        return [Notice(code="jump", detail=detail)]
+        return [Notice(code=Code.JUMP, detail=detail)]
     before = prediction.prior.likeliest(HISTORY)
     sound = belief.probability((belief.modes[:, FAULTS] == SOUND).any(axis=1)) > 0.5
     if belief.likeliest(HISTORY) != before and sound and not belief.is_mostly(ABSENT):
@@ -229,13 +229,13 @@ def _notices(
         (new,), (sd,) = belief.leader().log_lengths()
         if abs(new - old) > sd:
             detail = f"The readings show a much {_longer(new - old)} crack than expected. "
-            return [Notice(code="jump", detail=f"{detail}The estimate follows them.")]
+            return [Notice(code=Code.JUMP, detail=f"{detail}The estimate follows them.")]
     return [_outlier(info)] if info.outlier else []
 
 
 def _outlier(info: UpdateInfo) -> Notice:
     return Notice(
-        code="outlier",
+        code=Code.OUTLIER,
         detail=f"This reading shows a much {_longer(info.surprise)} crack than expected. It is "
         "stored, and weighed as a spike, a change in the crack, or a fault.",
     )
@@ -247,7 +247,7 @@ def _longer(excess: float) -> str:
 
 def _repeated(source: Source) -> Notice:
     return Notice(
-        code="repeated_reading",
+        code=Code.REPEATED_READING,
         detail=f"The same value has come {source.repeats} times, from a stuck sensor or a coarse "
         "one. It says nothing new, so it is stored but not used.",
     )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from striation.documents import Array, FieldError, Notice
+from striation.documents import Array, Code, FieldError, Notice
 from striation.estimation.modes import PACE, SOUND, fault_column
 from striation.estimation.priors import PRIORS
 from striation.mechanics.growth import grow
@@ -25,7 +25,7 @@ SHARP = 0.1
 A50_SDS, A90_SDS = 1.18, 2.15
 
 SHIFTED = Notice(
-    code="waveform_shifted",
+    code=Code.WAVEFORM_SHIFTED,
     detail="This wave has only moved: a delay, a gain or an offset explains nearly all of its "
     "change. No jump is believed from it. Check the trigger and the temperature, or let the sensor "
     "compensate.",
@@ -170,7 +170,7 @@ def _compared(
             f"Sensor {wave.sensor} has no baseline in this life. The waveform is stored, and will "
             "be used once a baseline is posted for an earlier cycle."
         )
-        return Interpreted(None, [Notice(code="no_baseline", detail=detail)])
+        return Interpreted(None, [Notice(code=Code.NO_BASELINE, detail=detail)])
     index = baseline.damage_index(wave.samples, wave.sample_rate_hz, response.sensor.compensate)
     found = _indexed(track, interval, response, index)._replace(damage_index=index)
     if index <= response.sensor.sd or not baseline.has_only_moved(wave.samples, index):

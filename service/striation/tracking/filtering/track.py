@@ -12,6 +12,7 @@ from striation.estimation.model import Measurement, SwitchingModel
 NEWEST = 0.1
 
 Kind = Literal["gauge", "sensor", "inspection"]
+Mismatch = Literal["too_fast", "too_slow"]
 
 
 class Source(NamedTuple):
@@ -42,6 +43,8 @@ class Source(NamedTuple):
     showed_a_false_crack: bool = False
     shape_sd_mm: float = 0.0
     """If its latest reading is a depth: the error that all depths share as lengths."""
+    checked: bool = False
+    """Whether it was under doubt already when a person last sized the crack."""
 
     def weighed(self, set_aside: bool) -> "Source":
         share = (1 - NEWEST) * self.share_set_aside
@@ -51,7 +54,9 @@ class Source(NamedTuple):
 
     @property
     def title(self) -> str:
-        return f"{self.kind.title()} {self.name}" if self.name else "The crack gauge"
+        if self.name:
+            return f"{self.kind.title()} {self.name}"
+        return "The method of inspection" if self.kind == "inspection" else "The crack gauge"
 
 
 class Spike(NamedTuple):
@@ -82,6 +87,8 @@ class Track(NamedTuple):
     spike: Spike | None = None
     abnormal: bool = False
     """Whether it is likely that a source is faulty, or that the crack has left its law."""
+    confirmed_mismatch: Mismatch | None = None
+    """How the crack had left its law when a person last sized it."""
 
     def number_of(self, kind: Kind, name: str | None) -> int | None:
         for number, source in enumerate(self.sources):

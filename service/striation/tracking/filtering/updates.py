@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from striation.documents import Array, Notice
+from striation.documents import Array, Code, Notice
 from striation.estimation.filtering import predict, update
 from striation.estimation.gaussian_sum import GaussianSum
 from striation.estimation.model import SEVERITY, Gap, Measurement, row_of
@@ -43,9 +43,9 @@ def reduced(track: Track, posterior: GaussianSum, interval: Interval) -> Track:
     fast = FASTER[belief.regimes] | emerging.any(axis=1)
     anything = belief.probability(doubtful | fast | (abs(oddness) > ODD_SDS))
     abnormal = belief.probability(doubtful) > PROBABLE or anything > CERTAIN
-    return track._replace(
-        belief=belief, abnormal=abnormal or (track.abnormal and anything > CLEARED)
-    )
+    if abnormal or (track.abnormal and anything > CLEARED):
+        return track._replace(belief=belief, abnormal=True)
+    return track._replace(belief=belief, abnormal=False, confirmed_mismatch=None)
 
 
 def aged(track: Track, interval: Interval) -> Track:
@@ -129,17 +129,18 @@ def _results(physics: Physics, coupon: Material, log_a: float) -> Sequence[Obser
 
 
 def _not_used(complaint: str) -> Notice:
-    return Notice(code="outlier", detail=f"{complaint} It is stored, but not used.")
+    return Notice(code=Code.OUTLIER, detail=f"{complaint} It is stored, but not used.")
 
 
-def recalibrated(track: Track, interval: Interval, name: str | None) -> Outcome:
+def without_source(track: Track, interval: Interval, name: str | None) -> Outcome:
+    """If it is read again, it starts afresh."""
     track = aged(track, interval)
     own = [
         n for n, each in enumerate(track.sources) if each.name == name and each.kind != "inspection"
     ]
     if not own:
-        detail = "No gauge or sensor of this name has been read, so nothing changed."
-        return Outcome(track, [Notice(code="unknown_source", detail=detail)])
+        detail = "No gauge or sensor of this name has been read. Check its spelling."
+        return Outcome(track, [Notice(code=Code.UNKNOWN_SOURCE, detail=detail)])
     track = sources.dismissed(track, own)
     return Outcome(reduced(track, track.belief, interval))
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from functools import cached_property
 
-from striation.documents import Notice
+from striation.documents import Code, Notice
 from striation.prognosis.risk import Risk
 from striation.tracking.loads.recent import HARSHER, RecentLoads
 from striation.tracking.physics import Physics
@@ -55,7 +55,7 @@ class Ahead:
 
     def above_model(self, log_a: float) -> Notice | None:
         detail = " ".join(self._differences(log_a))
-        return Notice(code="load_above_model", detail=detail) if detail else None
+        return Notice(code=Code.LOAD_ABOVE_MODEL, detail=detail) if detail else None
 
     def _differences(self, log_a: float) -> Iterator[str]:
         model, rated = self.model, self.rated

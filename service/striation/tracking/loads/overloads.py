@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from striation.documents import Array, Notice
+from striation.documents import Array, Code, Notice
 from striation.estimation.priors import PRIORS
 from striation.mechanics.growth import LOG_A, grow
 from striation.tracking.events import Load
@@ -53,12 +53,12 @@ def load_caveats(physics: Physics, load: Load) -> list[Notice]:
 def load_warnings(interval: Interval, load: Load) -> Iterator[Notice]:
     if not interval.cycles:
         detail = "No cycles have passed, so this load was not applied."
-        yield Notice(code="load_unused", detail=detail)
+        yield Notice(code=Code.LOAD_UNUSED, detail=detail)
         return
     yield from load_caveats(interval.physics, load)
     if (ratio := rate_ratio(interval)) > HARSHER:
         yield Notice(
-            code="load_above_model",
+            code=Code.LOAD_ABOVE_MODEL,
             detail=f"This load grows the crack {ratio:.3g} times as fast as the model's. From "
             "here on this life goes by the model's rate; ask for it under the load you expect.",
         )

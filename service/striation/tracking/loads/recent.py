@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from striation.documents import Notice
+from striation.documents import Code, Notice
 from striation.mechanics.growth import mean_curve
 from striation.mechanics.usage import UsageSpectrum
 from striation.tracking.events import Load
@@ -94,12 +94,13 @@ class RecentLoads(NamedTuple):
         if not (self.mild or self.ratio < IMPLAUSIBLE):
             return None
         share = max(1 - self.spared / self.unread if self.mild else self.ratio, 0)
-        return Notice(
-            code="load_below_model",
+        warning = Notice(
+            code=Code.LOAD_BELOW_MODEL,
             detail=f"Reported loads grow the crack {share:.0%} as fast as the model's. Check "
             "that they are in MPa, and that the strain gauge works. Until a reading bears "
             "them out, the status and the risk go by the model's loading.",
         )
+        return warning if self.suspect else warning.as_advice()
 
     def after_no_report(self, cycles: int) -> "RecentLoads | None":
         loads = self._replace(

@@ -6,17 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from striation.documents import Notice
+from striation.documents import Code, Notice
 from striation.mechanics.drive import ARRESTED
 from striation.mechanics.geometry import PartThrough
 from striation.tracking.physics import Physics
-from striation.tracking.slips.units import TOO_SLOW
 from striation.tracking.state import State
 
 # Below this, a crack has too little wake to close it, and may span only a few grains.
 SHORT_MM = 0.5
 SHORT_CRACK = Notice(
-    code="short_crack",
+    code=Code.SHORT_CRACK,
     detail=f"A crack under {SHORT_MM} mm is too short for long-crack data. Such cracks have failed "
     "five times sooner than those data say, so this life may be far too long. Calibrate on short "
     "cracks, or give a growth curve that allows for them.",
@@ -28,27 +27,27 @@ def cautions(
 ) -> Iterator[Notice]:
     critical = f"its critical length of {physics.critical_mm:.4g} mm"
     if life["p50"] < 1:
-        yield Notice(code="failed", detail=f"The crack has probably reached {critical}.")
+        yield Notice(code=Code.FAILED, detail=f"The crack has probably reached {critical}.")
     elif life["quantiles"][0]["cycles"] < 1:
         yield Notice(
-            code="may_have_failed", detail=f"The crack may already have reached {critical}."
+            code=Code.MAY_HAVE_FAILED, detail=f"The crack may already have reached {critical}."
         )
     if (beyond := life["probability_beyond_horizon"]) >= 0.01:
         yield Notice(
-            code="beyond_horizon",
+            code=Code.BEYOND_HORIZON,
             detail=f"With probability {beyond:.0%} the life is over "
             f"{physics.model.horizon_cycles:.3g} cycles. Such lives count as that many, so the "
             "mean is too low.",
         )
     if physics.mean_curve(math.log(median_mm + 1e-300))[0] < ARRESTED / 2:
         yield Notice(
-            code="below_threshold",
+            code=Code.BELOW_THRESHOLD,
             detail="The law says that this crack does not grow. Short cracks do grow below the "
             "threshold of long ones, so keep measuring it, and see the law's intrinsic_mm.",
         )
     elif median_mm <= physics.limits.near_threshold_mm:
         yield Notice(
-            code="near_threshold",
+            code=Code.NEAR_THRESHOLD,
             detail="With a higher threshold this crack would grow slowly, or not at all. The life "
             "assumes the lowest that is likely, so it may be far too short.",
         )
@@ -64,14 +63,16 @@ def cautions(
     yield from physics.caveats
     if median_mm <= physics.limits.extrapolated_mm:
         yield Notice(
-            code="outside_law_range",
+            code=Code.OUTSIDE_LAW_RANGE,
             detail="Part of this life is at a ΔK or a stress ratio beyond the growth law's data, "
             "where the rate is extrapolated.",
         )
-    ranges = [("outside_geometry_range", "geometry factor holds", physics.model.geometry.valid_mm)]
+    ranges = [
+        (Code.OUTSIDE_GEOMETRY_RANGE, "geometry factor holds", physics.model.geometry.valid_mm)
+    ]
     if shape:
         reach = shape.crack_mm[0], shape.crack_mm[-1]
-        ranges.append(("outside_calibration", "model was calibrated", reach))
+        ranges.append((Code.OUTSIDE_CALIBRATION, "model was calibrated", reach))
     for code, claim, (shortest, longest) in ranges:
         if median_mm < 0.95 * shortest or physics.critical_mm > 1.05 * longest:
             yield Notice(
@@ -82,24 +83,24 @@ def cautions(
 
 
 def standing(physics: Physics, state: State) -> list[Notice]:
-    """The warnings that need attention, apart from those of the filter."""
+    """The warnings that can need attention, apart from those of the filter."""
     found = []
     if state.overload_cycle is not None:
         detail = (
             f"At the peak of the load reported for cycle {state.overload_cycle:,}, the crack was "
             "already critical. Measure it directly."
         )
-        found.append(Notice(code="overload", detail=detail))
-    if physics.implausible == TOO_SLOW:
-        found.append(TOO_SLOW)
+        found.append(Notice(code=Code.OVERLOAD, detail=detail))
+    if physics.implausible:
+        found.append(physics.implausible)
     if state.uncracked and (start_mm := state.service.start_mm):
         detail = (
             f"This part was started with a crack of {start_mm:.3g} mm, which inspections do not "
             "find. Look by another method, and mend its start if there is none."
         )
-        found.append(Notice(code="unexplained_reading", detail=detail))
+        found.append(Notice(code=Code.UNEXPLAINED_READING, detail=detail, action="correct_record"))
     if state.odd_start:
         found.append(state.odd_start.warning())
-    if state.loads and state.loads.suspect and (mild := state.loads.below_model()):
+    if state.loads and (mild := state.loads.below_model()):
         found.append(mild)
     return found

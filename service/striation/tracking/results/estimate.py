@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field
 
-from striation.documents import Document, Notice
+from striation.documents import Document, Notice, needs_attention
 from striation.mechanics.criteria import Criterion
 from striation.mechanics.laws import Units
 from striation.prognosis.distribution import Distribution, Life
@@ -45,6 +45,8 @@ class SourceHealth(Document):
     noise_factor: float
     """Its true sd over the stated one, as learnt."""
     last_cycle: int
+    checked: bool = False
+    """Whether a person has sized the crack since this source fell under doubt."""
 
 
 class Estimate(Document):
@@ -71,6 +73,8 @@ class Estimate(Document):
     """By loads and inspections alone. It is null only in estimates from before it existed."""
     check_by_cycle: int | None = None
     """With named gauges or sensors: the running total at which that life's risk reaches 1 %."""
+    inspected_cycle: int | None = None
+    """That of the latest inspection in this life that sized the crack, or ruled a long one out."""
     sources: tuple[SourceHealth, ...] = ()
     """Gauges and sensors since they were recalibrated, and methods of inspection in this life."""
     needs_attention: bool
@@ -80,4 +84,12 @@ class Estimate(Document):
 
     def warned(self, *warnings: Notice) -> Self:
         """With these warnings, each once, in place of its own."""
-        return self.model_copy(update={"warnings": tuple(dict.fromkeys(warnings))})
+        warnings = tuple(dict.fromkeys(warnings))
+        changes = {"warnings": warnings, "needs_attention": needs_attention(warnings)}
+        return self.model_copy(update=changes)
+
+    @property
+    def safe_cycles(self) -> float:
+        """Until a 1 % risk, by the cautious life where that is the shorter."""
+        usual = self.rul_cycles.quantiles[0].cycles
+        return usual if self.cautious_cycles is None else min(usual, self.cautious_cycles)

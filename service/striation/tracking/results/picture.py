@@ -2,8 +2,6 @@
 
 from typing import Any, NamedTuple
 
-from striation.tracking.filtering.health import Diagnosis
-
 # Components as light as this make no difference to a percentile, though they do to a small risk.
 UNSEEN = 3e-4
 
@@ -16,4 +14,3 @@ class Picture(NamedTuple):
     unaided: dict[str, Any]
     unchecked: float | None
     """The cycles since the last inspection, if a gauge or a sensor has been read."""
-    diagnosis: Diagnosis

@@ -6,29 +6,28 @@ from typing import Any
 
 import numpy as np
 
-from striation.documents import Notice
+from striation.documents import Code, Notice, needs_attention
 from striation.prognosis.samples import describe
 from striation.tracking import depths
 from striation.tracking.belief import CrackBelief
 from striation.tracking.cracked import unaided
 from striation.tracking.physics import Physics
-from striation.tracking.results.cautions import cautions, standing
+from striation.tracking.results.cautions import cautions
 from striation.tracking.results.outlook import lengths
 from striation.tracking.results.picture import UNSEEN, Picture
-from striation.tracking.slips.units import TOO_SLOW
 
 OVERDUE = Notice(
-    code="overdue",
+    code=Code.OVERDUE,
     detail="Since the last look, the part has flown past a 1 % risk of failure. This life allows "
-    "for its being whole, but the status does not. Inspect the part.",
+    "for its being whole, but the status does not.",
 )
 CRACK_FOUND = Notice(
-    code="crack_found",
+    code=Code.CRACK_FOUND,
     detail="Readings show a crack where none was known, and it is now tracked. Confirm it by an "
     "inspection. If that finds nothing, recalibrate the source.",
 )
 FOUND_BY_INSPECTION = Notice(
-    code="crack_found",
+    code=Code.CRACK_FOUND,
     detail="An inspection has found a crack where none was known, and it is now tracked. Plan its "
     "repair, or its next inspection.",
 )
@@ -49,33 +48,31 @@ def summarise(
     law = physics.reported[1:]
     (var_c, shared), (_, var_m) = law.dot(belief.moments()[1]).dot(law.T).tolist()
     correlation = shared / math.sqrt(var_c * var_m) if min(var_c, var_m) > 1e-16 else 0.0
-    lasting, ahead = standing(physics, state), part.ahead
-    seen = planned = part.picture(ahead.rated, crack, not lasting)
+    ahead = part.ahead
+    seen = planned = part.picture(ahead.rated, crack)
     if ahead.planned is not ahead.rated:
-        planned = part.picture(ahead.planned, crack, not lasting)
+        planned = part.picture(ahead.planned, crack)
     rul, cautious, check_by = seen.life, seen.since_look, None
-    lasting += seen.diagnosis.alarms
-    advice = list(seen.diagnosis.advice)
+    lasting = list(part.diagnosis.warnings)
     if state.service.unconfirmed:
-        advice.append(CRACK_FOUND)
+        lasting.append(CRACK_FOUND)
     elif state.service.found_cycle == state.cycle:
-        advice.append(FOUND_BY_INSPECTION)
+        lasting.append(FOUND_BY_INSPECTION)
     if cautious == 0 and rul["quantiles"][0]["cycles"] >= 1:
-        advice.append(OVERDUE)
-    if physics.implausible and physics.implausible != TOO_SLOW:
-        advice.append(physics.implausible)
+        lasting.append(OVERDUE)
     if harsh := ahead.above_model(likeliest):
         notices = [each for each in notices if each.code != harsh.code]
-        advice.append(harsh)
-    if state.loads and not state.loads.suspect and (mild := state.loads.below_model()):
-        advice.append(mild)
+        lasting.append(harsh)
     if ahead.shortens_plans:
         cautious = max(_safe_cycles(planned) - ahead.spared_cycles, 0)
     if seen.unchecked is not None:
         safe = max(planned.unaided["quantiles"][0]["cycles"] - ahead.spared_cycles, 0)
         if unaided.is_due(seen.unchecked, safe):
-            advice.append(unaided.CHECK_DUE)
-        check_by = state.cycle + int(safe) if state.named else None
+            lasting.append(unaided.CHECK_DUE if state.named else unaided.UNNAMED_CHECK_DUE)
+        # A gauge that is known to be bad earns no credit, whether or not it has a name.
+        if state.named or any(each.action == "service_source" for each in lasting):
+            check_by = state.cycle + int(safe)
+    lasting += cautions(ahead.planned, seen.crack["p50"], rul, not state.uncracked)
     return {
         "cycle": state.cycle,
         "life_start_cycle": state.life_start_cycle,
@@ -95,14 +92,10 @@ def summarise(
         "cautious_cycles": cautious,
         "unaided_rul_cycles": seen.unaided,
         "check_by_cycle": check_by,
-        "sources": seen.diagnosis.sources,
-        "needs_attention": bool(lasting),
-        "warnings": (
-            *notices,
-            *lasting,
-            *advice,
-            *cautions(ahead.planned, seen.crack["p50"], rul, not state.uncracked),
-        ),
+        "inspected_cycle": state.inspected_cycle,
+        "sources": part.diagnosis.sources,
+        "needs_attention": needs_attention(lasting),
+        "warnings": (*notices, *lasting),
         "diagnostics": diagnostics,
     }
 

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from striation.documents import Notice
+from striation.documents import Code, Notice
 from striation.filters.interface import Belief
 from striation.mechanics.growth import LOG_A
 from striation.mechanics.laws import SCALES, GrowthCurve
@@ -19,13 +19,13 @@ ODDS = 4
 
 CURE = "Check its `units`: without them, C is in metres a cycle, with ΔK in MPa√m."
 TOO_SLOW = Notice(
-    code="implausible_model",
+    code=Code.IMPLAUSIBLE_MODEL,
     detail=f"This law grows a crack more slowly than any structural metal does. {CURE}",
 )
 TOO_FAST = Notice(
-    code="implausible_model",
+    code=Code.IMPLAUSIBLE_MODEL,
     detail=f"This law grows a crack faster than any structural metal does. {CURE}",
-)
+).as_advice()  # since it can only make the life too short
 
 
 def implausible(model: Model) -> Notice | None:
@@ -53,7 +53,7 @@ class OddStart(NamedTuple):
 
     def warning(self) -> Notice:
         return Notice(
-            code="implausible_reading",
+            code=Code.IMPLAUSIBLE_READING,
             detail=f"The first reading, {self.value:.3g} mm, is far below the initial length, and "
             "would fit it as inches. If so, retract it and those like it. If not, mend the initial "
             "length, or confirm the crack by another method.",

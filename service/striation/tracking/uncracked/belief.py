@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from striation.documents import Array, Notice
+from striation.documents import Array, Code, Notice, needs_attention
 from striation.estimation.gaussian_sum import GaussianSum, joined
 from striation.estimation.modes import ABSENT
 from striation.estimation.switching import with_faster_laws
@@ -137,7 +137,13 @@ class NoKnownCrack:
         return Population(paths, self.record, tuple(witnesses))
 
     def _flaws(self, under: Physics) -> Flaws:
+        if under is self.physics:
+            return self._usual_flaws
         return Flaws(self._population, self._suspect, under)
+
+    @cached_property
+    def _usual_flaws(self) -> Flaws:
+        return Flaws(self._population, self._suspect, self.physics)
 
     @cached_property
     def _suspect(self) -> GaussianSum:
@@ -148,10 +154,10 @@ class NoKnownCrack:
             return belief.only(np.zeros_like(cracked))
         return updates.cracked(belief).scaled_to(probability)
 
-    def picture(self, under: Physics, crack: dict[str, float], clear: bool) -> Picture:
+    def picture(self, under: Physics, crack: dict[str, float]) -> Picture:
         record, horizon, flaws = self.record, self.physics.model.horizon_cycles, self._flaws(under)
-        found, curve = self._diagnosis(flaws), flaws.risk(COARSE)
-        now = curve.survived() if clear and not found.alarms else curve
+        curve = flaws.risk(COARSE)
+        now = curve.survived() if self.is_whole() else curve
         own = alone = life_from_quantiles(now.quantiles(LEVELS), horizon)
         unchecked = None
         if any(each.kind != "inspection" for each in self.track.sources):
@@ -159,26 +165,25 @@ class NoKnownCrack:
             unchecked = record.age - record.checked_age
         since_look = min(curve.cycles_to(0.01), horizon) if record.age > record.looked_age else None
         crack = describe_quantiles(flaws.lengths(LEVELS))
-        return Picture(crack, own, since_look, alone, unchecked, found)
+        return Picture(crack, own, since_look, alone, unchecked)
 
-    def _diagnosis(self, flaws: Flaws) -> health.Diagnosis:
+    @cached_property
+    def diagnosis(self) -> health.Diagnosis:
         """The filter's, with what the flaws add: a source that shows none of them may be blind."""
-        found = health.diagnose(self.track, self.ahead.planned)
-        for number, blind in self._population.blindness(flaws.weights):
-            own = found.sources[number]
+        healths, warnings, _ = health.diagnose(self.track, self.ahead.planned)
+        for number, blind in self._population.blindness(self._usual_flaws.weights):
+            own = healths[number]
             changes = {"probability_faulty": max(blind, own.probability_faulty)}
             changes["probability_hides_growth"] = max(blind, own.probability_hides_growth)
-            found.sources[number] = own.model_copy(update=changes)
+            healths[number] = own.model_copy(update=changes)
             if blind > LIKELY and own.probability_faulty <= LIKELY:
-                detail = f"{self.track.sources[number].title} shows nothing where the model expects"
-                found.alarms.append(
-                    Notice(code="faulty_source", detail=f"{detail} a crack. Inspect the part.")
-                )
-        return found
+                title = self.track.sources[number].title
+                detail = f"{title} shows nothing where the model expects a crack."
+                warnings.append(Notice(code=Code.FAULTY_SOURCE, detail=detail, source=own.name))
+        return health.Diagnosis(healths, [*standing(self.physics, self.state), *warnings])
 
     def is_whole(self) -> bool:
-        alarms = self._diagnosis(self._flaws(self.physics)).alarms
-        return not (alarms or standing(self.physics, self.state))
+        return not needs_attention(self.diagnosis.warnings)
 
     def life(self, load: Load | None) -> Life:
         curve = self._flaws(self.ahead.rated).risk(COARSE)

@@ -115,8 +115,13 @@ class Programme:
         knots = start + span * np.linspace(0.02, 1.01, KNOTS) ** 2 - span * 0.02**2
         return self.cells.risk(masses, whole_at=start, knots=knots)
 
-    def stages(self, limit: float, flight: float, earliest: float) -> Iterator[Stage]:
-        """The first is the part as it is. They stop at the end, or once inspecting cannot help."""
+    def stages(
+        self, limit: float, flight: float, earliest: float, first: float | None = None
+    ) -> Iterator[Stage]:
+        """The first is the part as it is. They stop at the end, or once inspecting cannot help.
+
+        Where there is no schedule to assess, `first` may say when the first inspection is due.
+        """
         asked, population, cells, paths = self.asked, self.population, self.cells, self.paths
         masses = unthinned = cells.taken_from(population, population.masses())
         if not asked.independent_misses:  # every crack that there is or has been, before any miss
@@ -128,7 +133,9 @@ class Programme:
         stage, (forfeits, chances) = Stage(0, None, self.curve(masses, 0)), paths.forfeits(0.2)
         for count in range(MOST_INSPECTIONS + 1):
             yield stage
-            if asked.first_flights is None:
+            if asked.first_flights is None and first is not None and not count:
+                now = max(first, earliest)
+            elif asked.first_flights is None:
                 now = max(stage.curve.cycles_to_rate(limit, flight), earliest)
                 if count and now - stage.start < max(flight, self.end / 200):
                     return

@@ -33,6 +33,6 @@ def latched(stored: str, true: Set[str], cycle: int, life: float) -> tuple[set[s
         elif on:
             after[code] = Latch(True, cycle, hold, returns)
         else:
-            hold = int(LONG * life) if returns else PATIENCE * gap * (gap < SOON * life)
-            after[code] = Latch(True, cycle, hold, returns + 1)
+            hold = PATIENCE * gap if gap < SOON * life else 0
+            after[code] = Latch(True, cycle, int(LONG * life) if returns else hold, returns + 1)
     return {code for code, each in after.items() if each.on}, json.dumps(after) if after else ""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterator
-from datetime import datetime
+from datetime import UTC, date, datetime
 from functools import lru_cache
 from itertools import pairwise
 from typing import Annotated, NamedTuple, Self
@@ -30,7 +30,7 @@ class Thresholds(Document):
     critical_cycles: Count = 1000
     watch_cycles: Count = 5000
     silent_days: Days = 30
-    """With no reading for this long, a component is never `ok`."""
+    """A gauge or a sensor is silent once the aircraft has flown this long with no reading of it."""
     risk_per_flight: FlightRisk | None = Field(None, exclude_if=lambda limit: limit is None)
     """The limit, such as 1e-7. Without it, that is a probability of failure of 1 % in all."""
 
@@ -75,6 +75,10 @@ class Policy(NamedTuple):
         """The cycles between two moments, by the usage rates."""
         return sum(max(min(last, end) - first, 0) * rate for first, last, rate in self._from(start))
 
+    def presumed(self, as_of: float, carried_cycles: float, now: float) -> int:
+        """The cycles that a part has flown since its latest was reported."""
+        return int(self.flown(as_of, now) + carried_cycles)
+
     def moment_after(self, cycles: float, start: float) -> float | None:
         """None if the aircraft will not get there at its present rate."""
         if cycles <= 0:
@@ -85,6 +89,17 @@ class Policy(NamedTuple):
             cycles -= (last - first) * rate
         return None
 
+    def moment_after_flying(self, days: float, start: float) -> float | None:
+        """Days on which the aircraft is parked do not count. With no usage rate, all do."""
+        left = days * DAY_S
+        if not self.settings.dated_rates():
+            return start + left
+        for first, last, _ in self._from(start):
+            if left <= last - first:
+                return first + left
+            left -= last - first
+        return None
+
     def _from(self, start: float) -> Iterator[tuple[float, float, float]]:
         """Each spell of flying: its first and last moments, and its cycles a second."""
         rates = self.settings.dated_rates()
@@ -92,6 +107,10 @@ class Policy(NamedTuple):
         for (first, last), each in zip(pairwise([*moments, math.inf]), rates, strict=True):
             if last > start and each.cycles_per_day:
                 yield max(first, start), last, each.cycles_per_day / DAY_S
+
+
+def day_of(moment: float | None) -> date | None:
+    return None if moment is None else datetime.fromtimestamp(moment, UTC).date()
 
 
 _parse = lru_cache(maxsize=1024)(Stored.model_validate_json)

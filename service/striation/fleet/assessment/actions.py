@@ -1,0 +1,122 @@
+"""What to do about a part, by when and why."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import get_args
+
+from striation.documents import ActionKind, Document, Notice
+from striation.documents.notices import OpenCode
+from striation.fleet.assessment.deadlines import (
+    Deadline,
+    DueReason,
+    Limit,
+    cycles_to_limit,
+    is_unsettled,
+)
+from striation.fleet.assessment.part import Part
+from striation.fleet.assessment.policy import Policy
+
+# Of actions that are due together, the earlier kind goes first.
+KINDS: tuple[ActionKind, ...] = get_args(ActionKind)
+
+
+class Action(Document):
+    kind: ActionKind
+    source: str | None = None
+    """The gauge or the sensor to service, unless that is the unnamed one."""
+    by_cycle: int
+    """A running total."""
+    by_date: date | None
+    """Null if the aircraft will not get there at its present usage rate."""
+    due_now: bool
+    """If so, the cycle and the date are those of the part's latest event."""
+    because: tuple[OpenCode, ...]
+    """The warnings that ask for it. There are none for a routine inspection."""
+    detail: str
+
+
+def actions_for(
+    part: Part, warnings: Sequence[Notice], due: Deadline, policy: Policy
+) -> tuple[Action, ...]:
+    """The most urgent first. There is always one inspection or repair, which has the deadline."""
+    now = Deadline(0, part.estimate.cycle, part.dates.as_of, "warning")
+    found = [
+        _inspect_or_repair(part, warnings, due, policy),
+        *_corrections(warnings, now),
+        *_services(warnings, now),
+    ]
+    return tuple(sorted(found, key=lambda each: (each.by_cycle, KINDS.index(each.kind))))
+
+
+def _inspect_or_repair(
+    part: Part, warnings: Sequence[Notice], due: Deadline, policy: Policy
+) -> Action:
+    estimate = part.estimate
+    reasons = [each for each in warnings if each.action in ("inspect", "repair")]
+    if any(each.action == "repair" for each in reasons):
+        return _action("repair", reasons, due, "Repair or replace the part before it flies again.")
+    if due.reason != "warning" and _inspecting_is_futile(part, policy):
+        detail = "Repair or replace the part. The last inspection left it too little life."
+        return _action("repair", reasons, due, detail)
+    bad_gauges = (each for each in warnings if each.action == "service_source")
+    reasons += [each for each in bad_gauges if is_unsettled(estimate, each)]
+    if due.reason == "warning" and not any(is_unsettled(estimate, each) for each in reasons):
+        detail = "Until the record is corrected, no later date for an inspection can be trusted."
+        return _action("inspect", reasons, due, detail)
+    return _action("inspect", reasons, due, _why_inspect(due.reason, Limit.of(policy)))
+
+
+def _inspecting_is_futile(part: Part, policy: Policy) -> bool:
+    """Whether the last inspection left a crack critical, or a part with no crack no flight."""
+    estimate = part.estimate
+    if estimate.inspected_cycle is None:
+        return False
+    last_cycle = estimate.cycle + int(cycles_to_limit(part, Limit.of(policy)))
+    too_few = policy.thresholds.critical_cycles if estimate.crack_known else 0
+    return last_cycle - estimate.inspected_cycle <= too_few
+
+
+def _why_inspect(reason: DueReason, limit: Limit) -> str:
+    return {
+        "risk": "Inspect the part, to keep its risk of failure within 1 %.",
+        "risk_per_flight": f"Inspect the part, to keep its risk a flight within {limit.risk:g}.",
+        "check": "Inspect the part, since its gauges are trusted only so far without a check.",
+        "warning": "Inspect the part before it flies again, since its estimate is in doubt.",
+    }[reason]
+
+
+def _corrections(warnings: Sequence[Notice], now: Deadline) -> Iterator[Action]:
+    if reasons := [each for each in warnings if each.action == "correct_record"]:
+        yield _action("correct_record", reasons, now, " ".join(each.detail for each in reasons))
+
+
+def _services(warnings: Sequence[Notice], now: Deadline) -> Iterator[Action]:
+    by_source = defaultdict(list)
+    for each in warnings:
+        if each.action == "service_source":
+            by_source[each.source].append(each)
+    for source, reasons in by_source.items():
+        detail = (
+            f"Mend or replace {source or 'the crack gauge'} and record a recalibration, or record "
+            "that it is out of service."
+        )
+        yield _action("service_source", reasons, now, detail, source)
+
+
+def _action(
+    kind: ActionKind,
+    reasons: Sequence[Notice],
+    due: Deadline,
+    detail: str,
+    source: str | None = None,
+) -> Action:
+    return Action(
+        kind=kind,
+        source=source,
+        by_cycle=due.cycle,
+        by_date=due.date,
+        due_now=due.cycles_left == 0,
+        because=tuple(dict.fromkeys(each.code for each in reasons)),
+        detail=detail,
+    )

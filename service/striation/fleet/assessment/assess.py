@@ -1,0 +1,152 @@
+"""From a part, its aircraft's policy and the clock to one assessment.
+
+Every route, row, alarm and page reads that, and none works any of it out again.
+"""
+
+import time
+from collections.abc import Iterator, Set
+from typing import NamedTuple
+
+from striation.documents import Code, Notice
+from striation.documents.codes import Effect, Status
+from striation.fleet.assessment.actions import Action, actions_for
+from striation.fleet.assessment.deadlines import (
+    Deadline,
+    Limit,
+    cycles_to_limit,
+    deadline,
+    moment_after,
+)
+from striation.fleet.assessment.grounds import Ground, with_levels, worst
+from striation.fleet.assessment.latches import latched
+from striation.fleet.assessment.part import Memory, Part
+from striation.fleet.assessment.policy import Policy, day_of, policy_of
+from striation.fleet.fleet import Fleet
+from striation.prognosis.risk import Risk
+from striation.store.log import Record
+
+NEARLY_DUE = Notice(code=Code.CHECK_DUE, detail="The gauges are nearly due for a check.")
+
+
+class Assessment(NamedTuple):
+    part: Part
+    policy: Policy
+    status: Status
+    held: bool
+    """Whether its status has been coming and going, and is held at the worse."""
+    due: Deadline
+    actions: tuple[Action, ...]
+    warnings: tuple[Notice, ...]
+    """The estimate's, and those that the clock brings."""
+    flown: int
+    """Presumed since the latest event, by the usage rate."""
+    cycles_to_limit: float
+    """From the latest event, whatever else is due sooner."""
+    memory: Memory
+    """For the next assessment. It has the grounds for alarm."""
+    review_at: float | None
+    """When the clock will next change any of this."""
+
+    @property
+    def risk(self) -> Risk:
+        """The probability of failure against the cycles from the latest event."""
+        return self.part.curves.risk
+
+    @property
+    def silent(self) -> bool:
+        return any(each.code == Code.SILENT_SENSOR for each in self.warnings)
+
+
+class Coming(NamedTuple):
+    """A ground for alarm that flying or waiting will bring."""
+
+    ground: Ground
+    moment: float | None
+    reached: bool = False
+    """Whether the reported cycles have brought it already."""
+    warning: Notice | None = None
+
+
+def assess(part: Part, policy: Policy, now: float) -> Assessment:
+    estimate, limit = part.estimate, Limit.of(policy)
+    left = cycles_to_limit(part, limit)
+    coming = [*_thresholds(part, policy, left), *_silences(part, policy)]
+    passed = [each for each in coming if each.moment is not None and each.moment <= now]
+    warnings = (*estimate.warnings, *(each.warning for each in passed if each.warning))
+
+    by_events = {Ground.of(each) for each in estimate.warnings if each.effect != Effect.NONE}
+    by_events |= {each.ground for each in coming if each.reached}
+    by_the_clock = {each.ground for each in passed if not each.reached}
+    standing, latches = _latched(part, with_levels(by_events))
+    status, grounds = worst(standing | by_the_clock), with_levels(standing | by_the_clock)
+    held = status != worst(by_events | by_the_clock)
+    reviews = [each.moment for each in coming if each.moment is not None and each.moment > now]
+
+    # The old dates of a log that is still coming in say nothing of today, so they raise no alarm.
+    settles_at, untold = part.memory.settles_at, grounds - standing - part.memory.grounds
+    if untold and settles_at and settles_at > now:
+        grounds, reviews = grounds - untold, [*reviews, settles_at]
+
+    due = deadline(part, policy, limit)
+    actions = actions_for(part, warnings, due, policy)
+    if any(each.code == Code.RETIRED for each in warnings):
+        status, grounds, held, actions = "retired", frozenset(), False, ()
+    memory = part.memory._replace(
+        grounds=grounds,
+        latches=latches,
+        limit_basis=limit.basis,
+        limit_cycles=left if limit.flight else None,
+    )
+    return Assessment(
+        part=part,
+        policy=policy,
+        status=status,
+        held=held,
+        due=due,
+        actions=actions,
+        warnings=warnings,
+        flown=policy.presumed(part.dates.as_of, part.memory.carried_cycles, now),
+        cycles_to_limit=left,
+        memory=memory,
+        review_at=min(reviews, default=None),
+    )
+
+
+def assess_now(fleet: Fleet, row: Record) -> Assessment:
+    """For a component as it is stored."""
+    with fleet.database.reading() as db:
+        policy = policy_of(db, row.asset)
+    return assess(Part.of(fleet, row), policy, time.time())
+
+
+def _thresholds(part: Part, policy: Policy, left: float) -> Iterator[Coming]:
+    def after(cycles: float, code: str, warning: Notice | None = None) -> Coming:
+        return Coming(Ground(code), moment_after(part, policy, cycles), cycles <= 0, warning)
+
+    estimate, thresholds = part.estimate, policy.thresholds
+    yield after(left - thresholds.critical_cycles, "critical")
+    yield after(left - thresholds.watch_cycles, "watch")
+    warned = any(each.code == Code.CHECK_DUE and each.action for each in estimate.warnings)
+    if estimate.check_by_cycle is not None and not warned:
+        # An inspection must clear this, so it waits until half the time to the next has gone.
+        span = estimate.check_by_cycle - (estimate.inspected_cycle or estimate.life_start_cycle)
+        notice = min(thresholds.critical_cycles, span / 2)
+        yield after(estimate.check_by_cycle - notice - estimate.cycle, Code.CHECK_DUE, NEARLY_DUE)
+
+
+def _silences(part: Part, policy: Policy) -> Iterator[Coming]:
+    for name, heard_at in part.dates.heard.items():
+        detail = (
+            f"No usable reading has come from {name or 'the crack gauge'} since {day_of(heard_at)}."
+        )
+        warning = Notice(code=Code.SILENT_SENSOR, detail=detail, source=name or None)
+        moment = policy.moment_after_flying(policy.thresholds.silent_days, heard_at)
+        yield Coming(Ground.of(warning), moment, warning=warning)
+
+
+def _latched(part: Part, grounds: Set[Ground]) -> tuple[frozenset[Ground], str]:
+    estimate = part.estimate
+    life = estimate.cycle - estimate.life_start_cycle + estimate.rul_cycles.p50
+    stored = {each.stored for each in grounds}
+    standing, latches = latched(part.memory.latches, stored, estimate.cycle, life)
+    return with_levels(set(map(Ground.parse, standing))), latches

@@ -1,0 +1,84 @@
+"""How long a part may fly before a person must look at it, or repair it."""
+
+from datetime import date
+from typing import Literal, NamedTuple, Self
+
+from striation.documents import Notice
+from striation.fleet.assessment.part import Part
+from striation.fleet.assessment.policy import Policy, day_of
+from striation.tracking.results.estimate import Estimate
+
+USUAL_RISK = 0.01
+
+DueReason = Literal["risk", "risk_per_flight", "check", "warning"]
+"""A limit of risk in all or in one flight, a check of the gauges, or a doubt about the estimate."""
+
+
+class Limit(NamedTuple):
+    risk: float = USUAL_RISK
+    flight: float | None = None
+    """The cycles of a flight, if the limit is on each one and not on all together."""
+
+    @classmethod
+    def of(cls, policy: Policy) -> Self:
+        risk = policy.thresholds.risk_per_flight
+        return cls(risk, policy.settings.cycles_per_flight) if risk else cls()
+
+    @property
+    def basis(self) -> str | None:
+        return f"{self.risk} {self.flight}" if self.flight else None
+
+
+class Deadline(NamedTuple):
+    cycles_left: int
+    """From the part's latest event."""
+    cycle: int
+    moment: float | None
+    """None if the aircraft will not get there at its present rate."""
+    reason: DueReason
+
+    @property
+    def date(self) -> date | None:
+        return day_of(self.moment)
+
+
+def cycles_to_limit(part: Part, limit: Limit) -> float:
+    estimate = part.estimate
+    if limit.flight:
+        if limit.basis == part.memory.limit_basis and part.memory.limit_cycles is not None:
+            return part.memory.limit_cycles
+        cycles = part.curves.cycles_to_rate(limit.risk, limit.flight)
+        return int(min(cycles, estimate.rul_cycles.horizon))
+    # The estimate has the curve's 1 % point already, to a few per cent. Taking that spares each
+    # measurement a curve. Other limits keep to their own side of it.
+    if limit.risk == USUAL_RISK:
+        return estimate.safe_cycles
+    cycles = min(part.curves.cautious.cycles_to(limit.risk), estimate.rul_cycles.horizon)
+    return (min if limit.risk < USUAL_RISK else max)(cycles, estimate.safe_cycles)
+
+
+def deadline(part: Part, policy: Policy, limit: Limit) -> Deadline:
+    estimate = part.estimate
+    reason: DueReason = "risk_per_flight" if limit.flight else "risk"
+    left = int(cycles_to_limit(part, limit))
+    if estimate.check_by_cycle is not None and estimate.check_by_cycle < estimate.cycle + left:
+        left, reason = estimate.check_by_cycle - estimate.cycle, "check"
+    if any(is_unsettled(estimate, each) for each in estimate.warnings):
+        left, reason = 0, "warning"
+    return Deadline(left, estimate.cycle + left, moment_after(part, policy, left), reason)
+
+
+def is_unsettled(estimate: Estimate, warning: Notice) -> bool:
+    """Whether it leaves no cycle that can be trusted.
+
+    A bad gauge does so only until a person has sized the crack. After that the part goes by its
+    unaided life, as one with no gauge would.
+    """
+    if not warning.effect.needs_attention:
+        return False
+    checked = {each.name for each in estimate.sources if each.checked}
+    return not (warning.action == "service_source" and warning.source in checked)
+
+
+def moment_after(part: Part, policy: Policy, cycles: float) -> float | None:
+    return policy.moment_after(cycles - part.memory.carried_cycles, part.dates.as_of)

@@ -1,0 +1,50 @@
+"""The grounds for an alarm, and the status that they come to."""
+
+from collections.abc import Iterable, Set
+from typing import NamedTuple, Self
+from urllib.parse import quote, unquote
+
+from striation.documents import Code, Notice
+from striation.documents.codes import Status
+
+ORDER: tuple[Status, ...] = ("failed", "critical", "watch", "ok", "retired")
+LEVELS = ORDER[:3]
+
+
+class Ground(NamedTuple):
+    code: str
+    """One of `LEVELS`, or the code of a warning."""
+    source: str | None = None
+
+    @classmethod
+    def of(cls, warning: Notice) -> Self:
+        """A second source with the same fault is news."""
+        about_a_source = warning.code.action == "service_source"
+        return cls(warning.code.value, warning.source if about_a_source else None)
+
+    @property
+    def status(self) -> Status:
+        for level in LEVELS:
+            if self.code == level:
+                return level
+        return Code(self.code).effect.status
+
+    @property
+    def stored(self) -> str:
+        """One word."""
+        return f"{self.code}:{quote(self.source)}" if self.source else self.code
+
+    @classmethod
+    def parse(cls, stored: str) -> Self:
+        code, _, source = stored.partition(":")
+        return cls(code, unquote(source) or None)
+
+
+def worst(grounds: Iterable[Ground]) -> Status:
+    return min((each.status for each in grounds), key=ORDER.index, default="ok")
+
+
+def with_levels(grounds: Set[Ground]) -> frozenset[Ground]:
+    """With the status that they bring, and each milder one, so that a recovery raises no alarm."""
+    levels = LEVELS[ORDER.index(worst(grounds)) :]
+    return frozenset({*grounds, *map(Ground, levels)})
