@@ -32,6 +32,7 @@ def pictures(browser: Browser) -> None:
     with tempfile.TemporaryDirectory() as folder, Server(Path(folder), "--demo") as server:
         for name, address, sign, height in (
             ("fleet", "", "table", 1020),
+            ("aircraft", "aircraft/DEMO-A", "table", 1020),
             ("component", "components/panel-6", "canvas", 1400),
         ):
             page = browser.new_page(viewport={"width": 1280, "height": height})

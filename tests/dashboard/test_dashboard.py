@@ -1,5 +1,7 @@
 """The dashboard, in headless Chromium."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -48,10 +50,17 @@ def fits(page):
 def test_the_fleet_tells_its_story_in_words(page, demo):
     page.goto(demo.url)
     rows = page.locator("tbody tr")
-    expect(rows.nth(0)).to_contain_text("Criticalflap-lug")
-    expect(rows.nth(1)).to_contain_text("Nowthe estimate is in doubtOutlier · Unexplained reading")
-    expect(rows.nth(2)).to_contain_text("Faulty source")
-    expect(rows.nth(3)).to_contain_text("Silent since")
+    for place, story in enumerate(
+        (
+            "Failedpanel-8.*RepairnowNow",
+            "Criticalflap-lug.*Repair1 % risk",
+            "Watchpanel-3.*Inspectthe estimate is in doubtNow",
+            "Watchpanel-[56].*Service a source.*years",
+            "Watchpanel-[56].*Service a source.*years",
+            "OK.*Inspect",
+        )
+    ):
+        expect(rows.nth(place)).to_contain_text(re.compile(story))
     assert fits(page)
     page.get_by_role("button", name="Watch").tap()
     expect(rows).to_have_count(3)
@@ -61,7 +70,7 @@ def test_the_fleet_tells_its_story_in_words(page, demo):
     expect(page.get_by_text("No component matches.")).to_be_visible()
     page.goto(f"{demo.url}/#/")
     page.get_by_label("Group by aircraft").check()
-    expect(rows.first).to_contain_text("DEMO-A3 componentsflap-lug")
+    expect(rows.nth(1)).to_contain_text("DEMO-A4 componentsflap-lug")
     with page.expect_download() as download:
         page.get_by_role("button", name="Download CSV").tap()
     assert "flap-lug" in download.value.path().read_text()
@@ -146,18 +155,60 @@ def test_an_alarm_is_acknowledged_and_a_fading_gauge_is_mended(page, demo):
     page.goto(f"{demo.url}/#/components/panel-6")
     expect(page.get_by_role("row", name="foil-gauge gauge")).to_contain_text("Probably faulty")
     expect(page.get_by_text("Unaided by gauges")).to_be_visible()
-    alarm, dialog = (
-        page.locator(".alarms li", has=page.get_by_text("Faulty source", exact=True)),
-        page.get_by_role("dialog"),
-    )
+    alarm, dialog = page.locator(".alarms li", has_text="Faulty source"), page.get_by_role("dialog")
+    actions = page.locator(".actions li")
+    expect(actions).to_contain_text(["Service foil-gauge", "years"])
     alarm.get_by_role("button").tap()
     page.get_by_label("What was seen or done").fill(MARKUP)
     page.clock.fast_forward(11_000)  # a refresh must not lose what was typed
     dialog.get_by_role("button", name="Acknowledge").tap()
     expect(alarm).to_contain_text(MARKUP)
-    page.get_by_role("button", name="Recalibrated").tap()
+    page.get_by_role("button", name="Mended").tap()
     dialog.get_by_role("button", name="Record it").tap()
-    expect(alarm).to_have_count(0)
+    expect(page.locator(".alarms li")).to_have_count(0)
+    expect(actions).to_have_count(1)
+
+
+def test_a_gauges_readings_are_retracted_and_it_is_taken_out_of_service(page, demo):
+    page.goto(f"{demo.url}/#/components/panel-4")
+    dialog, events = page.get_by_role("dialog"), page.get_by_role("region", name="Events")
+    page.get_by_role("button", name="Retract readings").tap()
+    dialog.get_by_label("From cycle").fill("18000")
+    dialog.get_by_label("Reason").fill("A loose cable")
+    page.keyboard.press("Enter")
+    expect(events).to_contain_text("Retraction: of readings from cycle 18,000")
+    page.get_by_role("button", name="Removed").tap()
+    dialog.get_by_role("button", name="Record it").tap()
+    expect(events).to_contain_text("Source removal")
+    expect(page.get_by_role("row", name="foil-gauge gauge")).to_have_count(0)
+
+
+def test_a_planner_sets_an_aircraft_up_and_takes_its_work_to_the_hangar(page, demo):
+    name = "G/AB+C?"
+    component = {"model": "demo-skin", "asset": name, "initial_crack_mm": {"mean": 3, "sd": 0.1}}
+    demo.http.put("/v1/components/skin", json=component)
+    page.goto(f"{demo.url}/#/components/skin")
+    page.get_by_role("link", name=name).tap()
+    expect(page.get_by_text("has no usage rate")).to_be_visible()
+    page.get_by_label("Cycles a day").fill("10")
+    page.get_by_label("Its own thresholds").check()
+    page.get_by_label("Limit of risk a flight").fill("1e-7")
+    page.get_by_role("button", name="Save").tap()
+    expect(page.get_by_text("Nothing falls due before")).to_be_visible()
+    expect(page.get_by_role("region", name="Components")).to_contain_text("limit a flight")
+    page.get_by_label("running total").fill("500")
+    page.get_by_role("button", name="Report").tap()
+    expect(page.get_by_text("Cycle 500 is recorded for 1 part.")).to_be_visible()
+
+    page.get_by_label("Next hangar visit").fill("2200-01-01")
+    work = page.get_by_role("region", name="Work due")
+    expect(work).to_contain_text("risk a flight within 1e-07")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download CSV").tap()
+    assert "skin,ok,inspect" in download.value.path().read_text()
+    page.emulate_media(media="print")
+    expect(work).to_be_visible()
+    expect(page.get_by_role("button")).to_have_count(0)
 
 
 def test_the_record_is_paged_and_takes_a_retraction_and_a_repair(page, demo):
@@ -180,7 +231,12 @@ def test_the_record_is_paged_and_takes_a_retraction_and_a_repair(page, demo):
 
 @pytest.mark.parametrize(
     ("address", "figures"),
-    [("", ".life, .due"), ("?group=1", ".life, .due"), ("components/panel-1", ".figure")],
+    [
+        ("", ".life, .due, .todo"),
+        ("?group=1", ".life, .due"),
+        ("components/panel-5", ".figure, .todo"),
+        ("aircraft/DEMO-A", ".figure, .todo, .due"),
+    ],
 )
 def test_on_a_phone_the_life_and_the_due_date_are_on_the_screen(page, demo, address, figures):
     page.set_viewport_size({"width": 360, "height": 740})

@@ -11,7 +11,7 @@ from fastapi.testclient import TestClient
 from striation import Component, CrackLength, NoDetection, Tracker, Usage
 from striation.api.app import create_app
 from striation.fleet import keys
-from striation.fleet.alarms import listing, outbox
+from striation.fleet.alarms import incidents, listing, outbox
 from striation.fleet.alarms.targets import Target
 from striation.fleet.board import ranking
 from striation.fleet.fleet import Fleet
@@ -20,7 +20,7 @@ from striation.fleet.record import rebuilding
 from striation.fleet.record.corrections import Amendment
 from striation.fleet.record.history import history
 from striation.fleet.record.intake import record
-from striation.store import transfer
+from striation.store import log, transfer
 from striation.store.database import Database
 from tests.support import codes, eventually, on_sqlite, reading, run
 
@@ -129,6 +129,33 @@ def test_a_stored_crack_that_only_a_gauge_has_shown_can_still_be_cleared(old):
     for cycle in (900, 1000, 1100):
         estimate = record(fleet, "shown", NoDetection(cycle=cycle, a50_mm=0.4, a90_mm=0.8))
     assert not estimate.crack_known
+
+
+@pytest.mark.parametrize("dump", DUMPS[5:], ids=lambda path: path.stem)
+def test_stored_removals_orders_and_incidents_go_on(old):
+    fleet, _ = old
+    reading = CrackLength(cycle=300, crack_mm=9, sd_mm=0.1, source="removed")
+    estimate = record(fleet, "visited", reading)
+    assert ("source_removed" in codes(estimate), estimate.crack_known) == (True, True)
+    found = incidents.listed(fleet, listing.AlarmQuery(component="visited")).items
+    assert ["watch", "crack_found"] in [[x.code for x in each.alarms] for each in found]
+
+
+def test_an_upgrade_orders_a_stored_visit_by_its_dates(url, tmp_path):
+    """The second to arrive is dated before the first, and the third has no date."""
+    dated = """UPDATE events SET measured_at = received_at - 1000 * sequence, cycle = 900
+               WHERE component = 'kalman' AND cycle IS NOT NULL AND sequence <= 2"""
+    undated = "UPDATE events SET cycle = 900 WHERE component = 'kalman' AND sequence = 3"
+    with closing(sqlite3.connect(tmp_path / "old.db")) as file:
+        file.executescript(f"{DUMPS[4].read_text()}; {dated}; {undated};")
+    with (
+        closing(Database(f"{tmp_path}/old.db", read_only=True)) as source,
+        closing(Database(url)) as database,
+    ):
+        transfer.copy(source, database)
+        with database.reading() as db:
+            rows = log.standing_after(db, "kalman", 3, log.Place(900), "kind")
+    assert [row.sequence for row in rows] == [2, 1, 3]
 
 
 @first_release

@@ -2,7 +2,7 @@
 
 from striation.tracking.belief import CrackBelief
 from striation.tracking.events import Event, NewLife, is_an_inspection
-from striation.tracking.filtering.health import EVEN
+from striation.tracking.filtering.health import EVEN, TOO_FAST
 from striation.tracking.state import State
 from striation.tracking.step import Progress
 
@@ -21,6 +21,8 @@ def noted(part: CrackBelief, event: Event) -> State:
     )
     track = part.track._replace(sources=sources)
     if isinstance(event, NewLife):
+        if TOO_FAST in found.warnings:  # by what was learnt of the old crack
+            track = track._replace(confirmed_mismatch="repaired")
         return part.state.changed(track=track, inspected_cycle=None)
     track = track._replace(confirmed_mismatch=found.mismatch)
     return part.state.changed(track=track, inspected_cycle=event.cycle)

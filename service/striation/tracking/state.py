@@ -33,8 +33,8 @@ class Service(NamedTuple):
     """What decides how far survival may count, once a crack is known."""
 
     start_mm: float = 0.0
-    """With no crack known: a start that was given up, though it was too long for an assumed
-    flaw."""
+    """The crack that this life was started with. With no crack known, it is one that was given
+    up, though it was too long for an assumed flaw."""
     clear: bool = False
     """Whether the last reading was a good look, and put the crack well short of its limit."""
     misses: int = 0
@@ -107,6 +107,11 @@ class State(Document):
     @classmethod
     def _sets_earlier_fields_apart(cls, given: Any) -> Any:
         return formats.set_apart(given, cls.model_fields.keys())
+
+    @property
+    def has_a_found_crack(self) -> bool:
+        """As against one that this life was started with."""
+        return not (self.uncracked or self.service.start_mm)
 
     def changed(self, **fields: Any) -> "State":
         return self.model_copy(update=fields)

@@ -105,3 +105,27 @@ def test_a_held_status_says_so_and_an_inspection_releases_it(api):
     assert (status(api), view(api)["held"], view(api)["needs_attention"]) == ("watch", True, False)
     post(api, "a", reading(1300, inspection=True))
     assert (status(api), view(api)["held"]) == ("ok", False)
+
+
+def test_what_one_event_raises_is_one_incident_and_is_acknowledged_once(api):
+    add(api, "b", 31)
+    post(api, "a", reading(900, crack_mm=35))
+    worst, other = rows(api, "incidents", limit=1)
+    assert (worst["component"], worst["actions"][0]["kind"]) == ("b", "repair")
+    assert [x["code"] for x in other["alarms"]] == [
+        "critical",
+        "may_have_failed",
+        "unexplained_reading",
+    ]
+
+    def acknowledged(**which):
+        return api.post("/v1/alarms/acknowledgement", json={"note": "Seen", **which})
+
+    ids = [each["id"] for each in other["alarms"]]
+    assert acknowledged(ids=[*ids, "none"]).status_code == 404
+    assert acknowledged(component="none").status_code == 404
+    assert acknowledged().status_code == acknowledged(component="a", ids=ids).status_code == 422
+    assert not any(each["acknowledgement"] for each in rows(api, "alarms"))
+    assert len(acknowledged(ids=ids).json()["items"]) == 3
+    assert [each["code"] for each in acknowledged(component="b").json()["items"]] == ["failed"]
+    assert all(each["acknowledgement"] for each in rows(api, "alarms"))

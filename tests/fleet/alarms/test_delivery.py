@@ -93,6 +93,24 @@ def test_a_refusal_is_tried_again_and_a_redirect_is_not_followed(
         assert outbox.count_undelivered(db, [target.id]) == 0
 
 
+@pytest.mark.parametrize("enrolled_first", [True, False])
+@pytest.mark.parametrize(("scheme", "messages"), [("http", 3), ("json", 1)])
+def test_a_person_gets_one_message_for_an_incident_and_a_program_each_alarm(
+    api, database, listener, scheme, messages, enrolled_first
+):
+    url = listener.url.replace("http", scheme)
+    if enrolled_first:
+        enrolled(database, url)
+    api.post("/v1/components/a/measurements", json=reading(900, crack_mm=35))
+    target = enrolled(database, url)
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(lambda _: drain(database, target), range(2)))
+    said = b"".join(body for *_, body in listener.heard).decode()
+    assert len(listener.heard) == messages
+    assert all(each["id"] in said for each in rows(api, "alarms"))
+    assert "Inspect the part before it flies again" in said
+
+
 @on_sqlite
 def test_an_alarm_that_a_target_will_not_take_holds_up_no_other(api, database):
     outbox.enrol(database, "t")

@@ -15,7 +15,7 @@ WAVE = np.sin(np.arange(16))
 class RandomPart:
     """Its log is a list of bodies, in the order of their cycles. Some are corrections."""
 
-    def __init__(self, seed, events=24):
+    def __init__(self, seed, loads_reach_back=True):
         self.rng = rng = random.Random(seed)
         self.known, self.speed = rng.random() < 0.6, rng.choice([1, 1, 1, 0.3, 4])
         self.start = {"mean": 5, "sd": 0.1} if self.known else NO_CRACK
@@ -28,9 +28,13 @@ class RandomPart:
             self.settings["thresholds"] = {"risk_per_flight": 1e-6}
         gap = rng.choice([200, 600, 1200]) / max(self.speed, 1)
         self.log = []
-        for _ in range(events):
+        for _ in range(24):
             self.cycle += rng.choice([0, 1, 1, 1]) * int(gap * rng.uniform(0.5, 1))
-            self.log.append(self._any_event())
+            event = self._any_event()
+            if event.get("load") and not loads_reach_back:
+                event["cycle"] = self.cycle = self.cycle + 1
+                event["load"]["since_cycle"] = None
+            self.log.append(event)
         if self.dated:  # so that it ends yesterday
             for each in self.log:
                 each["measured_at"] = days_ago(1 + (self.cycle - each["cycle"]) / CYCLES_A_DAY)
@@ -44,18 +48,18 @@ class RandomPart:
 
     def inspection(self):
         if not self.crack_mm:
-            return self._event("no_detection", a50_mm=0.3, a90_mm=0.6, source="eddy")
+            return self.event("no_detection", a50_mm=0.3, a90_mm=0.6, source="eddy")
         found = {"crack_mm": self.crack_mm, "sd_mm": 0.1, "source": "eddy", "inspection": True}
-        return self._event("crack_length", **found)
+        return self.event("crack_length", **found)
 
     def repair(self, kind="repair"):
         self.born = 10**9
-        return self._event(kind, initial_crack_mm=NO_CRACK)
+        return self.event(kind, initial_crack_mm=NO_CRACK)
 
     def mistake(self):
         """A body that comes after the log, and that is wrong."""
         early = {"cycle": self.cycle // 2, "sd_mm": 0.1, "source": self.gauge, "id": "mistake"}
-        reading = self._event("crack_length", **early, crack_mm=200)
+        reading = self.event("crack_length", **early, crack_mm=200)
         return self.rng.choice([reading, reading | {"crack_mm": 1, "measured_at": days_ago(-1)}])
 
     def amendment(self):
@@ -72,7 +76,7 @@ class RandomPart:
             ]
         )
 
-    def _event(self, kind, **fields):
+    def event(self, kind, **fields):
         return {"kind": kind, "cycle": self.cycle, "id": str(self.rng.random())} | fields
 
     def _any_event(self):
@@ -84,18 +88,18 @@ class RandomPart:
         ways = [
             (24, self._gauged),
             (2, lambda: self._gauged() | {"crack_mm": self.crack_mm + rng.choice([3, 30])}),
-            (4, lambda: self._event("damage_index", sensor="pzt", value=rng.gauss(index, 0.04))),
-            (1, lambda: self._event("baseline", **wave, samples=WAVE.tolist())),
-            (1, lambda: self._event("waveform", **wave, samples=(WAVE * (1 + index)).tolist())),
+            (4, lambda: self.event("damage_index", sensor="pzt", value=rng.gauss(index, 0.04))),
+            (1, lambda: self.event("baseline", **wave, samples=WAVE.tolist())),
+            (1, lambda: self.event("waveform", **wave, samples=(WAVE * (1 + index)).tolist())),
             (3, self.inspection),
-            (1, lambda: self._event("no_detection", a50_mm=2, a90_mm=4)),
-            (1, lambda: self._event("material", m={"mean": 3, "sd": 0.1})),
-            (2, lambda: self._event("usage")),
-            (2, lambda: self._event("usage", load=load | {"since_cycle": None})),
-            (1, lambda: self._event("usage", load=load if self.cycle else None)),
+            (1, lambda: self.event("no_detection", a50_mm=2, a90_mm=4)),
+            (1, lambda: self.event("material", m={"mean": 3, "sd": 0.1})),
+            (2, lambda: self.event("usage")),
+            (2, lambda: self.event("usage", load=load | {"since_cycle": None})),
+            (1, lambda: self.event("usage", load=load if self.cycle else None)),
             (0.5, lambda: self.repair(rng.choice(["repair", "replacement"]))),
-            (0.5, lambda: self._event("recalibration", source=self.gauge)),
-            (0.5, lambda: self._event("source_removal", source="pzt")),
+            (0.5, lambda: self.event("recalibration", source=self.gauge)),
+            (0.5, lambda: self.event("source_removal", source="pzt")),
         ]
         weights, makers = zip(*ways, strict=True)
         return rng.choices(makers, weights)[0]()
@@ -108,4 +112,4 @@ class RandomPart:
             mm = {"stuck": onset_mm, "fades": onset_mm + 0.2 * (mm - onset_mm), "high": drifted}[
                 kind
             ]
-        return self._event("crack_length", crack_mm=max(mm, -0.2), sd_mm=0.1, source=self.gauge)
+        return self.event("crack_length", crack_mm=max(mm, -0.2), sd_mm=0.1, source=self.gauge)

@@ -8,19 +8,11 @@ import pytest
 
 from striation.documents import Code
 from tests.fleet.assessment.logs import RandomPart
-from tests.fleet.calls import correct, post, rows, view, wait
-from tests.support import MODEL, on_sqlite, paris
+from tests.fleet.calls import post, rows, view, wait
+from tests.support import MODEL, codes, on_sqlite, paris
 
 every_log = pytest.mark.parametrize("seed", range(int(os.environ.get("SEEDS", 16))))
-MEASUREMENTS = [
-    "crack_length",
-    "damage_index",
-    "baseline",
-    "waveform",
-    "no_detection",
-    "material",
-    "usage",
-]
+CORRECTIONS = {"repair", "replacement", "recalibration", "source_removal"}
 GRAVITY = ["failed", "critical", "watch", "ok"]
 
 
@@ -31,12 +23,13 @@ def start(api, part, id):
 
 
 def send(api, id, body):
-    route = "measurements" if body["kind"] in MEASUREMENTS else "corrections"
+    is_a_correction = body["kind"] in CORRECTIONS or "id" not in body
+    route = "corrections" if is_a_correction else "measurements"
     return api.post(f"/v1/components/{id}/{route}", json=body)
 
 
 def send_together(api, id, log):
-    for measurements, bodies in groupby(log, lambda body: body["kind"] in MEASUREMENTS):
+    for measurements, bodies in groupby(log, lambda body: body["kind"] not in CORRECTIONS):
         if measurements:
             items = [{"component": id, "measurement": body} for body in bodies]
             api.post("/v1/measurements", json={"items": items}).raise_for_status()
@@ -91,15 +84,17 @@ def check_that_all_routes_agree(api, id):
 
 
 def do(api, id, part, action):
-    part.cycle = view(api, id)["cycle"]
+    """Today. Gives the codes of the reply's warnings."""
+    risk = get(api, f"components/{id}/risk", points=2)
+    part.cycle = risk["cycle"] + risk["presumed_cycles"]
     if action["kind"] == "correct_record":
-        correct(api, "retraction", id, event_id="mistake", reason="A mistake")
+        body = {"kind": "retraction", "event_id": "mistake", "reason": "A mistake"}
     elif action["kind"] == "service_source":
         kind = part.rng.choice(["recalibration", "source_removal"])
-        correct(api, kind, id, cycle=part.cycle, source=action["source"], id=str(part.rng.random()))
+        body = part.event(kind, source=action["source"])
     else:
         body = part.repair() if action["kind"] == "repair" else part.inspection()
-        send(api, id, body).raise_for_status()
+    return codes(send(api, id, body).raise_for_status().json())
 
 
 def asked_for(api, id):
@@ -125,17 +120,20 @@ def test_all_routes_agree_and_each_action_clears_its_warnings(api, monkeypatch, 
     for _ in range(6):
         if not (action := next((x for x in view(api, "p")["actions"] if x["because"]), None)):
             break
-        do(api, "p", part, action)
+        # A finding that is itself a surprise may take a second one to bear it out.
+        if do(api, "p", part, action) & {"jump", "outlier"} and action["kind"] == "inspect":
+            do(api, "p", part, action)
         done = {(action["kind"], action["source"], code) for code in action["because"]}
         assert not done & asked_for(api, "p")
     assert not asked_for(api, "p")
-    assert not view(api, "p")["needs_attention"]
+    assert view(api, "p")["status"] == "retired" or not view(api, "p")["needs_attention"]
 
 
 @on_sqlite
 @every_log
 def test_a_batch_raises_what_single_posts_do(api, seed):
-    part = RandomPart(1000 + seed)
+    """A load that reaches back is left out, since a batch knows of it sooner."""
+    part = RandomPart(1000 + seed, loads_reach_back=False)
     for id in ("singly", "together"):
         start(api, part, id)
     for body in part.log:

@@ -177,11 +177,10 @@ class Ledger:
 
     def replay(self, change: Change) -> None:
         replay, before, end = self._finished(change), self.state, self._end
-        corrects_the_start = change.settings != self.settings
         self.model, self.settings = change.model, change.settings
         self.replayed, self.waiting = True, False
         self._move(replay.newest)
-        found = [] if corrects_the_start else _found_late(before, self.estimate)
+        found = _found_late(before, self.state, self.estimate)
         sequences = self._accept_late(replay, end, found)
         if found and not self.watch.has_raised(Code.CRACK_FOUND):
             estimate = self.estimate.warned(*self.estimate.warnings, *found)
@@ -284,9 +283,8 @@ class Ledger:
         )
 
 
-def _found_late(before: State, estimate: ComponentEstimate) -> list[Notice]:
+def _found_late(before: State, after: State, estimate: ComponentEstimate) -> list[Notice]:
     """The warning for a crack that a replay has brought to light, if the estimate has none."""
-    same_life = before.life_start_cycle == estimate.life_start_cycle
+    is_the_same = before.has_a_found_crack and before.life_start_cycle == after.life_start_cycle
     warned = any(each.code == Code.CRACK_FOUND for each in estimate.warnings)
-    is_new = before.uncracked and estimate.crack_known and same_life
-    return [FOUND_LATE] if is_new and not warned else []
+    return [FOUND_LATE] if after.has_a_found_crack and not (is_the_same or warned) else []

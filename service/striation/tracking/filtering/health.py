@@ -40,6 +40,11 @@ CONFIRMED_FAST = Notice(
     "shorter than stated. If the model or its load is wrong, a change of model clears this too.",
     action="repair",
 )
+FAST_METAL = Notice(
+    code=Code.MODEL_MISMATCH,
+    detail="The crack that was repaired grew faster than the model allows. This life goes by that "
+    "rate. Check the load and the model.",
+).as_advice()
 TOO_SLOW = Notice(
     code=Code.MODEL_MISMATCH,
     detail="The readings show slower growth than the model allows. Either the crack has slowed, or "
@@ -61,6 +66,7 @@ class Diagnosis(NamedTuple):
     warnings: list[Notice]
     """They last until later events clear them."""
     mismatch: Mismatch | None = None
+    """While anything is abnormal: on which side of its model the crack itself is."""
 
 
 def diagnose(track: Track, ahead: Physics) -> Diagnosis:
@@ -111,33 +117,28 @@ def suspected(belief: GaussianSum) -> Mask:
 
 def with_mismatch(found: Diagnosis, physics: Physics, track: Track, log_a: float) -> Diagnosis:
     """For a known crack, which may have left its model."""
-    if not (mismatch := _mismatch(physics, track, log_a)):
+    belief, outruns = track.belief, safeguards.strings_of_jumps_are_a_mismatch(track)
+    if not (outruns or track.abnormal):
         return found
-    confirmed = mismatch == track.confirmed_mismatch
+    faults, paused = belief.modes[:, modes.FAULTS], modes.PACE[belief.regimes] == 0
+    hidden = modes.HIDES_GROWTH[faults].any(axis=1)
+    faster = belief.probability(physics.oddness(belief.means, log_a) > 0) > EVEN
+    too_fast = outruns or (faster and belief.probability(paused) <= EVEN)
+    found = found._replace(mismatch="too_fast" if too_fast else "too_slow")
+    confirmed = found.mismatch == track.confirmed_mismatch
+
     hiding = [each for each in found.sources if each.probability_hides_growth > EVEN]
-    if mismatch == "too_fast":
+    if not outruns and belief.probability(~hidden & (faults != SOUND).any(axis=1)) > EVEN:
+        return found  # a source reads high, and has its own warning
+    if outruns or (faster and belief.probability(hidden | paused) <= EVEN):
         warning = CONFIRMED_FAST if confirmed else TOO_FAST
-    elif hiding:  # the crack may be as the model says, so there is nothing to confirm
+        if track.confirmed_mismatch == "repaired":
+            warning = FAST_METAL
+    elif hiding:
         warning = TOO_SLOW.cleared_by("service_source", hiding[0].name)
-        return found._replace(warnings=[*found.warnings, warning])
     else:
         warning = CONFIRMED_SLOW if confirmed else TOO_SLOW
-    return Diagnosis(found.sources, [*found.warnings, warning], mismatch)
-
-
-def _mismatch(physics: Physics, track: Track, log_a: float) -> Mismatch | None:
-    if safeguards.strings_of_jumps_are_a_mismatch(track):
-        return "too_fast"
-    if not track.abnormal:
-        return None
-    belief = track.belief
-    faults = belief.modes[:, modes.FAULTS]
-    hidden = modes.HIDES_GROWTH[faults].any(axis=1)
-    if belief.probability(~hidden & (faults != SOUND).any(axis=1)) > EVEN:
-        return None  # a source reads high, and has its own warning
-    stalled = belief.probability(hidden | (modes.PACE[belief.regimes] == 0)) > EVEN
-    faster = belief.probability(physics.oddness(belief.means, log_a) > 0) > EVEN
-    return "too_fast" if faster and not stalled else "too_slow"
+    return found._replace(warnings=[*found.warnings, warning])
 
 
 def _health(track: Track, number: int) -> SourceHealth:

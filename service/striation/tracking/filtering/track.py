@@ -87,8 +87,8 @@ class Track(NamedTuple):
     spike: Spike | None = None
     abnormal: bool = False
     """Whether it is likely that a source is faulty, or that the crack has left its law."""
-    confirmed_mismatch: Mismatch | None = None
-    """How the crack had left its law when a person last sized it."""
+    confirmed_mismatch: Mismatch | Literal["repaired"] | None = None
+    """How the crack had left its law when it was last inspected; or that a fast one is repaired."""
 
     def number_of(self, kind: Kind, name: str | None) -> int | None:
         for number, source in enumerate(self.sources):
