@@ -3,6 +3,7 @@ import os
 # The tests already run on every core.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+import gc
 import shutil
 from contextlib import closing
 from functools import cache
@@ -38,6 +39,9 @@ def pytest_collection_modifyitems(items):
         return next(found, len(LONGEST))
 
     items.sort(key=place)
+    # As the service does: each full collection would walk all of the compiler's objects.
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="session")
@@ -80,11 +84,17 @@ def database(url):
         yield database
 
 
+@pytest.fixture(scope="session")
+def routes():
+    """Those of the first app. They hold no state, and take longer to build than many a test."""
+    return []
+
+
 @pytest.fixture
-def empty(database):
-    with TestClient(
-        create_app(Fleet(database)), base_url="http://127.0.0.1", client=("127.0.0.1", 1)
-    ) as client:
+def empty(database, routes):
+    app = create_app(Fleet(database))
+    app.router.routes[:] = routes[:] = routes or app.router.routes
+    with TestClient(app, base_url="http://127.0.0.1", client=("127.0.0.1", 1)) as client:
         yield client
 
 

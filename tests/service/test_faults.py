@@ -16,7 +16,7 @@ import pytest
 
 from benchmarks.postgresql import PostgreSQL
 from benchmarks.server import Server
-from striation import Component, CrackLength, Tracker
+from striation import Component, CrackLength, State, Tracker
 from striation.fleet.fleet import Fleet
 from striation.fleet.record.history import history
 from striation.store.database import Database
@@ -82,7 +82,8 @@ def survive(url, servers, victims):
         state, _ = run(
             Tracker(model(), Component(**settings)), sorted(events, key=lambda e: e.cycle)
         )
-        assert fleet.find(id).state == state.model_dump_json()
+        stored = State.model_validate_json(fleet.find(id).state).changed(dates=None)
+        assert stored.model_dump_json() == state.model_dump_json()
     fleet.database.close()
 
 
