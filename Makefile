@@ -22,6 +22,7 @@ test: .venv/test-ready
 	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder
 
 benchmarks: .venv/test-ready
+	$(BIN)/pytest -n 2 -m study
 	$(BIN)/python -m benchmarks
 
 # The newest versions that serve every supported Python, and that mirrors have had time to fetch.

@@ -194,6 +194,7 @@ def test_the_hole_coupon_stays_inside_its_data_and_its_geometry():
 
 
 @pytest.mark.parametrize("factor", [0.1, 10])
+@pytest.mark.study
 def test_the_steel_strip_is_identified_from_a_start_ten_times_off(factor):
     found = steel.study(factor, 25, np.random.default_rng(0))
     assert steel.inside(found).min() >= 0.72  # three standard errors below 0.9

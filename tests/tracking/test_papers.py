@@ -60,12 +60,14 @@ def test_a_coupon_test_updates_the_law_as_conjugate_normals_do(kind):
 
 
 @pytest.mark.parametrize("kind", ["ekf", "ukf"])
+@pytest.mark.study
 def test_the_panel_with_coupon_readings_has_the_error_of_their_mean(kind):
     mse_m, mse_c, *_ = panel.study("0.2 mm", kind, coupons=True, runs=40, flights=1000)
     for ratio in (mse_m / (0.35 * panel.M) ** 2, mse_c / (0.35 * panel.C) ** 2):
         assert np.abs(np.log2(ratio * [100, 1000])).max() < 1
 
 
+@pytest.mark.study
 def test_the_panel_with_crack_readings_alone_is_far_worse_but_honest():
     mse_m, _, *inside = panel.study("0.2 mm", "ekf", coupons=False, runs=20, flights=1000)
     assert mse_m[-1] > 20 * 1.8e-3
@@ -88,6 +90,7 @@ def test_random_resamplers_are_unbiased(name):
     assert np.mean(counts, axis=0) == pytest.approx(4 * weights, abs=0.04)
 
 
+@pytest.mark.study
 def test_on_the_lug_msv_cuts_the_sampling_variance_and_the_default_is_as_accurate():
     results = {name: rows.mean(axis=1) for name, rows in lug.study(25).items()}
     assert results["msv"][1] <= results["multinomial"][1] / 4

@@ -25,7 +25,9 @@ from tests.support import (
 
 
 @every_filter
-@pytest.mark.parametrize("name", ["Typical", "Vague, no scatter"])
+@pytest.mark.parametrize(
+    "name", ["Typical", pytest.param("Vague, no scatter", marks=pytest.mark.study)]
+)
 def test_intervals_cover_at_their_nominal_rates(kind, name):
     shares = coverage(CASES[name]._replace(readings=6, wander_sd_mm=0), kind, cracks=120)
     for quantity, (half, most) in shares.items():
@@ -44,6 +46,7 @@ def test_a_vague_prior_finds_a_law_far_from_its_centre(kind, log10_c):
     assert abs(life.p50 - (total - cycles[-1])) < 3 * life.sd < 0.3 * life.p50
 
 
+@pytest.mark.study
 def test_particles_stay_diverse_over_thousands_of_readings():
     rng, follower = np.random.default_rng(2), model(scatter=NO_SCATTER, law=paris(m_sd=0.3))
     readings = [(n, rng.normal(paris_length(n), 0.2), 0.2) for n in range(10, 25_000, 10)]

@@ -241,6 +241,7 @@ def test_a_fast_fleet_raises_one_alarm_that_ends_with_its_cause(api):
 
 
 @needs_shared
+@pytest.mark.study
 def test_virklers_panels_teach_a_handbook_law():
     unseen, teachers = refits.panels(24, 0.9, splits=1)
     assert unseen.error < 0.85 * refits.panels(0, 0.9, splits=1)[0].error
