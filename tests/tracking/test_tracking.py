@@ -57,6 +57,14 @@ def test_particles_stay_diverse_over_thousands_of_readings():
     assert cloud.paris.m.mean == pytest.approx(3, abs=3 * cloud.paris.m.sd)
 
 
+def test_low_and_high_first_readings_pull_on_the_fleet_alike():
+    """Or a sound fleet would seem fast, since only the high ones would count."""
+    follower = tracker(model(), sd=0.2)
+    states = (run(follower, [(1000, paris_length(1000) + x, 0.1)])[0] for x in (-0.3, 0.3))
+    (low, little), (high, much) = map(follower._engine.pull, states)
+    assert (-low, little) == pytest.approx((high, much), rel=0.35)
+
+
 @every_filter
 def test_four_readings_at_one_cycle_are_worth_their_mean(kind):
     follower = tracker(model(**NO_BIAS), kind)

@@ -23,6 +23,7 @@ USUAL_LEVEL = PRIORS.noise_levels.index(priors.OUTDOORS)
 # By regime.
 PACE = np.array([each.pace for each in PRIORS.regimes])
 STALLED = np.array([each in (priors.PAUSED, priors.SLOWER) for each in PRIORS.regimes])
+OTHER_LAW = np.array([each.law_change.sd > 0 for each in PRIORS.regimes])
 FASTER = np.array([each.law_change.mean > 0 for each in PRIORS.regimes])
 SLOWED = np.array([each.when is When.RETARDED for each in PRIORS.regimes])
 # By fault.

@@ -96,6 +96,14 @@ def test_a_found_crack_raises_one_alarm_though_later_events_follow_it(api, late)
     assert alarms(api, component="b") == ["crack_found", "watch"]
 
 
+def test_a_second_crack_is_announced_though_the_first_is_unacknowledged(api):
+    for cycle in (100, 200):
+        correct(api, "repair", cycle=cycle, initial_crack_mm=NO_CRACK)
+        post(api, "a", reading(cycle, crack_mm=2, inspection=True))
+    (id,) = (each["id"] for each in rows(api, "alarms") if each["code"] == "crack_found")
+    assert [id in each["alarms"] for each in rows(api, "changes")].count(True) == 2
+
+
 def test_a_programme_that_starts_after_a_due_check_does_not_meet_its_limit(api):
     for cycle in range(1000, 17_001, 1000):
         post(api, "a", reading(cycle, source="foil"))

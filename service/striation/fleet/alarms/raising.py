@@ -10,7 +10,8 @@ from striation.fleet.assessment.assess import Assessment
 from striation.fleet.assessment.grounds import LEVELS, Ground, worst
 from striation.store.tables import alarms
 
-# An alarm that nobody has acknowledged is announced again if it returns after this long.
+# An alarm that nobody has acknowledged is announced again if it returns after this long. A
+# found crack always is, since it is another crack.
 AGAIN_S = 86_400
 
 
@@ -34,7 +35,7 @@ def follow(db: Connection, assessment: Assessment, before: Set[Ground], now: flo
             again = said | {"ended_at": None, "occurrences": earlier.occurrences + 1}
             db.execute(update(alarms).where(alarms.c.id == earlier.id), again)
             returned.append(earlier.id)
-            if now > (earlier.ended_at or now) + AGAIN_S:
+            if ground.code == Code.CRACK_FOUND or now > (earlier.ended_at or now) + AGAIN_S:
                 news.append(earlier.id)
         else:
             news.append(secrets.token_hex(8))

@@ -120,18 +120,19 @@ def assess_now(fleet: Fleet, row: Record) -> Assessment:
 
 
 def _thresholds(part: Part, policy: Policy, left: float) -> Iterator[Coming]:
-    def after(cycles: float, code: str, warning: Notice | None = None) -> Coming:
-        return Coming(Ground(code), moment_after(part, policy, cycles), cycles <= 0, warning)
+    def after(cycles: float, ground: Ground, warning: Notice | None = None) -> Coming:
+        return Coming(ground, moment_after(part, policy, cycles), cycles <= 0, warning)
 
     estimate, thresholds = part.estimate, policy.thresholds
-    yield after(left - thresholds.critical_cycles, "critical")
-    yield after(left - thresholds.watch_cycles, "watch")
+    yield after(left - thresholds.critical_cycles, Ground("critical"))
+    yield after(left - thresholds.watch_cycles, Ground("watch"))
     warned = any(each.code == Code.CHECK_DUE and each.action for each in estimate.warnings)
     if estimate.check_by_cycle is not None and not warned:
         # An inspection must clear this, so it waits until half the time to the next has gone.
         span = estimate.check_by_cycle - (estimate.inspected_cycle or estimate.life_start_cycle)
         notice = min(thresholds.critical_cycles, span / 2)
-        yield after(estimate.check_by_cycle - notice - estimate.cycle, Code.CHECK_DUE, NEARLY_DUE)
+        to_notice = estimate.check_by_cycle - notice - estimate.cycle
+        yield after(to_notice, Ground.of(NEARLY_DUE), NEARLY_DUE)
 
 
 def _silences(part: Part, policy: Policy) -> Iterator[Coming]:

@@ -6,7 +6,7 @@ from functools import cached_property, partial
 from typing import Any
 
 from striation.documents import Array, Code, Notice, needs_attention
-from striation.estimation.modes import ABSENT
+from striation.estimation.modes import ABSENT, OTHER_LAW
 from striation.filters.interface import Belief
 from striation.prognosis.distribution import Life
 from striation.prognosis.risk import Risk
@@ -130,7 +130,12 @@ class KnownCrack:
         return self._counted.cracks()
 
     def law_shown(self) -> tuple[Array, Array] | None:
-        return None if self.state.service.unconfirmed else self.metal().moments()
+        if self.state.service.unconfirmed:
+            return None
+        # The other laws have priors of their own, which would read as evidence against the model.
+        usual = ~OTHER_LAW[self._counted.regimes]
+        belief = self._counted.only(usual).scaled_to(1.0) if usual.any() else self._counted
+        return belief.cracks().moments()
 
     def picture(self, under: Physics, crack: dict[str, float]) -> Picture:
         state, belief = self.state, self.states(UNSEEN)
