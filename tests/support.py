@@ -32,6 +32,12 @@ NO_BIAS = {"gauge": {"wander_sd_mm": 0}, "sensors": {"pzt": PZT | {"wander_sd": 
 NO_SCATTER = {"kind": "none"}
 
 
+def the_rest_as_studies(cases, kept=1):
+    """Each case is a long Monte Carlo run, so only the first are made on every commit."""
+    rest = (each if isinstance(each, tuple) else (each,) for each in list(cases)[kept:])
+    return [*list(cases)[:kept], *(pytest.param(*each, marks=pytest.mark.study) for each in rest)]
+
+
 def paris(log10_c=-10, m=3, c_sd=0.1, m_sd=0.05, **more):
     law = {"log10_c": {"mean": log10_c, "sd": c_sd}, "m": {"mean": m, "sd": m_sd}}
     return {"kind": "paris", **law, **more}

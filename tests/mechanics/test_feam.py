@@ -42,6 +42,7 @@ def test_beta_converges_as_the_mesh_is_refined():
     assert abs(shipped / fine - 1).max() < min(abs(coarse / fine - 1).max() / 2, 0.003)
 
 
+@pytest.mark.study
 def test_random_parts_match_a_finer_solution_between_their_points():
     rng = np.random.default_rng(0)
     assert max(study.table_error(study.random_part(rng), rng) for _ in range(2)) < 0.01

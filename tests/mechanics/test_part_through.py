@@ -98,6 +98,7 @@ def test_a_corner_crack_has_no_less_k_than_the_handbook_gives(geometry, diameter
 
 
 @needs_shared
+@pytest.mark.study
 def test_no_lug_outlasts_the_handbook_s():
     rows = np.loadtxt(SHARED / "data/lug-corner-lives.csv", delimiter=",", skiprows=1).tolist()
     for width, diameter, thickness, flaw, last, cycles in rows:

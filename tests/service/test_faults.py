@@ -44,7 +44,7 @@ def survive(url, servers, victims):
                 id = rng.choice("ab")
                 body = reading(cycle, id=str(cycle), crack_mm=rng.gauss(paris_length(cycle), 0.1))
                 while time.monotonic() < deadline:
-                    time.sleep(0.02)
+                    time.sleep(0.05)
                     try:
                         reply = http.post(
                             f"{rng.choice(servers).url}/v1/components/{id}/measurements", json=body

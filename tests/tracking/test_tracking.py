@@ -20,14 +20,13 @@ from tests.support import (
     paris_life,
     run,
     spread,
+    the_rest_as_studies,
     tracker,
 )
 
 
 @every_filter
-@pytest.mark.parametrize(
-    "name", ["Typical", pytest.param("Vague, no scatter", marks=pytest.mark.study)]
-)
+@pytest.mark.parametrize("name", the_rest_as_studies(["Typical", "Vague, no scatter"]))
 def test_intervals_cover_at_their_nominal_rates(kind, name):
     shares = coverage(CASES[name]._replace(readings=6, wander_sd_mm=0), kind, cracks=120)
     for quantity, (half, most) in shares.items():

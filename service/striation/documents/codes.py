@@ -199,6 +199,7 @@ class Code(StrEnum):
         "readings_retracted",
         "How many readings a retraction of a range took out, and what went with them",
     )
+    USAGE_BEHIND = "usage_behind", "An aircraft's usage is behind this part's own count of cycles"
     RECOUNTED = "recounted", "How many stored events a counter reset moved"
     AWAITING_REBUILD = (
         "awaiting_rebuild",

@@ -20,9 +20,10 @@ def noted(part: CrackBelief, event: Event) -> State:
         for source, health in zip(part.track.sources, found.sources, strict=True)
     )
     track = part.track._replace(sources=sources)
+    # Once a gauge or the model has been in doubt, even the unnamed gauge is held to checks.
+    state = part.state.changed(named=part.state.named or track.is_in_doubt)
     if isinstance(event, NewLife):
-        if TOO_FAST in found.warnings:  # by what was learnt of the old crack
-            track = track._replace(confirmed_mismatch="repaired")
-        return part.state.changed(track=track, inspected_cycle=None)
-    track = track._replace(confirmed_mismatch=found.mismatch)
-    return part.state.changed(track=track, inspected_cycle=event.cycle)
+        track = track._replace(fast_metal=TOO_FAST in found.warnings)
+        return state.changed(track=track, inspected_cycle=None)
+    track = track._replace(confirmed_mismatch=found.mismatch, fast_metal=False)
+    return state.changed(track=track, inspected_cycle=event.cycle)

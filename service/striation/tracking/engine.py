@@ -74,7 +74,7 @@ class Engine:
         if isinstance(event, Repair | Replacement):
             return lives.renewed(self._setting, part, event)
         if isinstance(event, SourceWork):
-            return removals.after_work(part.step(event), event)
+            return removals.worked_on(part, event)
         if removals.is_from_a_removed_source(part.state, event):
             return removals.ignored(part, event)
         return part.step(zero_as_a_miss(event))

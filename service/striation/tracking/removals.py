@@ -2,7 +2,7 @@
 
 from striation.documents import Code, Notice
 from striation.tracking.belief import CrackBelief
-from striation.tracking.events import UNNAMED, Event, SourceRemoval, SourceWork, Usage, gauge_of
+from striation.tracking.events import UNNAMED, Event, Recalibration, SourceRemoval, Usage, gauge_of
 from striation.tracking.state import State
 from striation.tracking.step import Progress
 
@@ -24,12 +24,16 @@ def ignored(part: CrackBelief, reading: Event) -> Progress:
     return progress._replace(state=state, notices=[*progress.notices, REMOVED])
 
 
-def after_work(progress: Progress, work: SourceWork) -> Progress:
-    name, removed = work.source or UNNAMED, progress.state.removed
-    if name in removed:  # the filter has forgotten it, but it is no mistyped name
-        known = [each for each in progress.notices if each.code != Code.UNKNOWN_SOURCE]
-        progress = progress._replace(notices=known)
+def worked_on(part: CrackBelief, work: Recalibration | SourceRemoval) -> Progress:
+    progress, name, removed = part.step(work), work.source or UNNAMED, part.state.removed
+    others = [each for each in progress.notices if each.code != Code.UNKNOWN_SOURCE]
+    if name not in removed and len(others) < len(progress.notices):  # the name is mistyped
+        return progress
     removed = tuple(each for each in removed if each != name)
     if isinstance(work, SourceRemoval):
         removed += (name,)
-    return progress._replace(state=progress.state.changed(removed=removed))
+    # What a doubted gauge has taught the estimate stays in it, so that must be checked in time.
+    named = progress.state.named or part.track.is_in_doubt
+    return progress._replace(
+        state=progress.state.changed(removed=removed, named=named), notices=others
+    )

@@ -82,7 +82,7 @@ class State(Document):
     unaided: Unaided | None = None
     """None until a gauge or a sensor is read, since the track is that belief till then."""
     named: bool = False
-    """Whether a named gauge or a sensor has had a say in it."""
+    """Whether it is held to checks, since a named or a doubted source has had a say in it."""
     baselines: dict[str, Reference] = Field({})
     read_cycle: int | None = None
     """That of the latest good look at the crack."""

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.fleet.calls import add, alarms, correct, days_ago, post, rows, status, view, wait
-from tests.support import codes, on_sqlite, paris_length, reading
+from tests.support import codes, on_sqlite, paris_length, paris_life, reading
 
 pytestmark = on_sqlite
 NO_CRACK = {"kind": "no_crack_known"}
@@ -49,6 +49,7 @@ def test_a_removed_source_is_not_used_until_it_is_recalibrated(api):
     assert not codes(correct(api, "recalibration", cycle=100, source="foil"))
     assert post(api, "a", reading(200, source="foil")).json()["sources"]
     assert "unknown_source" in codes(correct(api, "source_removal", cycle=200, source="foyl"))
+    assert not codes(post(api, "a", reading(200, source="foyl")).json())
 
 
 def test_a_critical_crack_is_inspected_once_and_then_repaired(api):
@@ -77,6 +78,37 @@ def test_slow_growth_that_an_inspection_confirms_only_informs(api):
     assert ("model_mismatch" in codes(estimate), status(api)) == (True, "ok")
 
 
+def test_confirmed_slow_growth_does_not_excuse_an_unnamed_gauge_for_ever(api):
+    for cycle in range(1000, 42_001, 1000):
+        post(
+            api,
+            "a",
+            reading(0, inspection=cycle == 14_000)
+            | {"cycle": cycle, "crack_mm": 5 + cycle % 3 / 100},
+        )
+    assert status(api) != "ok"
+    assert view(api)["actions"][0]["by_cycle"] < 14_000 + paris_life(5)
+
+
+def test_a_stuck_gauge_that_is_removed_unchecked_earns_no_life(api):
+    add(api, "b")
+    for id, source in (("a", None), ("b", "foil")):
+        for cycle in range(500, 8001, 500):
+            post(api, id, reading(cycle, crack_mm=5, source=source))
+        correct(api, "source_removal", id, cycle=8000, source=source)
+    unnamed, named = (view(api, id)["actions"][0]["by_cycle"] for id in "ab")
+    assert unnamed == pytest.approx(named, rel=0.02)
+
+
+def test_a_gauge_that_recovers_and_fails_again_asks_for_another_inspection(api):
+    for cycle in range(500, 16_001, 500):
+        shown = 500 if cycle <= 6000 else min(cycle, 11_000)
+        post(api, "a", reading(shown, source="foil") | {"cycle": cycle})
+        if cycle == 6000:
+            assert post(api, "a", reading(cycle, inspection=True)).json()["sources"][0]["checked"]
+    assert to_do(api)[0] == ("inspect", None, True)
+
+
 def test_a_late_reading_asks_for_the_record_to_be_corrected(api):
     post(api, "a", reading(1000))
     post(api, "a", reading(500, crack_mm=200, id="slip"))
@@ -94,6 +126,16 @@ def test_a_found_crack_raises_one_alarm_though_later_events_follow_it(api, late)
     items = [{"component": "b", "measurement": each} for each in events]
     api.post("/v1/measurements", json={"items": items}).raise_for_status()
     assert alarms(api, component="b") == ["crack_found", "watch"]
+
+
+def test_a_crack_found_in_a_retired_part_raises_its_alarm_when_the_part_returns(api):
+    add(api, "b", initial_crack_mm=NO_CRACK)
+    correct(api, "retirement", "b")
+    for body in (reading(900, crack_mm=2, inspection=True), {"kind": "usage", "cycle": 1000}):
+        post(api, "b", body)
+    assert not alarms(api)
+    correct(api, "retraction", "b", sequence=1, reason="Fitted again")
+    assert "crack_found" in alarms(api)
 
 
 def test_a_second_crack_is_announced_though_the_first_is_unacknowledged(api):
@@ -124,3 +166,5 @@ def test_an_alarm_counts_the_cycles_presumably_flown(api, monkeypatch):
     api.put("/v1/assets/X", json={"cycles_per_day": 500})
     (alarm,) = rows(api, "alarms")
     assert (alarm["code"], "which leaves 0 at" in alarm["detail"]) == ("critical", True)
+    assert to_do(api, "b") == [("inspect", None, True)]
+    assert rows(api, asset="X")[0]["due_now"]

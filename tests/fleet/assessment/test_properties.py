@@ -54,6 +54,7 @@ def check_that_all_routes_agree(api, id):
     (due,) = (each for each in now["actions"] if each["kind"] in ("inspect", "repair"))
     assert due["by_cycle"] == row["due_cycle"] == risk["inspection"]["cycle"]
     assert due["by_date"] == row["due_date"] == risk["inspection"]["due_date"] == now["due_date"]
+    assert due["due_now"] == row["due_now"]
     assert row["action"] == now["actions"][0]["kind"]
     assert row["needs_attention"] == now["needs_attention"] == risk["needs_attention"]
 

@@ -50,6 +50,17 @@ def test_only_days_of_flying_count(api, monkeypatch):
     assert silent(api) == {None}
 
 
+def test_cycles_that_keep_coming_show_that_it_is_not_parked(api, monkeypatch):
+    add(api, "b", asset="X")
+    api.put("/v1/assets/X", json={"cycles_per_day": 0})
+    post(api, "b", reading(100))
+    for cycle, expected in ((110, set()), (110, set()), (120, {None})):
+        wait(api, monkeypatch, 20)
+        api.post("/v1/assets/X/usage", json={"cycle": cycle, "measured_at": days_ago(0)})
+        wait(api, monkeypatch, 0.001)
+        assert silent(api) == expected
+
+
 @pytest.mark.parametrize("sd_mm", [0.1, 5])
 def test_a_coarse_gauge_that_keeps_reporting_is_not_silent(api, monkeypatch, sd_mm):
     add(api, "b")

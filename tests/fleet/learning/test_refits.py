@@ -26,6 +26,7 @@ from tests.support import (
     paris_life,
     reading,
     run,
+    the_rest_as_studies,
     tracker,
 )
 
@@ -92,33 +93,37 @@ def test_no_growth_or_one_young_crack_gives_the_old_model_back(api, fleet):
 @on_sqlite
 @pytest.mark.parametrize(
     ("law", "pace", "shown"),
-    [
-        (VAGUE["law"], 1, None),
-        (
-            {
-                "kind": "table",
-                "rate": [1e-10, 1e-5],
-                "curves": [{"stress_ratio": 0.1, "delta_k": [1.3, 50]}],
-            },
-            1,
-            None,
-        ),
-        (
-            VAGUE["law"],
-            1.728,
-            lambda n, mm, _: reading(0, crack_mm=mm, load={"stress_range_mpa": 120}) | {"cycle": n},
-        ),
-        (
-            VAGUE["law"],
-            1,
-            lambda n, mm, _: {
-                "kind": "damage_index",
-                "cycle": n,
-                "sensor": "pzt",
-                "value": 0.1 * mm - 0.001 * mm**2,
-            },
-        ),
-    ],
+    the_rest_as_studies(
+        [
+            (VAGUE["law"], 1, None),
+            (
+                {
+                    "kind": "table",
+                    "rate": [1e-10, 1e-5],
+                    "curves": [{"stress_ratio": 0.1, "delta_k": [1.3, 50]}],
+                },
+                1,
+                None,
+            ),
+            (
+                VAGUE["law"],
+                1.728,
+                lambda n, mm, _: (
+                    reading(0, crack_mm=mm, load={"stress_range_mpa": 120}) | {"cycle": n}
+                ),
+            ),
+            (
+                VAGUE["law"],
+                1,
+                lambda n, mm, _: {
+                    "kind": "damage_index",
+                    "cycle": n,
+                    "sensor": "pzt",
+                    "value": 0.1 * mm - 0.001 * mm**2,
+                },
+            ),
+        ]
+    ),
     ids=["lengths", "a table law", "reported loads", "a sensor"],
 )
 def test_many_old_cracks_give_the_truth(api, law, pace, shown):

@@ -26,6 +26,8 @@ def test_usage_reaches_each_part_in_service_once(api):
             ("later", "refused"),
         ]
     assert [view(api, id)["cycle"] for id in ("a", "b", "c", "sold")] == [0, 500, 500, 0]
+    behind = api.post("/v1/assets/F/1/usage", json={"cycle": 400}).json()["items"][0]
+    assert codes(behind["estimate"]) == {"usage_behind"}
     assert api.post("/v1/assets/nothing/usage", json={"cycle": 1}).status_code == 404
 
 

@@ -6,7 +6,7 @@ import pytest
 from benchmarks.prof import Case
 from benchmarks.tables import example
 from tests.fleet.calls import post, rows, view
-from tests.support import codes, needs_shared, on_sqlite, reading
+from tests.support import codes, needs_shared, on_sqlite, reading, the_rest_as_studies
 
 METHOD = {"a50_mm": 0.8, "a90_mm": 2}
 
@@ -33,9 +33,9 @@ def hole(api):
 
 @needs_shared
 @on_sqlite
-@pytest.mark.parametrize("settings", [("cp4", 1), ("cp7", 0.6)], ids=str)
-def test_the_prof_examples_match_brute_force(api, settings):
-    case = Case(*settings)
+@pytest.mark.parametrize(("name", "setting"), the_rest_as_studies([("cp4", 1), ("cp7", 0.6)]))
+def test_the_prof_examples_match_brute_force(api, name, setting):
+    case = Case(name, setting)
     start(api, case.model().model_dump(mode="json"), case.weibull(case.flaw))
 
     def agrees(course, expected, but=()):

@@ -84,6 +84,16 @@ def test_a_range_says_when_cycles_and_loads_went_with_it(api):
 
 
 @on_sqlite
+def test_the_cycles_of_a_retracted_range_still_count_in_the_status(api):
+    for cycle in (10_000, 20_000, 30_000):
+        post(api, "a", reading(cycle))
+    correct(api, "retraction", from_cycle=0, to_cycle=30_000, reason="?")
+    now = view(api)
+    assert (now["cycle"], now["status"], now["actions"][0]["due_now"]) == (0, "critical", True)
+    assert api.get("/v1/components/a/risk").json()["presumed_cycles"] == 30_000
+
+
+@on_sqlite
 @pytest.mark.parametrize(
     ("fields", "field", "status"),
     [

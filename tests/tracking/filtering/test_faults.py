@@ -250,6 +250,7 @@ def test_a_pause_earns_no_life_and_the_alarm_ends_with_it(kind):
 
 @needs_shared
 @pytest.mark.parametrize("kind", ["ukf", "particle"])
+@pytest.mark.study
 def test_a_dense_log_of_a_crack_that_stands_still_promises_no_more_than_it_has(kind):
     with (SHARED / "cases/dense-camera.csv").open() as file:
         first, *rows = [(int(n), float(a)) for n, a in list(csv.reader(file))[1:]]

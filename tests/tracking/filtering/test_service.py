@@ -13,6 +13,7 @@ from tests.support import (
     paris_length,
     paris_life,
     run,
+    the_rest_as_studies,
     tracker,
 )
 from tests.tracking.filtering.calls import (
@@ -27,7 +28,7 @@ from tests.tracking.filtering.calls import (
 )
 
 
-@pytest.mark.parametrize("rate", outdoors.RATES)
+@pytest.mark.parametrize("rate", the_rest_as_studies(outdoors.RATES, kept=3))
 @pytest.mark.parametrize("cracked", [True, False])
 def test_seasons_raise_no_alarm_however_often_a_sound_part_is_read(rate, cracked):
     """`benchmarks/outdoors.py` has more parts, for longer."""
@@ -35,7 +36,9 @@ def test_seasons_raise_no_alarm_however_often_a_sound_part_is_read(rate, cracked
     assert outdoors.alarms_a_year(cracked, outdoors.RATES[rate], 1, parts, years) == 0
 
 
-@pytest.mark.parametrize(("rate", "parts"), [("week", 4), ("day", 2), ("flight", 1)])
+@pytest.mark.parametrize(
+    ("rate", "parts"), the_rest_as_studies([("day", 2), ("week", 4), ("flight", 1)])
+)
 @pytest.mark.parametrize(("speed", "freezes"), [(1, False), (1, True), (4, False)])
 def test_the_same_cracks_get_lives_as_honest_as_when_read_monthly(rate, parts, speed, freezes):
     monthly, found = (
@@ -48,7 +51,7 @@ def test_the_same_cracks_get_lives_as_honest_as_when_read_monthly(rate, parts, s
 
 
 @needs_shared
-@pytest.mark.parametrize("every", [3, 20, 100])
+@pytest.mark.parametrize("every", the_rest_as_studies([100, 20, 3], kept=2))
 def test_a_real_camera_log_promises_no_more_than_it_has(every):
     assert camera.follow(every)[2] <= 0.05
 

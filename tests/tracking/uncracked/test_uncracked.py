@@ -33,6 +33,7 @@ from tests.support import (
     paris,
     paris_life,
     run,
+    the_rest_as_studies,
     tracker,
 )
 
@@ -144,12 +145,14 @@ def test_a_dead_named_gauge_cannot_put_off_the_check():
     )
 
 
-@pytest.mark.parametrize("source", [*uncracked.SOURCES, "A gauge that wanders"])
+@pytest.mark.parametrize(
+    "source", the_rest_as_studies(["A gauge that wanders", *uncracked.SOURCES])
+)
 def test_healthy_parts_are_not_alarmed(source):
     assert uncracked.false_alarms(source, parts=12, count=60) == 0
 
 
-@pytest.mark.parametrize("story", uncracked.STORIES)
+@pytest.mark.parametrize("story", the_rest_as_studies(uncracked.STORIES))
 def test_a_crack_that_appears_gets_honest_lives(story):
     held, silently_late = uncracked.appearing(
         uncracked.STORIES[story], uncracked.SOURCES[0], 8

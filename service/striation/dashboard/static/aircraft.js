@@ -3,7 +3,7 @@
 import { alarmPanel } from "./alarms.js";
 import { call, download } from "./api.js";
 import { field, fill, h, note, pager, table, tile } from "./dom.js";
-import { dateField, form, momentOf, number, today } from "./forms.js";
+import { form, momentOf, number, timeField, today } from "./forms.js";
 import { componentTable } from "./rows.js";
 import { about, badge, componentLink, day, job, odds, plural, title, when, whole } from "./words.js";
 
@@ -91,7 +91,7 @@ function settingsForm(path, refresh) {
     async ({ cycles_per_day: rate, cycles_per_flight: flight, since, own: ticked, ...limits }, send) => {
       const figure = (text) => (text === "" ? null : Number(text));
       const thresholds = ticked ? Object.fromEntries(Object.entries(limits).map(([name, text]) => [name, figure(text)])) : null;
-      await send(path, { cycles_per_day: figure(rate), cycles_per_flight: Number(flight), thresholds, ...(since && { since: momentOf(since) }) }, "PUT");
+      await send(path, { cycles_per_day: figure(rate), cycles_per_flight: Number(flight), thresholds, ...(since && { since: momentOf(`${since}T00:00`) }) }, "PUT");
       await refresh();
       return "Saved. Statuses and dates have followed.";
     });
@@ -110,13 +110,15 @@ function settingsForm(path, refresh) {
 
 function usageForm(path, refresh) {
   const moments = new Map(); // so that sending it again is a retry
-  const fields = h("fieldset", {}, dateField(), number("The aircraft's running total of cycles", "cycle", { step: 1 }));
-  return form("Report cycles flown", fields, "Report", async ({ date, cycle }, send) => {
-    const same = `${date} ${cycle}`;
-    moments.set(same, moments.get(same) ?? momentOf(date));
+  const fields = h("fieldset", {}, timeField(), number("The aircraft's running total of cycles", "cycle", { step: 1 }));
+  return form("Report cycles flown", fields, "Report", async ({ time, cycle }, send) => {
+    const same = `${time} ${cycle}`;
+    moments.set(same, moments.get(same) ?? momentOf(time));
     const { items } = await send(`${path}/usage`, { cycle: Number(cycle), measured_at: moments.get(same) });
     refresh();
     const refused = items.filter(({ problem }) => problem).map(({ component, problem }) => `Not for ${component}: ${problem.detail}.`);
-    return [`Cycle ${whole(Number(cycle))} is recorded for ${plural(items.length - refused.length, "part")}.`, ...refused].join(" ");
+    const behind = items.flatMap(({ component, estimate }) =>
+      (estimate?.warnings ?? []).filter(({ code }) => code === "usage_behind").map(({ detail }) => `${component}: ${detail}`));
+    return [`Cycle ${whole(Number(cycle))} is recorded for ${plural(items.length - refused.length, "part")}.`, ...refused, ...behind].join(" ");
   });
 }

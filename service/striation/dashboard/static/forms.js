@@ -8,13 +8,12 @@ export const text = (label, name, more) => field(label, { name, maxlength: 500, 
 export const choice = (label, name, options, more) =>
   h("label", {}, label, h("select", { name, required: true, ...more }, Object.entries(options).map(([value, words]) => h("option", { value }, words))));
 
-export const today = () => new Date(Date.now() - 6e4 * new Date().getTimezoneOffset()).toISOString().slice(0, 10);
-export const dateField = () => field("Date", { name: "date", type: "date", value: today(), required: true });
+const localTime = () => new Date(Date.now() - 6e4 * new Date().getTimezoneOffset()).toISOString().slice(0, 16);
+export const today = () => localTime().slice(0, 10);
 
-/** Noon of that day here, or now if it is today. */
-export function momentOf(date) {
-  return new Date(date === today() ? Date.now() : `${date}T12:00`).toISOString();
-}
+/** The time matters, since the events of one cycle go by their dates. */
+export const timeField = () => field("When, if not just now", { name: "time", type: "datetime-local" });
+export const momentOf = (time) => new Date(time || Date.now()).toISOString();
 
 /** `submit(values, send)` gives the words to show. `send(path, body, method)` calls the service. */
 export function form(heading, fields, action, submit, ...more) {

@@ -46,7 +46,7 @@ function toDo(row) {
 
 function due(row) {
   if (!row.action) return h("td", { class: "whole due" }, row.waiting && row.due_date ? day(row.due_date) : "–");
-  const [deadline, more] = when({ by_cycle: row.due_cycle, by_date: row.due_date, due_now: row.due_cycle === row.cycle });
+  const [deadline, more] = when({ by_cycle: row.due_cycle, by_date: row.due_date, due_now: row.due_now });
   return h("td", { class: "whole due" }, deadline, h("small", {}, more));
 }
 

@@ -35,7 +35,7 @@ function fromToday(text) {
 
 /** A deadline that the service has set, and a line to go under it. */
 export function when({ by_cycle: cycle, by_date: date, due_now: now }) {
-  if (now) return ["Now", `at cycle ${whole(cycle)}`];
+  if (now) return ["Now", `since ${day(date)}, cycle ${whole(cycle)}`];
   return date ? [day(date), `${fromToday(date)}, cycle ${whole(cycle)}`] : [`Cycle ${whole(cycle)}`, "parked, or no usage rate"];
 }
 

@@ -1,7 +1,7 @@
 // Entering what was done to a part: an inspection, a repair, or a change of gauge.
 
 import { h } from "./dom.js";
-import { ask, choice, dateField, form, momentOf, number, text } from "./forms.js";
+import { ask, choice, form, momentOf, number, text, timeField } from "./forms.js";
 import { about, nameOf } from "./words.js";
 
 export function inspectionForm(id, refresh) {
@@ -13,14 +13,14 @@ export function inspectionForm(id, refresh) {
   const onchange = (event) => {
     for (const [kind, fields] of Object.entries(kinds)) fields.hidden = fields.disabled = kind !== event.target.value;
   };
-  const common = h("fieldset", {}, dateField(), number("At cycle", "cycle", { step: 1 }),
+  const common = h("fieldset", {}, timeField(), number("At cycle", "cycle", { step: 1 }),
     choice("Finding", "kind", { crack_length: "A crack, measured", no_detection: "Nothing found" }, { onchange }),
     text("Method (optional)", "source", { maxlength: 128, placeholder: "eddy current" }));
   const moments = new Map(); // so that sending it again is a retry
 
   return form("Enter an inspection", [common, ...Object.values(kinds)], "Record", async (values, send) => {
-    const { kind, date, source, ...numbers } = values, same = JSON.stringify(values);
-    moments.set(same, moments.get(same) ?? momentOf(date));
+    const { kind, time, source, ...numbers } = values, same = JSON.stringify(values);
+    moments.set(same, moments.get(same) ?? momentOf(time));
     const figures = Object.fromEntries(Object.entries(numbers).map(([name, value]) => [name, Number(value)]));
     const reply = await send(`components/${id}/measurements`,
       { kind, inspection: true, ...(source && { source }), measured_at: moments.get(same), ...figures });
@@ -31,12 +31,12 @@ export function inspectionForm(id, refresh) {
 }
 
 function correct(now, refresh, heading, about, fields, bodyOf) {
-  const when = [dateField(), number("Done at cycle", "cycle", { step: 1, value: now.cycle })];
+  const when = [timeField(), number("Done at cycle", "cycle", { step: 1, value: now.cycle })];
   let moments = {};
-  ask(heading, about, [...when, ...fields, text("Reason (optional)", "reason")], "Record it", async ({ date, cycle, reason, ...rest }, send) => {
-    moments = { [date]: moments[date] ?? momentOf(date) };
+  ask(heading, about, [...when, ...fields, text("Reason (optional)", "reason")], "Record it", async ({ time, cycle, reason, ...rest }, send) => {
+    moments = { [time]: moments[time] ?? momentOf(time) };
     await send(`components/${now.component}/corrections`,
-      { cycle: Number(cycle), measured_at: moments[date], ...(reason && { reason }), ...bodyOf(rest) });
+      { cycle: Number(cycle), measured_at: moments[time], ...(reason && { reason }), ...bodyOf(rest) });
     refresh();
   });
 }

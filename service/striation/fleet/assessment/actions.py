@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
-from typing import get_args
+from typing import NamedTuple, get_args
 
 from striation.documents import ActionKind, Document, Notice
 from striation.documents.notices import OpenCode
@@ -15,7 +15,7 @@ from striation.fleet.assessment.deadlines import (
     is_unsettled,
 )
 from striation.fleet.assessment.part import Part
-from striation.fleet.assessment.policy import Policy
+from striation.fleet.assessment.policy import Policy, has_come
 
 # Of actions that are due together, the earlier kind goes first.
 KINDS: tuple[ActionKind, ...] = get_args(ActionKind)
@@ -30,41 +30,58 @@ class Action(Document):
     by_date: date | None
     """Null if the aircraft will not get there at its present usage rate."""
     due_now: bool
-    """If so, the cycle and the date are those of the part's latest event."""
+    """Whether that time has come, by the cycles reported or by those presumably flown."""
     because: tuple[OpenCode, ...]
     """The warnings that ask for it. There are none for a routine inspection."""
     detail: str
 
 
+class Need(NamedTuple):
+    """An action that has no deadline yet."""
+
+    kind: ActionKind
+    reasons: Sequence[Notice]
+    detail: str
+    source: str | None = None
+
+    def by(self, due: Deadline, now: float) -> Action:
+        return Action(
+            kind=self.kind,
+            source=self.source,
+            by_cycle=due.cycle,
+            by_date=due.date,
+            due_now=has_come(due.moment, now),
+            because=tuple(dict.fromkeys(each.code for each in self.reasons)),
+            detail=self.detail,
+        )
+
+
 def actions_for(
-    part: Part, warnings: Sequence[Notice], due: Deadline, policy: Policy
+    part: Part, warnings: Sequence[Notice], due: Deadline, policy: Policy, now: float
 ) -> tuple[Action, ...]:
     """The most urgent first. There is always one inspection or repair, which has the deadline."""
-    now = Deadline(0, part.estimate.cycle, part.dates.as_of, "warning")
-    found = [
-        _inspect_or_repair(part, warnings, due, policy),
-        *_corrections(warnings, now),
-        *_services(warnings, now),
-    ]
+    at_once = Deadline(0, part.estimate.cycle, part.dates.as_of, "warning")
+    found = [_inspect_or_repair(part, warnings, policy, due).by(due, now)]
+    found += [each.by(at_once, now) for each in (*_corrections(warnings), *_services(warnings))]
     return tuple(sorted(found, key=lambda each: (each.by_cycle, KINDS.index(each.kind))))
 
 
 def _inspect_or_repair(
-    part: Part, warnings: Sequence[Notice], due: Deadline, policy: Policy
-) -> Action:
+    part: Part, warnings: Sequence[Notice], policy: Policy, due: Deadline
+) -> Need:
     estimate = part.estimate
     reasons = [each for each in warnings if each.action in ("inspect", "repair")]
     if any(each.action == "repair" for each in reasons):
-        return _action("repair", reasons, due, "Repair or replace the part before it flies again.")
+        return Need("repair", reasons, "Repair or replace the part before it flies again.")
     if due.reason != "warning" and _inspecting_is_futile(part, policy):
         detail = "Repair or replace the part. The last inspection left it too little life."
-        return _action("repair", reasons, due, detail)
+        return Need("repair", reasons, detail)
     bad_gauges = (each for each in warnings if each.action == "service_source")
     reasons += [each for each in bad_gauges if is_unsettled(estimate, each)]
     if due.reason == "warning" and not any(is_unsettled(estimate, each) for each in reasons):
         detail = "Until the record is corrected, no later date for an inspection can be trusted."
-        return _action("inspect", reasons, due, detail)
-    return _action("inspect", reasons, due, _why_inspect(due.reason, Limit.of(policy)))
+        return Need("inspect", reasons, detail)
+    return Need("inspect", reasons, _why_inspect(due.reason, Limit.of(policy)))
 
 
 def _inspecting_is_futile(part: Part, policy: Policy) -> bool:
@@ -86,12 +103,12 @@ def _why_inspect(reason: DueReason, limit: Limit) -> str:
     }[reason]
 
 
-def _corrections(warnings: Sequence[Notice], now: Deadline) -> Iterator[Action]:
+def _corrections(warnings: Sequence[Notice]) -> Iterator[Need]:
     if reasons := [each for each in warnings if each.action == "correct_record"]:
-        yield _action("correct_record", reasons, now, " ".join(each.detail for each in reasons))
+        yield Need("correct_record", reasons, " ".join(each.detail for each in reasons))
 
 
-def _services(warnings: Sequence[Notice], now: Deadline) -> Iterator[Action]:
+def _services(warnings: Sequence[Notice]) -> Iterator[Need]:
     by_source = defaultdict(list)
     for each in warnings:
         if each.action == "service_source":
@@ -101,22 +118,4 @@ def _services(warnings: Sequence[Notice], now: Deadline) -> Iterator[Action]:
             f"Mend or replace {source or 'the crack gauge'} and record a recalibration, or record "
             "that it is out of service."
         )
-        yield _action("service_source", reasons, now, detail, source)
-
-
-def _action(
-    kind: ActionKind,
-    reasons: Sequence[Notice],
-    due: Deadline,
-    detail: str,
-    source: str | None = None,
-) -> Action:
-    return Action(
-        kind=kind,
-        source=source,
-        by_cycle=due.cycle,
-        by_date=due.date,
-        due_now=due.cycles_left == 0,
-        because=tuple(dict.fromkeys(each.code for each in reasons)),
-        detail=detail,
-    )
+        yield Need("service_source", reasons, detail, source)

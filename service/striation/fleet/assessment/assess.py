@@ -20,7 +20,7 @@ from striation.fleet.assessment.deadlines import (
 from striation.fleet.assessment.grounds import Ground, with_levels, worst
 from striation.fleet.assessment.latches import latched
 from striation.fleet.assessment.part import Memory, Part
-from striation.fleet.assessment.policy import Policy, day_of, policy_of
+from striation.fleet.assessment.policy import DAY_S, Policy, day_of, has_come, policy_of
 from striation.fleet.fleet import Fleet
 from striation.prognosis.risk import Risk
 from striation.store.log import Record
@@ -71,7 +71,7 @@ def assess(part: Part, policy: Policy, now: float) -> Assessment:
     estimate, limit = part.estimate, Limit.of(policy)
     left = cycles_to_limit(part, limit)
     coming = [*_thresholds(part, policy, left), *_silences(part, policy)]
-    passed = [each for each in coming if each.moment is not None and each.moment <= now]
+    passed = [each for each in coming if has_come(each.moment, now)]
     warnings = (*estimate.warnings, *(each.warning for each in passed if each.warning))
 
     by_events = {Ground.of(each) for each in estimate.warnings if each.effect != Effect.NONE}
@@ -88,7 +88,7 @@ def assess(part: Part, policy: Policy, now: float) -> Assessment:
         grounds, reviews = grounds - untold, [*reviews, settles_at]
 
     due = deadline(part, policy, limit)
-    actions = actions_for(part, warnings, due, policy)
+    actions = actions_for(part, warnings, due, policy, now)
     if any(each.code == Code.RETIRED for each in warnings):
         status, grounds, held, actions = "retired", frozenset(), False, ()
     memory = part.memory._replace(
@@ -141,8 +141,16 @@ def _silences(part: Part, policy: Policy) -> Iterator[Coming]:
             f"No usable reading has come from {name or 'the crack gauge'} since {day_of(heard_at)}."
         )
         warning = Notice(code=Code.SILENT_SENSOR, detail=detail, source=name or None)
-        moment = policy.moment_after_flying(policy.thresholds.silent_days, heard_at)
-        yield Coming(Ground.of(warning), moment, warning=warning)
+        yield Coming(Ground.of(warning), _silent_from(part, policy, heard_at), warning=warning)
+
+
+def _silent_from(part: Part, policy: Policy, heard_at: float) -> float | None:
+    days, moved_at = policy.thresholds.silent_days, part.dates.as_of
+    since = moved_at - days * DAY_S
+    # Cycles that come in after so long a time parked show that the usage rate is out of date.
+    if heard_at < since and not policy.flown(since, moved_at):
+        return heard_at + days * DAY_S
+    return policy.moment_after_flying(days, heard_at)
 
 
 def _latched(part: Part, grounds: Set[Ground]) -> tuple[frozenset[Ground], str]:

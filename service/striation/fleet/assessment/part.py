@@ -23,7 +23,7 @@ class Memory(NamedTuple):
     settles_at: float | None = None
     """Until then, its log is taken to be still coming in."""
     carried_cycles: float = 0
-    """Presumably flown on an earlier aircraft, beyond what this one's rate gives."""
+    """Flown beyond what the usage rate gives: on an earlier aircraft, or by retracted readings."""
     limit_basis: str | None = None
     limit_cycles: float | None = None
     """Left until the limit of risk a flight that `limit_basis` names."""

@@ -113,6 +113,10 @@ def day_of(moment: float | None) -> date | None:
     return None if moment is None else datetime.fromtimestamp(moment, UTC).date()
 
 
+def has_come(moment: float | None, now: float) -> bool:
+    return moment is not None and moment <= now
+
+
 _parse = lru_cache(maxsize=1024)(Stored.model_validate_json)
 
 

@@ -1,5 +1,6 @@
 """The fleet as a planner lists it: one row a component, and the counts by status."""
 
+import time
 from collections.abc import Iterator
 from datetime import date, datetime
 from typing import Annotated, Any, Literal
@@ -11,7 +12,7 @@ from striation.documents import Document, Text
 from striation.documents.codes import ActionKind, Status
 from striation.fleet.assessment.deadlines import DueReason
 from striation.fleet.assessment.grounds import ORDER
-from striation.fleet.assessment.policy import day_of
+from striation.fleet.assessment.policy import day_of, has_come
 from striation.fleet.board.selection import Selection, first_rows
 from striation.fleet.paging import Cursor, Limit, page, position
 from striation.store.database import Database
@@ -77,6 +78,8 @@ class FleetRow(Document):
     """The running total that `due_date` stands for."""
     due_reason: DueReason | None
     """A limit of risk in all or a flight, a check of its gauges, or a warning."""
+    due_now: bool
+    """Whether that deadline has come."""
 
 
 class FleetPage(Document):
@@ -88,6 +91,7 @@ class FleetPage(Document):
 def flat(row: Record) -> FleetRow:
     extra = {
         "due_date": day_of(row.due_at),
+        "due_now": has_come(row.due_at, time.time()),
         "waiting": row.rebuild_at is not None,
         "last_reading_at": row.read_at if row.measurements else None,
     }

@@ -37,8 +37,7 @@ from striation.tracking.state import State
 BRIEF = 100
 FOUND_LATE = Notice(
     code=Code.CRACK_FOUND,
-    detail="With this change to its past, the log shows a crack where none was known. It is now "
-    "tracked.",
+    detail="The log shows a crack that was found where none was known. It is being tracked.",
 )
 RETIRED = Notice(code=Code.RETIRED, detail="This component is retired, and is off the fleet list.")
 
@@ -183,10 +182,13 @@ class Ledger:
         found = _found_late(before, self.state, self.estimate)
         sequences = self._accept_late(replay, end, found)
         if found and not self.watch.has_raised(Code.CRACK_FOUND):
-            estimate = self.estimate.warned(*self.estimate.warnings, *found)
-            self.watch.assess(self.engine, self.state, estimate)
+            self._announce_crack()
         checkpoints.drop_after(self.db, self.id, replay.marks[0].place)
         self.checkpoints = replay.checkpoints(sequences)
+
+    def _announce_crack(self) -> None:
+        estimate = self.estimate.warned(*self.estimate.warnings, FOUND_LATE)
+        self.watch.assess(self.engine, self.state, estimate)
 
     def _finished(self, change: Change) -> Replay:
         replay = self.begun
@@ -246,6 +248,8 @@ class Ledger:
         self.estimate = (
             self.estimate.warned(*others, RETIRED) if retired else self.estimate.warned(*others)
         )
+        if not retired and self.state.has_a_found_crack:  # a retired part raises no alarm
+            self._announce_crack()
 
     def _accept(self, arrival: Arrival, estimate: ComponentEstimate) -> None:
         if own := date_warnings(arrival.event):

@@ -59,7 +59,7 @@ def remark(events: Sequence[Record], cycle_before: int, cycle_after: int) -> Not
         detail += f" Of them, {loads:,} carried a load; send those again as usage."
     if cycle_after < cycle_before:
         detail += (
-            f" The log now ends at cycle {cycle_after:,}, not {cycle_before:,}; post the part's "
-            "usage, so that its status counts the cycles between."
+            f" The log now ends at cycle {cycle_after:,}, not {cycle_before:,}. Its status "
+            "counts the cycles between as flown."
         )
     return Notice(code=Code.READINGS_RETRACTED, detail=detail)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from sqlalchemy import select
 
-from striation.documents import Count, Document, FieldError, Moment, Text
+from striation.documents import Code, Count, Document, FieldError, Moment, Notice, Text
 from striation.fleet.errors import NotFound, Problem
 from striation.fleet.fleet import Fleet
 from striation.fleet.keys import Key, forbidden
@@ -51,4 +51,12 @@ def _result(arrival: Arrival) -> PartResult:
         problem = Problem.refused(arrival.outcome)
         return PartResult(component=arrival.component, outcome="refused", problem=problem)
     estimate = ComponentEstimate.model_validate_json(arrival.result().json)
+    if estimate.cycle > arrival.event.cycle:
+        detail = (
+            f"This part is at cycle {estimate.cycle:,} already, so it has not aged. If it keeps "
+            "its own count, post its usage separately."
+        )
+        estimate = estimate.warned(
+            Notice(code=Code.USAGE_BEHIND, detail=detail), *estimate.warnings
+        )
     return PartResult(component=arrival.component, outcome=arrival.verdict, estimate=estimate)

@@ -44,6 +44,17 @@ class Watch:
         """In this transaction."""
         return any(Ground(code) in each.memory.grounds for each in self.listing.turns)
 
+    def keep_flown(self, state: State) -> None:
+        """For a log that now ends earlier. The cycles that it has lost were flown all the same."""
+        assert state.dates
+        now, memory = time.time(), self.listing.memory
+        today = self._cycle + self._policy.presumed(self._as_of, memory.carried_cycles, now)
+        cycles = today - state.cycle
+        by_the_rate = self._policy.flown(state.dates.as_of, now)
+        self.listing.memory = self.listing.memory._replace(
+            carried_cycles=max(cycles - by_the_rate, 0)
+        )
+
     def move(self, asset: str | None, policy: Policy, carried_cycles: float) -> None:
         self._policy, self.listing.asset = policy, asset
         self.listing.memory = self.listing.memory._replace(carried_cycles=carried_cycles)

@@ -132,7 +132,7 @@ def with_mismatch(found: Diagnosis, physics: Physics, track: Track, log_a: float
         return found  # a source reads high, and has its own warning
     if outruns or (faster and belief.probability(hidden | paused) <= EVEN):
         warning = CONFIRMED_FAST if confirmed else TOO_FAST
-        if track.confirmed_mismatch == "repaired":
+        if track.fast_metal:
             warning = FAST_METAL
     elif hiding:
         warning = TOO_SLOW.cleared_by("service_source", hiding[0].name)

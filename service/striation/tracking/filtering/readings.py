@@ -77,7 +77,10 @@ def sized(track: Track, interval: Interval, sizing: Sizing, unaided: Outcome | N
 
     believed = after.belief.likeliest(SET_ASIDE) == 0
     looked = believed and _is_sound_and_sharp(after.belief, number, sizing, interval)
-    after = after.with_source(number, _weighed(source, interval.cycle, believed, sharp))
+    source = _weighed(source, interval.cycle, believed, sharp)
+    if source.checked and looked and _has_recovered(after, source):
+        source = source._replace(checked=False)  # so that its next fault is news
+    after = after.with_source(number, source)
     if looked:
         shown_mm = min(after.belief.heaviest_mm(), sizing.crack_mm)
         after = after._replace(established_mm=shown_mm - 2 * sizing.sd_mm)
@@ -198,6 +201,12 @@ def _weighed(source: Source, cycle: int, believed: bool, sharp: bool) -> Source:
     """A vague reading fits anything, so it does not end a run of outliers."""
     source = source._replace(used_cycle=cycle)
     return source if believed and not sharp else source.weighed(set_aside=not believed)
+
+
+def _has_recovered(track: Track, source: Source) -> bool:
+    """With no crack to show, a good reading proves nothing."""
+    ignored = source.share_set_aside > safeguards.IGNORED
+    return not (track.abnormal or ignored or track.belief.is_mostly(ABSENT))
 
 
 def _spike(before: Track, source: Source, cycle: int) -> Spike:

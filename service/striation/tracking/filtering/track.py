@@ -87,8 +87,14 @@ class Track(NamedTuple):
     spike: Spike | None = None
     abnormal: bool = False
     """Whether it is likely that a source is faulty, or that the crack has left its law."""
-    confirmed_mismatch: Mismatch | Literal["repaired"] | None = None
-    """How the crack had left its law when it was last inspected; or that a fast one is repaired."""
+    confirmed_mismatch: Mismatch | None = None
+    """How the crack had left its law when it was last inspected."""
+    fast_metal: bool = False
+    """Whether this life began with a law that was learnt to be faster than the model allows."""
+
+    @property
+    def is_in_doubt(self) -> bool:
+        return self.abnormal or any(each.stuck or each.checked for each in self.sources)
 
     def number_of(self, kind: Kind, name: str | None) -> int | None:
         for number, source in enumerate(self.sources):

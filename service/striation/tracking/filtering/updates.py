@@ -45,7 +45,7 @@ def reduced(track: Track, posterior: GaussianSum, interval: Interval) -> Track:
     abnormal = belief.probability(doubtful) > PROBABLE or anything > CERTAIN
     if abnormal or (track.abnormal and anything > CLEARED):
         return track._replace(belief=belief, abnormal=True)
-    return track._replace(belief=belief, abnormal=False, confirmed_mismatch=None)
+    return track._replace(belief=belief, abnormal=False, confirmed_mismatch=None, fast_metal=False)
 
 
 def aged(track: Track, interval: Interval) -> Track:

@@ -69,9 +69,7 @@ def summarise(
         safe = max(planned.unaided["quantiles"][0]["cycles"] - ahead.spared_cycles, 0)
         if unaided.is_due(seen.unchecked, safe):
             lasting.append(unaided.CHECK_DUE if state.named else unaided.UNNAMED_CHECK_DUE)
-        # A gauge that is known to be bad earns no credit, whether or not it has a name.
-        if state.named or any(each.action == "service_source" for each in lasting):
-            check_by = state.cycle + int(safe)
+        check_by = state.cycle + int(safe) if state.named else None
     lasting += cautions(ahead.planned, seen.crack["p50"], rul, not state.uncracked)
     return {
         "cycle": state.cycle,
