@@ -5,9 +5,9 @@ import pytest
 from tests.reference.combinations import combination
 from tests.reference.comparison import compare
 from tests.reference.relations import CHANGES, reported_over_modelled, starts, worse_over_better
+from tests.support import the_rest_as_studies
 
-# The least and the most of each ratio. Small risks come from a curve's tail or its slope.from tests.support import the_rest_as_studies
-
+# The least and the most of each ratio. Small risks come from a curve's tail or its slope.
 LIFE = 0.95, 1.03
 BOUNDS = {"life to 1e-6": (0.8, 1.1), "next flight": (0.4, 1.4), "no crack known": (0.8, 1.05)}
 REPORTING = [seed for seed in range(24) if combination(seed).load]

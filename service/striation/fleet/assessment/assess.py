@@ -45,7 +45,7 @@ class Assessment(NamedTuple):
     memory: Memory
     """For the next assessment. It has the grounds for alarm."""
     review_at: float | None
-    """When the clock will next change any of this."""
+    """When the clock will next change its status or its alarms."""
 
     @property
     def risk(self) -> Risk:

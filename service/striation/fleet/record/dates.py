@@ -1,4 +1,4 @@
-"""When each event happened: its place within its cycle, and the dates that a state keeps."""
+"""When each event happened, and the dates that a state keeps."""
 
 from collections.abc import Mapping
 
@@ -13,14 +13,6 @@ VAGUER = 3
 
 def date_of(event: Event, now: float) -> float:
     return min(now, event.measured_at.timestamp()) if event.measured_at else now
-
-
-def moment_of(event: Event, now: float, latest: float) -> float:
-    """Its place within its cycle, whose events so far reach the `latest` moment.
-
-    Dated events go by their dates. One with no date goes after all that came before it.
-    """
-    return max(date_of(event, now), 0) if event.measured_at else latest
 
 
 def dated(before: State, progress: Progress, event: Event, date: float, moment: float) -> Progress:

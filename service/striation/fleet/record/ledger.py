@@ -17,10 +17,10 @@ from striation.fleet.assessment.part import dates_of
 from striation.fleet.assessment.policy import Policy
 from striation.fleet.fleet import WAITING, Fleet, standing_estimate
 from striation.fleet.keys import Key
-from striation.fleet.record import counters
+from striation.fleet.record import counters, ordering
 from striation.fleet.record.arrivals import Arrival, Reply
 from striation.fleet.record.corrections import Amendment, is_by_hand
-from striation.fleet.record.dates import date_of, dated, moment_of
+from striation.fleet.record.dates import date_of, dated
 from striation.fleet.record.replay import BEGINNING, UNNUMBERED, Change, Replay, first_place
 from striation.fleet.record.scrutiny import Scrutiny, Shown, date_warnings
 from striation.fleet.record.watch import Watch
@@ -99,16 +99,15 @@ class Ledger:
 
     def take(self, arrivals: Sequence[Arrival]) -> None:
         """Settle the outcome of each, or leave it for another ledger. The late share a replay."""
-        self._give_moments(arrivals)
-        ordered = sorted(arrivals, key=lambda arrival: arrival.place(UNNUMBERED))
-        late = self._late(ordered)
+        ordered = ordering.placed(self.db, self.id, self._end, arrivals)
+        late = ordering.late(self._end, ordered)
         if self.begun and set(self.begun.change.late) <= set(late):
             late = list(self.begun.change.late)  # the rest must not undo the work done
         if late:
             places = (first_place(each.place(UNNUMBERED), each.event.load) for each in late)
             self.replay(self.change(min(places), late=tuple(late)))
             self._assess(by_hand=any(is_by_hand(each.event) for each in late))
-        if self._late(rest := [each for each in ordered if each.outcome is None]):
+        if ordering.late(self._end, rest := [each for each in ordered if each.outcome is None]):
             return
         for arrival in rest:
             self._append(arrival)
@@ -148,27 +147,6 @@ class Ledger:
             moment = log.last_moment(self.db, self.id, self.state.cycle)
             return Place(self.state.cycle, moment, self.length)
         return Place(self.state.cycle, self.state.dates.moment, self.length)
-
-    def _give_moments(self, arrivals: Sequence[Arrival]) -> None:
-        """They are in the order of arrival. One that a replay has begun with keeps its moment."""
-        end, now = self._end, time.time()
-        latest = {end.cycle: end.moment}
-        for each in arrivals:
-            if (cycle := each.event.cycle) not in latest:
-                latest[cycle] = log.last_moment(self.db, self.id, cycle) if cycle < end.cycle else 0
-            if each.moment is None:
-                each.moment = moment_of(each.event, now, latest[cycle])
-            latest[cycle] = max(latest[cycle], each.moment)
-
-    def _late(self, ordered: list[Arrival]) -> list[Arrival]:
-        """Up to the last event that, or whose load, reaches back before the one ahead of it."""
-        count, end = 0, self._end
-        for number, arrival in enumerate(ordered, 1):
-            place = arrival.place(UNNUMBERED)
-            if first_place(place, arrival.event.load) < end:
-                count = number
-            end = max(end, place)
-        return ordered[:count]
 
     def change(self, place: Place, **what: Any) -> Change:
         """While it waits to be rebuilt, none of its past can be reused."""
