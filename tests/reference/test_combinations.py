@@ -10,6 +10,8 @@ from tests.support import the_rest_as_studies
 # The least and the most of each ratio. Small risks come from a curve's tail or its slope.
 LIFE = 0.95, 1.03
 BOUNDS = {"life to 1e-6": (0.8, 1.1), "next flight": (0.4, 1.4), "no crack known": (0.8, 1.05)}
+# Its loads leave it under a hundred cycles, so they must count after a few.
+SHORT_LIVED = 100_294
 REPORTING = [seed for seed in range(24) if combination(seed).load]
 
 
@@ -23,7 +25,7 @@ def test_lives_and_risks_are_those_of_a_part_flown_cycle_by_cycle(seed):
         assert (least / 4 if drawn.errs_short else least) < ratio < most, name
 
 
-@pytest.mark.parametrize("seed", the_rest_as_studies(REPORTING, kept=6))
+@pytest.mark.parametrize("seed", the_rest_as_studies([SHORT_LIVED, *REPORTING], kept=7))
 def test_reported_loads_equal_the_same_loads_in_the_model(seed):
     drawn = combination(seed)
     known, unknown = (reported_over_modelled(drawn, start) for start in starts(drawn))

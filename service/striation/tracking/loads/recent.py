@@ -113,7 +113,9 @@ class RecentLoads(NamedTuple):
     def after_report(self, interval: Interval, load: Load) -> "RecentLoads":
         physics, cycles, ratio = interval.physics, interval.cycles, rate_ratio(interval)
         excess = ratio - 1
-        recent_cycles = RECENT * min(interval.life, interval.age + MOST_CYCLES_LEFT)
+        # With no crack known this is shorter than the filter's life, so harsh loads count sooner.
+        life = max(interval.age + physics.usual_life(interval.log_a), 1.0)
+        recent_cycles = RECENT * min(life, interval.age + MOST_CYCLES_LEFT)
         passed_over = -math.expm1(-self.since_report / recent_cycles)
         before = self._faded(1 - passed_over)
         # With a `since_cycle`, the unreported cycles before it had the model's loading. Without
@@ -130,7 +132,7 @@ class RecentLoads(NamedTuple):
             excess=before.excess + weight * excess,
             unread=self.unread + cycles if spared else 0,
             spared=spared,
-            life=interval.life,
+            life=life,
             recent_cycles=recent_cycles,
             mild_variance=before.mild_variance + (weight * min(excess, 0)) ** 2,
             harsh_variance=before.harsh_variance + (weight * max(excess, 0)) ** 2,
