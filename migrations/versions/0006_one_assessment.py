@@ -12,7 +12,8 @@ down_revision = "0005"
 
 def upgrade() -> None:
     op.add_column("board", sa.Column("heard", sa.Text))
-    op.add_column("board", sa.Column("due_cycle", sa.BigInteger))
+    for name in ("due_cycle", "retracted_cycle"):
+        op.add_column("board", sa.Column(name, sa.BigInteger))
     for name in ("due_reason", "action"):
         op.add_column("board", sa.Column(name, sa.String(16)))
     op.execute("UPDATE board SET rebuild_at = 0")

@@ -181,6 +181,7 @@ def test_a_gauges_readings_are_retracted_and_it_is_taken_out_of_service(page, de
     dialog.get_by_role("button", name="Record it").tap()
     expect(events).to_contain_text("Source removal")
     expect(page.get_by_role("row", name="foil-gauge gauge")).to_have_count(0)
+    expect(page.get_by_role("button", name="Back in service")).to_be_visible()
 
 
 def test_a_planner_sets_an_aircraft_up_and_takes_its_work_to_the_hangar(page, demo):

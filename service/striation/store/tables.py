@@ -112,6 +112,7 @@ board = Table(
     Column("life_start_cycle", BigInteger, nullable=False, server_default="0"),
     # Presumably flown since `as_of` on an earlier aircraft, beyond what this one's rate gives.
     Column("carried_cycles", Double, nullable=False, server_default="0"),
+    Column("retracted_cycle", BigInteger),  # reached by readings whose range was retracted
     Column("needs_attention", Boolean, nullable=False),
     Column("warnings", Text, nullable=False),
     Column("as_of", Double, nullable=False),

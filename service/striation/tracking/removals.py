@@ -27,7 +27,8 @@ def ignored(part: CrackBelief, reading: Event) -> Progress:
 def worked_on(part: CrackBelief, work: Recalibration | SourceRemoval) -> Progress:
     progress, name, removed = part.step(work), work.source or UNNAMED, part.state.removed
     others = [each for each in progress.notices if each.code != Code.UNKNOWN_SOURCE]
-    if name not in removed and len(others) < len(progress.notices):  # the name is mistyped
+    is_unknown = any(each.code == Code.UNKNOWN_SOURCE for each in progress.notices)
+    if is_unknown and name not in removed:  # its name is probably mistyped
         return progress
     removed = tuple(each for each in removed if each != name)
     if isinstance(work, SourceRemoval):

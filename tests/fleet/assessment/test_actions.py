@@ -45,6 +45,7 @@ def test_a_removed_source_is_not_used_until_it_is_recalibrated(api):
     before = correct(api, "source_removal", cycle=100, source="foil")
     after = post(api, "a", reading(100, source="foil", crack_mm=5.3)).json()
     assert (codes(after), after["sources"]) == ({"source_removed"}, [])
+    assert after["removed_sources"] == ["foil"]
     assert (after["crack_mm"], after["measurements"]) == (before["crack_mm"], 2)
     assert not codes(correct(api, "recalibration", cycle=100, source="foil"))
     assert post(api, "a", reading(200, source="foil")).json()["sources"]

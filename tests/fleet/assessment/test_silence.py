@@ -54,11 +54,28 @@ def test_cycles_that_keep_coming_show_that_it_is_not_parked(api, monkeypatch):
     add(api, "b", asset="X")
     api.put("/v1/assets/X", json={"cycles_per_day": 0})
     post(api, "b", reading(100))
-    for cycle, expected in ((110, set()), (110, set()), (120, {None})):
+    for cycle, expected in ((110, set()), (110, set()), (150, {None})):
         wait(api, monkeypatch, 20)
         api.post("/v1/assets/X/usage", json={"cycle": cycle, "measured_at": days_ago(0)})
         wait(api, monkeypatch, 0.001)
         assert silent(api) == expected
+
+
+def test_a_hangar_inspection_does_not_end_a_parking(api, monkeypatch):
+    add(api, "b", asset="X")
+    api.put("/v1/assets/X", json={"cycles_per_day": 0})
+    post(api, "b", reading(1000, measured_at=days_ago(40)))
+    post(api, "b", reading(1002, inspection=True))
+    wait(api, monkeypatch, 0.001)
+    assert not silent(api)
+
+
+def test_an_overdue_inspection_comes_before_the_silent_gauge(api, monkeypatch):
+    add(api, "b", asset="X")
+    api.put("/v1/assets/X", json={"cycles_per_day": 100})
+    post(api, "b", reading(100))
+    wait(api, monkeypatch, 400)
+    assert [each["kind"] for each in view(api, "b")["actions"]] == ["inspect", "service_source"]
 
 
 @pytest.mark.parametrize("sd_mm", [0.1, 5])

@@ -6,7 +6,7 @@ import time
 from datetime import date, timedelta
 
 from striation.fleet import keys
-from tests.fleet.calls import add, correct, view
+from tests.fleet.calls import add, correct, post, view
 from tests.support import codes, on_sqlite
 
 
@@ -29,6 +29,17 @@ def test_usage_reaches_each_part_in_service_once(api):
     behind = api.post("/v1/assets/F/1/usage", json={"cycle": 400}).json()["items"][0]
     assert codes(behind["estimate"]) == {"usage_behind"}
     assert api.post("/v1/assets/nothing/usage", json={"cycle": 1}).status_code == 404
+
+
+def test_usage_allows_for_a_reset_counter_and_cuts_no_load_short(api):
+    for id, since in (("open", None), ("reset", 0), ("since", 0)):
+        add(api, id, asset="X")
+        load = {"stress_range_mpa": 110, "since_cycle": since}
+        post(api, id, {"kind": "usage", "cycle": 5000, "load": load})
+    correct(api, "counter_reset", "reset", cycle=5000)
+    refused, *rest = api.post("/v1/assets/X/usage", json={"cycle": 5200}).json()["items"]
+    assert "since_cycle" in refused["problem"]["detail"]
+    assert [each["estimate"]["cycle"] for each in rest] == [5200, 5200]
 
 
 @on_sqlite

@@ -91,6 +91,10 @@ def test_the_cycles_of_a_retracted_range_still_count_in_the_status(api):
     now = view(api)
     assert (now["cycle"], now["status"], now["actions"][0]["due_now"]) == (0, "critical", True)
     assert api.get("/v1/components/a/risk").json()["presumed_cycles"] == 30_000
+    post(api, "a", {"kind": "usage", "cycle": 4000})
+    assert api.get("/v1/components/a/risk").json()["presumed_cycles"] == 26_000
+    post(api, "a", reading(4000, inspection=True))  # so it was their cycles that were wrong
+    assert view(api)["status"] == "ok"
 
 
 @on_sqlite

@@ -60,7 +60,9 @@ export function componentPage(id, refresh) {
     fill(warnings, [...risk.warnings, ...(now.held ? [held] : [])].map(({ code, detail }) =>
       h("p", { class: "warning" }, h("b", {}, `${title(code)}. `), detail)));
     fill(figures, headline(now, risk));
-    fill(health, sources(now, refresh));
+    fill(health, sources(now, refresh), (now.removed_sources ?? []).map((name) =>
+      h("p", {}, `${nameOf({ name })} is out of service. `,
+        h("button", { type: "button", class: "slight", "data-key": `return ${name}`, onclick: () => recalibrate(now, { name }, refresh) }, "Back in service"))));
     charts.show(now, history.items.toReversed(), forecast, rul);
     await planning.show(now, risk);
     shown = signature;

@@ -17,7 +17,7 @@ from striation.fleet.assessment.deadlines import (
 from striation.fleet.assessment.part import Part
 from striation.fleet.assessment.policy import Policy, has_come
 
-# Of actions that are due together, the earlier kind goes first.
+# Of actions that are due now, the earlier kind goes first.
 KINDS: tuple[ActionKind, ...] = get_args(ActionKind)
 
 
@@ -63,7 +63,7 @@ def actions_for(
     at_once = Deadline(0, part.estimate.cycle, part.dates.as_of, "warning")
     found = [_inspect_or_repair(part, warnings, policy, due).by(due, now)]
     found += [each.by(at_once, now) for each in (*_corrections(warnings), *_services(warnings))]
-    return tuple(sorted(found, key=lambda each: (each.by_cycle, KINDS.index(each.kind))))
+    return tuple(sorted(found, key=lambda each: (not each.due_now, KINDS.index(each.kind))))
 
 
 def _inspect_or_repair(

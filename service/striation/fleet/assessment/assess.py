@@ -141,15 +141,22 @@ def _silences(part: Part, policy: Policy) -> Iterator[Coming]:
             f"No usable reading has come from {name or 'the crack gauge'} since {day_of(heard_at)}."
         )
         warning = Notice(code=Code.SILENT_SENSOR, detail=detail, source=name or None)
-        yield Coming(Ground.of(warning), _silent_from(part, policy, heard_at), warning=warning)
+        yield Coming(Ground.of(warning), _silent_from(part, policy, name), warning=warning)
 
 
-def _silent_from(part: Part, policy: Policy, heard_at: float) -> float | None:
-    days, moved_at = policy.thresholds.silent_days, part.dates.as_of
-    since = moved_at - days * DAY_S
-    # Cycles that come in after so long a time parked show that the usage rate is out of date.
-    if heard_at < since and not policy.flown(since, moved_at):
-        return heard_at + days * DAY_S
+def _silent_from(part: Part, policy: Policy, name: str) -> float | None:
+    days, heard_at, moved_at = (
+        policy.thresholds.silent_days,
+        part.dates.heard[name],
+        part.dates.as_of,
+    )
+    # A flight for each of those days, while it is said to be parked, shows a rate that is stale.
+    if heard_at < (since := moved_at - days * DAY_S) and not policy.flown(since, moved_at):
+        own = (each for each in part.estimate.sources if each.name == (name or None))
+        last_cycle = max((each.last_cycle for each in own), default=part.estimate.cycle)
+        unexplained = part.estimate.cycle - last_cycle - policy.flown(heard_at, moved_at)
+        if unexplained > days * policy.settings.cycles_per_flight:
+            return heard_at + days * DAY_S
     return policy.moment_after_flying(days, heard_at)
 
 

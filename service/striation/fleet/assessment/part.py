@@ -27,12 +27,16 @@ class Memory(NamedTuple):
     limit_basis: str | None = None
     limit_cycles: float | None = None
     """Left until the limit of risk a flight that `limit_basis` names."""
+    retracted_cycle: int | None = None
+    """The running total that it had reached by readings which were then retracted."""
 
     @classmethod
     def of(cls, row: Record) -> Self:
         grounds = frozenset(map(Ground.parse, row.alarms.split()))
         limit = row.limit_basis, row.limit_cycles
-        return cls(grounds, row.latches, row.settles_at, row.carried_cycles, *limit)
+        return cls(
+            grounds, row.latches, row.settles_at, row.carried_cycles, *limit, row.retracted_cycle
+        )
 
 
 class Part(NamedTuple):

@@ -115,6 +115,7 @@ def _columns(assessment: Assessment) -> dict[str, Any]:
         "latches": memory.latches,
         "settles_at": memory.settles_at,
         "carried_cycles": memory.carried_cycles,
+        "retracted_cycle": memory.retracted_cycle,
         "limit_basis": memory.limit_basis,
         "limit_cycles": memory.limit_cycles,
     }

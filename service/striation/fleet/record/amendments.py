@@ -96,7 +96,8 @@ def _retract(ledger: Ledger, retraction: Retraction, targets: Sequence[int]) -> 
     else:
         retractions.take_out(ledger, events)
     if retraction.from_cycle is not None:
-        ledger.watch.keep_flown(ledger.state)
+        if ledger.state.cycle < cycle:
+            ledger.watch.keep_flown()
         ledger.remarks.append(retractions.remark(events, cycle, ledger.state.cycle))
     log.retract(ledger.db, ledger.id, [each.sequence for each in events], by=ledger.length + 1)
     return True

@@ -4,11 +4,12 @@ from collections.abc import Mapping
 
 from striation.tracking.engine import Progress
 from striation.tracking.events import UNNAMED, Event, Recalibration, SourceRemoval, gauge_of
-from striation.tracking.filtering.sources import MOST_SOURCES
 from striation.tracking.state import Dates, State
 
 # A reading that states over this many times its source's usual sd says that the source is ailing.
 VAGUER = 3
+# Far more than a crack has. It bounds the state if a gateway makes up a name for each reading.
+MOST_SOURCES = 100
 
 
 def date_of(event: Event, now: float) -> float:

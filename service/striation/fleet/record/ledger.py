@@ -30,7 +30,7 @@ from striation.store import checkpoints, log
 from striation.store.checkpoints import Checkpoint
 from striation.store.log import Place, Record
 from striation.tracking.engine import Engine, Progress
-from striation.tracking.events import Event
+from striation.tracking.events import Event, NewLife, is_an_inspection
 from striation.tracking.state import State
 
 # A replay of more events than this is not even begun inside the write lock.
@@ -126,6 +126,8 @@ class Ledger:
         self._scrutiny.newest(arrival, place.sequence, self.state.cycle, progress.looked, shown)
         self._move(progress)
         self._accept(arrival, self.estimate)
+        if is_an_inspection(event) or isinstance(event, NewLife):
+            self.watch.forget_flown()
         self._assess(by_hand=is_by_hand(event))
         if (position := self.state.position) % checkpoints.EVERY == 0 and not self.waiting:
             self.checkpoints.append(Checkpoint(*place, position, self.state.model_dump_json()))

@@ -60,6 +60,6 @@ def remark(events: Sequence[Record], cycle_before: int, cycle_after: int) -> Not
     if cycle_after < cycle_before:
         detail += (
             f" The log now ends at cycle {cycle_after:,}, not {cycle_before:,}. Its status "
-            "counts the cycles between as flown."
+            "counts the cycles between as flown, until an inspection gives the running total."
         )
     return Notice(code=Code.READINGS_RETRACTED, detail=detail)

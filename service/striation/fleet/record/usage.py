@@ -2,16 +2,34 @@
 
 from collections.abc import Sequence
 
-from sqlalchemy import select
+from sqlalchemy import exists, select
 
 from striation.documents import Code, Count, Document, FieldError, Moment, Notice, Text
 from striation.fleet.errors import NotFound, Problem
 from striation.fleet.fleet import Fleet
 from striation.fleet.keys import Key, forbidden
+from striation.fleet.record import counters
 from striation.fleet.record.arrivals import Arrival
 from striation.fleet.replies import BatchResult, ComponentEstimate
-from striation.store.tables import IN_SERVICE, board
+from striation.store.tables import IN_SERVICE, board, components, events
 from striation.tracking.events import Usage
+
+# A load with no `since_cycle` covers the gap since the event before it, and usage would shorten
+# that gap. A part that had such a load within so many events is taken to get more of them.
+RECENT = 20
+CUTS_A_LOAD = "this would cut short the part's next load; have its gateway give loads a since_cycle"
+_WITH_OPEN_LOADS = (
+    select(board.c.component)
+    .join(components)
+    .where(
+        exists().where(
+            events.c.component == components.c.id,
+            events.c.sequence > components.c.events - RECENT,
+            events.c.retracted_by.is_(None),
+            ~events.c.load.contains("since_cycle", autoescape=True),
+        )
+    )
+)
 
 
 class AssetUsage(Document):
@@ -33,13 +51,29 @@ class UsageResults(Document):
 def arrivals(fleet: Fleet, asset: str, usage: AssetUsage, key: Key | None) -> list[Arrival]:
     if refusal := forbidden(key, asset):
         raise type(refusal)("name", "this key is not for that asset")
-    own = select(board.c.component).where(board.c.asset == asset, IN_SERVICE)
+    own = board.c.asset == asset, IN_SERVICE
+    parts = select(board.c.component, board.c.cycle, components.c.resets).join(components)
     with fleet.database.reading() as db:
-        ids = sorted(db.scalars(own))
-    if not ids:
+        rows = db.execute(parts.where(*own).order_by(board.c.component)).all()
+        loaded = set(db.scalars(_WITH_OPEN_LOADS.where(*own)))
+    if not rows:
         raise NotFound("name", "no component in service is on this asset; check its spelling")
-    event = Usage(**dict(usage))
-    return [Arrival.of(id, event, key) for id in ids]
+    found = []
+    for id, newest, resets in rows:
+        cycle = _on_its_counter(usage.cycle, newest, counters.parse(resets))
+        found.append(arrival := Arrival.of(id, Usage(**dict(usage) | {"cycle": cycle}), key))
+        if id in loaded and usage.cycle > newest:
+            arrival.outcome = FieldError("cycle", CUTS_A_LOAD)
+    return found
+
+
+def _on_its_counter(cycle: int, newest: int, resets: Sequence[counters.Reset]) -> int:
+    """A part whose counter was reset takes events by that counter."""
+    reset = max(resets, default=None)
+    if not reset or cycle < reset.cycle:
+        return cycle
+    is_the_total = abs(cycle - newest) <= abs(cycle + reset.shift - newest)
+    return cycle - reset.shift if is_the_total else cycle
 
 
 def results(settled: Sequence[Arrival]) -> UsageResults:

@@ -34,6 +34,9 @@ class Watch:
             memory = memory._replace(latches="")
         if state.cycle > self._cycle:
             memory = memory._replace(carried_cycles=0)
+        if (lost := (memory.retracted_cycle or 0) - state.cycle) > 0:
+            unexplained = lost - self._policy.flown(state.dates.as_of, time.time())
+            memory = memory._replace(carried_cycles=max(memory.carried_cycles, unexplained))
         if abs(state.dates.as_of - self._as_of) > SETTLE_S:
             memory = memory._replace(settles_at=time.time() + SETTLE_S)
         self.listing.memory, self._cycle, self._as_of = memory, state.cycle, state.dates.as_of
@@ -44,16 +47,18 @@ class Watch:
         """In this transaction."""
         return any(Ground(code) in each.memory.grounds for each in self.listing.turns)
 
-    def keep_flown(self, state: State) -> None:
-        """For a log that now ends earlier. The cycles that it has lost were flown all the same."""
-        assert state.dates
-        now, memory = time.time(), self.listing.memory
-        today = self._cycle + self._policy.presumed(self._as_of, memory.carried_cycles, now)
-        cycles = today - state.cycle
-        by_the_rate = self._policy.flown(state.dates.as_of, now)
-        self.listing.memory = self.listing.memory._replace(
-            carried_cycles=max(cycles - by_the_rate, 0)
-        )
+    def keep_flown(self) -> None:
+        """For a log that is losing its end. Those cycles were flown all the same."""
+        memory = self.listing.memory
+        reached = max(self._cycle, memory.retracted_cycle or 0)
+        self.listing.memory = memory._replace(retracted_cycle=reached)
+
+    def forget_flown(self) -> None:
+        """A person at the part has given its running total, which outranks retracted readings."""
+        if self.listing.memory.retracted_cycle is not None:
+            self.listing.memory = self.listing.memory._replace(
+                retracted_cycle=None, carried_cycles=0
+            )
 
     def move(self, asset: str | None, policy: Policy, carried_cycles: float) -> None:
         self._policy, self.listing.asset = policy, asset

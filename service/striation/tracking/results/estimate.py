@@ -77,6 +77,8 @@ class Estimate(Document):
     """That of the latest inspection in this life that sized the crack, or ruled a long one out."""
     sources: tuple[SourceHealth, ...] = ()
     """Gauges and sensors since they were recalibrated, and methods of inspection in this life."""
+    removed_sources: tuple[str | None, ...] = Field((), exclude_if=lambda names: not names)
+    """Those that are out of service. Null stands for the unnamed gauge."""
     needs_attention: bool
     """Whether a warning stands that gives reason to fear that this life is too long."""
     warnings: tuple[Notice, ...]

@@ -92,6 +92,7 @@ def summarise(
         "check_by_cycle": check_by,
         "inspected_cycle": state.inspected_cycle,
         "sources": part.diagnosis.sources,
+        "removed_sources": tuple(name or None for name in state.removed),
         "needs_attention": needs_attention(lasting),
         "warnings": (*notices, *lasting),
         "diagnostics": diagnostics,
