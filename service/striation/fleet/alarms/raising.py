@@ -53,7 +53,7 @@ def _alarms_of(component: str, ground: Ground) -> tuple[ColumnElement[bool], ...
 
 
 def _detail(assessment: Assessment, ground: Ground) -> str:
-    """It stays on record, so it says what was so. What to do is the part's current actions."""
+    """The facts at the time. It stays on record, so it leaves instructions to the actions."""
     if ground.code in LEVELS:
         return f"The status is now {ground.code}. {_cause(assessment, ground)}"
     own = (each for each in assessment.warnings if each.action and Ground.of(each) == ground)

@@ -85,7 +85,7 @@ def _inspect_or_repair(
 
 
 def _inspecting_is_futile(part: Part, policy: Policy) -> bool:
-    """Whether the last inspection left a crack critical, or a part with no crack no flight."""
+    """Whether the last inspection found a critical crack, or found none but allowed no flight."""
     estimate = part.estimate
     if estimate.inspected_cycle is None:
         return False

@@ -150,7 +150,7 @@ def _silent_from(part: Part, policy: Policy, name: str) -> float | None:
         part.dates.heard[name],
         part.dates.as_of,
     )
-    # A flight for each of those days, while it is said to be parked, shows a rate that is stale.
+    # If a parked aircraft reports a flight a day, its usage rate is stale, so count every day.
     if heard_at < (since := moved_at - days * DAY_S) and not policy.flown(since, moved_at):
         own = (each for each in part.estimate.sources if each.name == (name or None))
         last_cycle = max((each.last_cycle for each in own), default=part.estimate.cycle)

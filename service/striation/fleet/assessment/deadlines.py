@@ -50,11 +50,14 @@ def cycles_to_limit(part: Part, limit: Limit) -> float:
         cycles = part.curves.cycles_to_rate(limit.risk, limit.flight)
         return int(min(cycles, estimate.rul_cycles.horizon))
     # The estimate has the curve's 1 % point already, to a few per cent. Taking that spares each
-    # measurement a curve. Other limits keep to their own side of it.
+    # measurement a curve.
     if limit.risk == USUAL_RISK:
         return estimate.safe_cycles
     cycles = min(part.curves.cautious.cycles_to(limit.risk), estimate.rul_cycles.horizon)
-    return (min if limit.risk < USUAL_RISK else max)(cycles, estimate.safe_cycles)
+    # A stricter limit must not give a later deadline than 1 % does, nor a looser one an earlier.
+    if limit.risk < USUAL_RISK:
+        return min(cycles, estimate.safe_cycles)
+    return max(cycles, estimate.safe_cycles)
 
 
 def deadline(part: Part, policy: Policy, limit: Limit) -> Deadline:
@@ -69,7 +72,7 @@ def deadline(part: Part, policy: Policy, limit: Limit) -> Deadline:
 
 
 def is_unsettled(estimate: Estimate, warning: Notice) -> bool:
-    """Whether it leaves no cycle that can be trusted.
+    """Whether this warning makes the inspection or repair due now.
 
     A bad gauge does so only until a person has sized the crack. After that the part goes by its
     unaided life, as one with no gauge would.

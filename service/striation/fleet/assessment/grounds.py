@@ -18,7 +18,7 @@ class Ground(NamedTuple):
 
     @classmethod
     def of(cls, warning: Notice) -> Self:
-        """A second source with the same fault is news."""
+        """Faults are kept by source, so that a second faulty source raises its own alarm."""
         about_a_source = warning.code.action == "service_source"
         return cls(warning.code.value, warning.source if about_a_source else None)
 
@@ -31,7 +31,7 @@ class Ground(NamedTuple):
 
     @property
     def stored(self) -> str:
-        """One word."""
+        """With no spaces, since the board stores grounds with spaces between them."""
         return f"{self.code}:{quote(self.source)}" if self.source else self.code
 
     @classmethod

@@ -6,7 +6,7 @@ from striation.tracking.engine import Progress
 from striation.tracking.events import UNNAMED, Event, Recalibration, SourceRemoval, gauge_of
 from striation.tracking.state import Dates, State
 
-# A reading that states over this many times its source's usual sd says that the source is ailing.
+# A reading whose sd is over this many times its source's usual one does not end a silence.
 VAGUER = 3
 # Far more than a crack has. It bounds the state if a gateway makes up a name for each reading.
 MOST_SOURCES = 100
@@ -20,7 +20,7 @@ def dated(before: State, progress: Progress, event: Event, date: float, moment: 
     """With the dates of its state brought up to this event."""
     assert before.dates
     as_of, read_at = date, before.dates.read_at
-    # A later word of the same cycle may be from a stuck counter, so the first one counts.
+    # Keep the first date reported for a cycle, since later ones may come from a stuck counter.
     if event.cycle == before.cycle:
         as_of = min(before.dates.as_of, date)
     if progress.looked:

@@ -191,7 +191,8 @@ class Ledger:
             if arrival.outcome:
                 continue
             sequence = sequences[arrival] = self.length + 1
-            progress, shown, known = replay.progress[arrival], replay.shown[arrival], [*self.slips]
+            progress, known = replay.progress[arrival], [*self.slips]
+            shown = Shown.of(self.engine, progress)
             if event.cycle < newest:
                 self._scrutiny.late(arrival, sequence, shown, self.estimate.crack_mm.p95)
             else:
@@ -202,7 +203,7 @@ class Ledger:
             lasting = [each for each in self.estimate.warnings if each not in replay.newest.notices]
             own = *replay.notices[arrival], *replay.unusable, *found
             self._accept(arrival, self.estimate.warned(*own, *lasting))
-            # It shares this replay only for another's sake. Alone, it would have been the newest.
+            # Posted alone, this event would have been appended and assessed, so assess it too.
             if arrival.place(sequence) > end and progress is not replay.newest:
                 estimate = self._estimate_of(progress)
                 self.watch.assess(self.engine, progress.state, estimate, is_by_hand(event))

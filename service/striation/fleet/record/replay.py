@@ -18,7 +18,6 @@ from striation.fleet.record.corrections import EVENT
 from striation.fleet.record.counters import shifted
 from striation.fleet.record.dates import date_of, dated
 from striation.fleet.record.overlapping_loads import Loads
-from striation.fleet.record.scrutiny import Shown
 from striation.sensing.waveform import Mismatch
 from striation.store import checkpoints, log
 from striation.store.checkpoints import Checkpoint
@@ -74,6 +73,12 @@ def first_place(place: Place, load: Load | None) -> Place:
     return Place(load.first_cycle(place.cycle)) if load else place
 
 
+def first_place_of(row: Record) -> Place:
+    """The same for a stored event."""
+    load = Load.model_validate_json(row.load) if row.load else None
+    return first_place(Place(row.cycle, row.moment, row.sequence), load)
+
+
 class Replay:
     def __init__(self, row: Record, engine: Engine, change: Change, length: int) -> None:
         """`length` is that of the log."""
@@ -81,7 +86,6 @@ class Replay:
         self._first_dates = Dates(row.created_at, row.created_at, {})
         self.marks: list[Mark] = []
         self.notices: dict[Arrival, list[Notice]] = {}
-        self.shown: dict[Arrival, Shown | None] = {}
         self.progress: dict[Arrival, Progress] = {}
         """Just after each late event."""
         self.refusals: dict[Arrival, FieldError] = {}
@@ -97,8 +101,7 @@ class Replay:
         if length > self.length:
             for row in log.changes_since(db, self.id, self.length, length):
                 if row.cycle is not None:
-                    load = Load.model_validate_json(row.load) if row.load else None
-                    self._go_back(first_place(Place(row.cycle, row.moment, row.sequence), load))
+                    self._go_back(first_place_of(row))
                 elif row.kind not in ("retraction", "retirement"):
                     self._go_back(BEGINNING)
             self.length = length
@@ -196,7 +199,6 @@ class Replay:
                     self.marks = []
                 return
             self.notices[arrival] = list(progress.notices)
-            self.shown[arrival] = Shown.of(self.engine, progress)
             splitter = arrival if opens_a_gap and not given.load else None
         else:
             if splitter and opens_a_gap and given.load and given.load.since_cycle is None:

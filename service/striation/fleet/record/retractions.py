@@ -1,6 +1,6 @@
 """Taking events out of a component's estimate. They stay on record."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from sqlalchemy import Connection
 
@@ -9,10 +9,10 @@ from striation.fleet.errors import NotFound
 from striation.fleet.record.arrivals import fingerprint
 from striation.fleet.record.corrections import EVENT, Retraction
 from striation.fleet.record.ledger import Ledger
-from striation.fleet.record.replay import first_place
+from striation.fleet.record.replay import first_place_of
 from striation.store import log
-from striation.store.log import Place, Record
-from striation.tracking.events import UNNAMED, Event, Load, gauge_of, is_an_inspection
+from striation.store.log import Record
+from striation.tracking.events import UNNAMED, Event, gauge_of, is_an_inspection
 
 
 def targets(db: Connection, id: str, retraction: Retraction) -> list[int]:
@@ -43,13 +43,7 @@ def take_out(ledger: Ledger, events: Sequence[Record]) -> None:
     """These have cycles, and still stand."""
     sequences = frozenset(each.sequence for each in events)
     ledger.slips.drop(lambda slip: slip.sequence in sequences)
-    ledger.replay(ledger.change(min(_places(events)), retracted=sequences))
-
-
-def _places(events: Sequence[Record]) -> Iterator[Place]:
-    for each in events:
-        load = Load.model_validate_json(each.load) if each.load else None
-        yield first_place(Place(each.cycle, each.moment, each.sequence), load)
+    ledger.replay(ledger.change(min(map(first_place_of, events)), retracted=sequences))
 
 
 def remark(events: Sequence[Record], cycle_before: int, cycle_after: int) -> Notice:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from sqlalchemy import exists, select
 
 from striation.documents import Code, Count, Document, FieldError, Moment, Notice, Text
-from striation.fleet.errors import NotFound, Problem
+from striation.fleet.errors import Forbidden, NotFound, Problem
 from striation.fleet.fleet import Fleet
 from striation.fleet.keys import Key, forbidden
 from striation.fleet.record import counters
@@ -49,8 +49,8 @@ class UsageResults(Document):
 
 
 def arrivals(fleet: Fleet, asset: str, usage: AssetUsage, key: Key | None) -> list[Arrival]:
-    if refusal := forbidden(key, asset):
-        raise type(refusal)("name", "this key is not for that asset")
+    if forbidden(key, asset):
+        raise Forbidden("name", "this key is not for that asset")
     own = board.c.asset == asset, IN_SERVICE
     parts = select(board.c.component, board.c.cycle, components.c.resets).join(components)
     with fleet.database.reading() as db:
@@ -68,7 +68,7 @@ def arrivals(fleet: Fleet, asset: str, usage: AssetUsage, key: Key | None) -> li
 
 
 def _on_its_counter(cycle: int, newest: int, resets: Sequence[counters.Reset]) -> int:
-    """A part whose counter was reset takes events by that counter."""
+    """The cycle to send: the ledger will add a reset's shift, so take it off a running total."""
     reset = max(resets, default=None)
     if not reset or cycle < reset.cycle:
         return cycle
