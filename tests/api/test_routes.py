@@ -148,7 +148,8 @@ def test_the_migrations_build_the_tables(database):
         found = compare_metadata(MigrationContext.configure(db), metadata)
         names = set(db.exec_driver_sql(f"SELECT {catalogue}").scalars())
     # Alembic cannot compare the indexes of expressions.
-    assert [each for each in found if "board_by_" not in getattr(each[1], "name", "")] == []
+    of_expressions = re.compile("board_by_|alarms_.*in_order")
+    assert [x for x in found if not of_expressions.match(getattr(x[1], "name", ""))] == []
     assert names > {index.name for table in metadata.tables.values() for index in table.indexes}
 
 

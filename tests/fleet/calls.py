@@ -2,8 +2,13 @@
 
 import time
 from datetime import UTC, datetime
+from fractions import Fraction
+
+from sqlalchemy import select
 
 from striation.fleet.board.upkeep import review_due
+from striation.store.sums import Sums
+from striation.store.tables import board
 from tests.support import COMPONENT
 
 
@@ -56,3 +61,18 @@ def wait(api, monkeypatch, days):
     now = time.time
     monkeypatch.setattr(time, "time", lambda: now() + days * 86_400)
     review_due(api.app.state.fleet)
+
+
+def scanned(database):
+    """Each model's sums, from every row of the board."""
+    with database.reading() as db:
+        every = db.execute(select(board)).all()
+    found = {}
+    for model in {row.model for row in every}:
+        own = [row for row in every if row.model == model]
+        serving = [row for row in own if row.status != "retired"]
+        telling = [row for row in serving if row.information > 0]
+        pull = sum(Fraction(row.pull) for row in telling)
+        information = sum(Fraction(row.information) for row in telling)
+        found[model] = Sums(len(serving), len(own) - len(serving), len(telling), pull, information)
+    return found

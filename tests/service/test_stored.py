@@ -13,15 +13,18 @@ from striation.api.app import create_app
 from striation.fleet import keys
 from striation.fleet.alarms import incidents, listing, outbox
 from striation.fleet.alarms.targets import Target
+from striation.fleet.assessment.grounds import ORDER
 from striation.fleet.board import ranking
 from striation.fleet.fleet import Fleet
+from striation.fleet.learning import surprise
 from striation.fleet.plans import aircraft, prospects
 from striation.fleet.record import rebuilding
-from striation.fleet.record.corrections import Amendment
+from striation.fleet.record.corrections import Amendment, Move
 from striation.fleet.record.history import history
-from striation.fleet.record.intake import record
-from striation.store import log, transfer
+from striation.fleet.record.intake import amend, record
+from striation.store import log, sums, transfer
 from striation.store.database import Database
+from tests.fleet.calls import scanned
 from tests.support import codes, eventually, on_sqlite, reading, run
 
 DUMPS = sorted(Path(__file__).with_name("stored").glob("*.sql"))
@@ -139,6 +142,33 @@ def test_stored_removals_orders_and_incidents_go_on(old):
     assert ("source_removed" in codes(estimate), estimate.crack_known) == (True, True)
     found = incidents.listed(fleet, listing.AlarmQuery(component="visited")).items
     assert ["watch", "crack_found"] in [[x.code for x in each.alarms] for each in found]
+
+
+@every_release
+def test_a_stored_fleet_is_found_by_its_names_and_counted_in_its_sums(old):
+    database = old[0].database
+    everything = {"status": ORDER, "limit": 1000}
+    for row in ranking.components(database, ranking.FleetQuery(**everything)).items:
+        for text in filter(None, (row.component[1:].upper(), row.asset)):
+            found = ranking.components(database, ranking.FleetQuery(search=text, **everything))
+            assert row in found.items
+    assert sums.by_model(database) == scanned(database)
+
+
+@pytest.mark.parametrize("dump", DUMPS[5:], ids=lambda path: path.stem)
+def test_an_upgrade_for_large_fleets_rebuilds_nothing(old):
+    assert rebuilding.progress(old[0].database).waiting == 0
+
+
+@pytest.mark.parametrize("dump", DUMPS[6:], ids=lambda path: path.stem)
+def test_stored_names_and_changes_that_were_not_yet_summed_go_on(old):
+    fleet, _ = old
+    surprise.review(fleet)
+    assert sums.by_model(fleet.database) == scanned(fleet.database)
+    amend(fleet, "moved", Move(asset="Ærø"))
+    for text, expected in ("ÉCLAIR", []), ("ærø", ["moved"]):
+        found = ranking.components(fleet.database, ranking.FleetQuery(search=text, status=ORDER))
+        assert [row.component for row in found.items] == expected
 
 
 def test_an_upgrade_orders_a_stored_visit_by_its_dates(url, tmp_path):

@@ -23,7 +23,7 @@ def start(tasks: TaskGroup, fleet: Fleet, targets: Sequence[Target]) -> None:
     for target in targets:
         tasks.start_soon(_repeat, "alarms not delivered", partial(_deliver, fleet, target), POLL_S)
     tasks.start_soon(_repeat, "models not adopted", partial(_adopt, fleet), POLL_S)
-    tasks.start_soon(_repeat, "models not compared", partial(_compare, fleet), POLL_S)
+    tasks.start_soon(_repeat, "models not compared", partial(surprise.review, fleet), POLL_S)
     tasks.start_soon(_repeat, "models not tabulated", fleet.tabulate, EVERY_S)
     tasks.start_soon(_repeat, "statuses not reviewed", partial(review_due, fleet), EVERY_S)
     tasks.start_soon(_repeat, "states not rebuilt", partial(_rebuild, fleet), EVERY_S)
@@ -49,15 +49,6 @@ def _deliver(fleet: Fleet, target: Target) -> None:
 def _adopt(fleet: Fleet) -> None:
     while not fleet.closing.is_set() and adoption.move_some(fleet):
         pass
-
-
-def _compare(fleet: Fleet) -> None:
-    """It reads the whole board, so on a large fleet it rests for a hundred times as long."""
-    if fleet.written.is_set():
-        fleet.written.clear()
-        began = time.monotonic()
-        surprise.review(fleet)
-        fleet.closing.wait(100 * max(time.monotonic() - began - 0.05, 0))
 
 
 def _rebuild(fleet: Fleet) -> None:

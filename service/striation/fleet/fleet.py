@@ -32,8 +32,6 @@ class Fleet:
         self.physics = lru_cache(maxsize=MODELS)(lambda name: Physics(self.model(name)))
         self._tabulated: set[str] = set()
         self._engines = lru_cache(maxsize=256)(self._engine)
-        self.written = Event()  # tells the chores that some estimate has changed
-        self.written.set()
 
     def engine(self, id: str, model: str, settings: str) -> Engine:
         lineage = self.physics(model).model.refit

@@ -37,6 +37,7 @@ CHUNK = 5000
 _PLACE = events.c.cycle, events.c.moment, events.c.sequence
 _OWN = ("id", "events", "retired", "created_at", "settings", "estimate", "state", "resets", "slips")
 _WHOLE = select(*components.c[_OWN], board).join_from(components, board)
+_LIGHT = _WHOLE.with_only_columns(*(x for x in _WHOLE.selected_columns if x.name != "state"))
 _KNOWN = select(events.c.identity, events.c.digest, events.c.cycle, events.c.retracted_by)
 _ADD_EVENTS = insert(events)
 _SAVE = update(components).where(components.c.id == bindparam("component"))
@@ -50,13 +51,15 @@ find = Lookup(_WHOLE, components.c.id)
 lock = Lookup(_WHOLE.order_by(components.c.id).with_for_update(), components.c.id)
 lock_free = Lookup(_WHOLE.with_for_update(skip_locked=True), components.c.id)
 """Only those that nobody else has locked."""
+find_light = Lookup(_LIGHT, components.c.id)
+"""Without their bulky states."""
+lock_light = Lookup(_LIGHT.order_by(components.c.id).with_for_update(), components.c.id)
 known = Lookup(_KNOWN, events.c.identity)
 
 
 def on_aircraft(db: Connection, name: str) -> Sequence[Record]:
     """Its components in service, without their bulky states."""
-    light = [each for each in _WHOLE.selected_columns if each.name != "state"]
-    query = _WHOLE.with_only_columns(*light).where(board.c.asset == name, IN_SERVICE)
+    query = _LIGHT.where(board.c.asset == name, IN_SERVICE)
     return db.execute(query.order_by(board.c.component)).all()
 
 

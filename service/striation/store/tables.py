@@ -5,19 +5,24 @@ from typing import Any
 from sqlalchemy import (
     BigInteger,
     Boolean,
+    ClauseElement,
     Column,
+    ColumnElement,
     Double,
     ForeignKey,
+    FromClause,
     Index,
     LargeBinary,
     MetaData,
     String,
     Table,
     Text,
+    case,
     false,
     func,
     literal_column,
     text,
+    true,
 )
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.compiler import SQLCompiler
@@ -26,8 +31,20 @@ from sqlalchemy.sql.functions import FunctionElement
 from striation.store.packing import Packed
 
 metadata = MetaData()
-OPEN = text("(ended_at IS NULL OR acknowledged_at IS NULL)")
 _WAITING = text("rebuild_at IS NOT NULL")
+# PostgreSQL takes an equality to hold for few rows, and so follows its index. It would scan the
+# board for the bare condition.
+UNSUMMED = text("""
+    CASE WHEN summed_model = model AND summed_in_service = (status != 'retired')
+        AND summed_pull = pull AND summed_information = information
+    THEN 0 ELSE 1 END = 1
+""")
+
+
+def _only(rows: ClauseElement) -> dict[str, Any]:
+    """The options for an index of just these rows."""
+    return {"sqlite_where": rows, "postgresql_where": rows}
+
 
 models = Table(
     "models",
@@ -132,7 +149,14 @@ board = Table(
     Column("settles_at", Double),  # until then, its log is taken to be still coming in
     # Null, unless its state waits to be rebuilt: then, the time from which a worker may take it up.
     Column("rebuild_at", Double, server_default="0"),
-    Index("board_waiting", "urgency", sqlite_where=_WAITING, postgresql_where=_WAITING),
+    # What `model_sums` holds of this row. A new one has no model there.
+    Column("summed_model", String(128), nullable=False, server_default=""),
+    Column("summed_in_service", Boolean, nullable=False, server_default=false()),
+    Column("summed_pull", Double, nullable=False, server_default="0"),
+    Column("summed_information", Double, nullable=False, server_default="0"),
+    Index("board_waiting", "urgency", **_only(_WAITING)),
+    Index("board_unsummed", "component", **_only(UNSUMMED)),
+    Index("board_by_review", "review_at", **_only(text("review_at IS NOT NULL"))),
     Index("board_by_urgency", "urgency", "component"),
     Index("board_by_aircraft", "asset", "urgency", "component", "due_at"),
 )
@@ -156,8 +180,7 @@ DUE = func.coalesce(board.c.due_at, literal_column("32503680001"))  # after the 
 ASSET = func.coalesce(board.c.asset, literal_column("''"))
 NAMES = folded(board.c.component), folded(board.c.asset)
 for _name, _key in ("due", DUE), ("life", board.c.rul_p05_cycles), ("asset_name", ASSET):
-    _which: dict[str, Any] = {"sqlite_where": IN_SERVICE, "postgresql_where": IN_SERVICE}
-    Index(f"board_by_{_name}", _key, board.c.component, **_which)
+    Index(f"board_by_{_name}", _key, board.c.component, **_only(IN_SERVICE))
 Index("board_by_folded_component", NAMES[0])
 Index("board_by_folded_asset", NAMES[1])
 
@@ -167,6 +190,28 @@ tallies = Table(
     metadata,
     Column("status", String(16), primary_key=True),
     Column("components", BigInteger, nullable=False),
+)
+
+# The last two are exact fractions. See `sums.py`.
+model_sums = Table(
+    "model_sums",
+    metadata,
+    Column("model", String(128), ForeignKey("models.name"), primary_key=True),
+    Column("in_service", BigInteger, nullable=False),
+    Column("retired", BigInteger, nullable=False),
+    Column("informative", BigInteger, nullable=False),
+    Column("pull", Text, nullable=False),
+    Column("information", Text, nullable=False),
+)
+
+# A name to a line, folded and as it is spelt. See `names.py`.
+name_pages = Table(
+    "name_pages",
+    metadata,
+    Column("kind", String(16), primary_key=True),
+    Column("number", BigInteger, primary_key=True, autoincrement=False),
+    Column("folded", Text, nullable=False),
+    Column("names", Text, nullable=False),
 )
 
 changes = Table(
@@ -201,8 +246,28 @@ alarms = Table(
     Column("note", Text),
     Index("alarms_by_component", "component"),
     Index("alarms_by_incident", "incident"),
-    Index("alarms_open", "raised_at", sqlite_where=OPEN, postgresql_where=OPEN),
 )
+
+
+def is_open(rows: FromClause) -> ColumnElement[bool]:
+    """This and the next take `alarms`, or an alias of it."""
+    return rows.c.ended_at.is_(None) | rows.c.acknowledged_at.is_(None)
+
+
+def alarm_order(rows: FromClause) -> tuple[ColumnElement[Any], ...]:
+    """Those that nobody has acknowledged come first, of them the gravest, and then the newest."""
+    heard = case((rows.c.acknowledged_at.is_(None), literal_column("0")), else_=literal_column("3"))
+    gravity = case(
+        (literal_column("'failed'"), literal_column("0")),
+        (literal_column("'critical'"), literal_column("1")),
+        value=rows.c.status,
+        else_=literal_column("2"),
+    )
+    return heard + gravity, -rows.c.raised_at, rows.c.id
+
+
+Index("alarms_in_order", *alarm_order(alarms))
+Index("alarms_open_in_order", *alarm_order(alarms), **_only(is_open(alarms)))
 
 # Each place that alarms go to, by a hash of its URL, and how far along `changes` it has got.
 targets = Table(
@@ -255,6 +320,8 @@ assets = Table(
     Column("review_owed", Boolean, nullable=False),
     Column("document", Text, nullable=False),
 )
+OWED = assets.c.review_owed == true()
+Index("assets_owed", assets.c.name, **_only(OWED))
 
 keys = Table(
     "keys",

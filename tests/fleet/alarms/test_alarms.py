@@ -4,9 +4,12 @@ import math
 import random
 import time
 
+import numpy as np
 import pytest
 
 from striation.fleet import keys
+from striation.fleet.assessment.grounds import ORDER
+from striation.store import tables
 from tests.fleet.calls import add, alarms, correct, days_ago, post, rows, status, view, wait
 from tests.support import on_sqlite, paris_length, reading
 
@@ -129,3 +132,27 @@ def test_what_one_event_raises_is_one_incident_and_is_acknowledged_once(api):
     assert len(acknowledged(ids=ids).json()["items"]) == 3
     assert [each["code"] for each in acknowledged(component="b").json()["items"]] == ["failed"]
     assert all(each["acknowledgement"] for each in rows(api, "alarms"))
+
+
+def test_incidents_come_in_the_order_of_their_first_alarms(api, database):
+    rng, made = np.random.default_rng(0), []
+    for number in range(60):
+        heard = {"acknowledged_at": 9, "note": "Seen"} if rng.random() < 0.5 else {}
+        made.append(
+            {"id": f"n{number}", "component": "a", "incident": f"i{rng.integers(25)}"}
+            | {"code": "silent_sensor", "detail": "", "cycle": 0, "occurrences": 1}
+            | {"status": str(rng.choice(["failed", "critical", "watch"]))}
+            | {"raised_at": int(rng.integers(5)), "ended_at": rng.choice([None, 8])}
+            | {"acknowledged_at": None, "note": None}
+            | heard
+        )
+    with database.writing() as db:
+        db.execute(tables.alarms.insert(), made)
+    made.sort(key=lambda x: (bool(x["note"]), ORDER.index(x["status"]), -x["raised_at"], x["id"]))
+    still_open = [each for each in made if not (each["note"] and each["ended_at"])]
+    for state, expected in ("all", made), ("open", still_open):
+        listed = rows(api, "alarms", state=state, limit=7)
+        assert [each["id"] for each in listed] == [each["id"] for each in expected]
+        found = rows(api, "incidents", state=state, limit=7)
+        assert [x["id"] for x in found] == list(dict.fromkeys(x["incident"] for x in expected))
+        assert sum(len(each["alarms"]) for each in found) == len(expected)

@@ -46,6 +46,7 @@ def test_lists_agree_with_a_plain_filter(api, database, monkeypatch, few):
     assert +Counter(ranking.counts(database)) == Counter([*(x.status for x in rows), "retired"])
     for module in (selection, aircraft):
         monkeypatch.setattr(module, "FEW", few)
+    monkeypatch.setattr(selection, "FEW_FOUND", few)
     for (sort, descending), (asked, keeps) in itertools.product(
         [("urgency", True), ("due", False), ("rul", True), ("asset", False)], FILTERS
     ):

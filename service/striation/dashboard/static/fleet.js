@@ -21,7 +21,7 @@ export function fleetPage(query, refresh) {
     history.replaceState(null, "", `#/?${new URLSearchParams(kept)}`);
     refresh();
   }
-  // In a large fleet a prefix follows an index, so any other part is sought only if none is found.
+  // In a large fleet a prefix is the quicker, so any other part is sought only if none is found.
   let matching = "search";
   const filters = () => ({ status: chosen.status, [matching]: chosen.search, asset: chosen.asset });
 

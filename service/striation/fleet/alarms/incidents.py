@@ -5,19 +5,18 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
 
-from sqlalchemy import Connection, func, select, tuple_
+from sqlalchemy import Connection, exists, tuple_
 
 from striation.documents import Document
-from striation.fleet.alarms.listing import PLACE, RANK, WHOLE, Alarm, AlarmQuery, alarm_of
+from striation.fleet.alarms.listing import WHOLE, Alarm, AlarmQuery, alarm_of, first_alarms
 from striation.fleet.assessment.actions import Action
 from striation.fleet.assessment.assess import assess
 from striation.fleet.assessment.grounds import LEVELS, ORDER
 from striation.fleet.assessment.part import Part
 from striation.fleet.assessment.policy import policies
 from striation.fleet.fleet import Fleet
-from striation.fleet.paging import page, position
 from striation.store import log
-from striation.store.tables import alarms, board
+from striation.store.tables import alarm_order, alarms
 
 
 class Incident(Document):
@@ -41,28 +40,31 @@ class IncidentPage(Document):
 
 
 def listed(fleet: Fleet, asked: AlarmQuery) -> IncidentPage:
-    order = func.min(RANK), -func.max(alarms.c.raised_at), alarms.c.incident
-    query = select(*order).join_from(alarms, board, alarms.c.component == board.c.component)
-    query = query.where(*asked.conditions()).group_by(alarms.c.incident)
-    if asked.cursor:
-        query = query.having(tuple_(*order) > position(asked.cursor, PLACE))
+    """Each has the place of its first alarm, so they follow the index that alarms do."""
+    other = alarms.alias()
+    has_an_earlier = exists().where(
+        other.c.incident == alarms.c.incident,
+        tuple_(*alarm_order(other)) < tuple_(*alarm_order(alarms)),
+        *asked.in_state(other),
+    )
     with fleet.database.reading() as db:
-        found = db.execute(query.order_by(*order).limit(asked.limit + 1)).all()
-        places, following = page(found, asked.limit, tuple)
+        firsts, following = first_alarms(db, asked, ~has_an_earlier)
         members = defaultdict(list)
-        chosen = alarms.c.incident.in_([place.incident for place in places])
+        chosen = alarms.c.incident.in_([first.incident for first in firsts])
         for row in db.execute(WHOLE.where(chosen, *asked.conditions())):
             members[row.incident].append(alarm_of(row))
         # One may have closed since it was listed.
-        groups = [members[place.incident] for place in places if place.incident in members]
+        groups = [members[first.incident] for first in firsts if first.incident in members]
         return IncidentPage(items=described(fleet, db, groups), next=following)
 
 
 def described(fleet: Fleet, db: Connection, groups: Sequence[Sequence[Alarm]]) -> list[Incident]:
     """Each group is the alarms of one incident."""
-    rows, now = log.find(db, {group[0].component for group in groups}), time.time()
+    rows, now = log.find_light(db, {group[0].component for group in groups}), time.time()
     policy = policies(db, {row.asset for row in rows})
-    actions = {row.id: assess(Part.of(fleet, row), policy[row.asset], now).actions for row in rows}
+    actions = {
+        row.id: assess(Part.of_light(fleet, row), policy[row.asset], now).actions for row in rows
+    }
     return [
         Incident(
             id=group[0].incident,

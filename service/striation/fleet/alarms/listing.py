@@ -1,11 +1,12 @@
 """Reading alarms, and acknowledging them."""
 
 import time
+from collections.abc import Sequence
 from datetime import datetime
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, TypeAdapter, model_validator
-from sqlalchemy import ColumnElement, Connection, TextClause, case, func, select, tuple_, update
+from sqlalchemy import ColumnElement, Connection, FromClause, func, select, tuple_, update
 
 from striation.documents import Count, Document, FieldError, Name, Text
 from striation.fleet.errors import NotFound, no_component
@@ -14,21 +15,17 @@ from striation.fleet.paging import Cursor, Limit, page, position
 from striation.store import board as statements
 from striation.store.database import Database
 from striation.store.log import Record
-from striation.store.tables import OPEN, alarms, board, keys
+from striation.store.tables import alarm_order, alarms, board, is_open, keys
 
-RANK = case((alarms.c.acknowledged_at.is_(None), 0), else_=3) + case(
-    {"failed": 0, "critical": 1}, value=alarms.c.status, else_=2
-)
-"""Those that nobody has acknowledged come first, and of them the gravest."""
+_ORDER = alarm_order(alarms)
 WHOLE = (
-    select(alarms, board.c.asset, keys.c.name.label("key_name"), RANK.label("rank"))
+    select(alarms, board.c.asset, keys.c.name.label("key_name"), _ORDER[0].label("rank"))
     .join_from(alarms, board, alarms.c.component == board.c.component)
     .outerjoin(keys, alarms.c.key_id == keys.c.id)
 )
 PLACE: TypeAdapter[tuple[int, float, str]] = TypeAdapter(
     tuple[Annotated[Count, Field(le=9)], Annotated[float, Field(allow_inf_nan=False)], Name]
 )
-_ORDER = RANK, -alarms.c.raised_at, alarms.c.id
 
 
 class Note(Document):
@@ -93,8 +90,11 @@ class AlarmQuery(Document):
     limit: Limit = 100
     cursor: Cursor = None
 
-    def conditions(self) -> list[ColumnElement[bool] | TextClause]:
-        found: list[ColumnElement[bool] | TextClause] = [OPEN] if self.state == "open" else []
+    def in_state(self, rows: FromClause) -> list[ColumnElement[bool]]:
+        return [is_open(rows)] if self.state == "open" else []
+
+    def conditions(self) -> list[ColumnElement[bool]]:
+        found = self.in_state(alarms)
         if self.component:
             found.append(alarms.c.component == self.component)
         if self.asset:
@@ -109,13 +109,20 @@ class AlarmPage(Document):
 
 
 def listed(database: Database, asked: AlarmQuery) -> AlarmPage:
-    query = WHOLE.where(*asked.conditions())
+    with database.reading() as db:
+        rows, following = first_alarms(db, asked)
+    return AlarmPage(items=[alarm_of(row) for row in rows], next=following)
+
+
+def first_alarms(
+    db: Connection, asked: AlarmQuery, *also: ColumnElement[bool]
+) -> tuple[Sequence[Record], str | None]:
+    """A page of rows, and the cursor that follows it."""
+    query = WHOLE.where(*asked.conditions(), *also)
     if asked.cursor:
         query = query.where(tuple_(*_ORDER) > position(asked.cursor, PLACE))
-    with database.reading() as db:
-        found = db.execute(query.order_by(*_ORDER).limit(asked.limit + 1)).all()
-    rows, following = page(found, asked.limit, lambda row: (row.rank, -row.raised_at, row.id))
-    return AlarmPage(items=[alarm_of(row) for row in rows], next=following)
+    found = db.execute(query.order_by(*_ORDER).limit(asked.limit + 1)).all()
+    return page(found, asked.limit, lambda row: (row.rank, -row.raised_at, row.id))
 
 
 def find(db: Connection, id: str) -> Alarm:
@@ -157,7 +164,7 @@ def _acknowledge(db: Connection, ids: list[str], note: Note, key: Key | None) ->
 
 
 def count_open(db: Connection) -> int:
-    return db.scalars(select(func.count()).select_from(alarms).where(OPEN)).one()
+    return db.scalars(select(func.count()).select_from(alarms).where(is_open(alarms))).one()
 
 
 def alarm_of(row: Record) -> Alarm:

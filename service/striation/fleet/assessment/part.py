@@ -1,6 +1,7 @@
 """All that an assessment goes by, apart from the policy and the clock."""
 
 import json
+from collections.abc import Callable
 from typing import NamedTuple, Self
 
 from striation.fleet.assessment.curves import Curves
@@ -47,14 +48,22 @@ class Part(NamedTuple):
 
     @classmethod
     def of(cls, fleet: Fleet, row: Record) -> Self:
-        def load() -> tuple[Engine, State]:
-            whole = row if "state" in row._fields else fleet.find(row.id)
-            engine = fleet.engine(whole.id, whole.model, whole.settings)
-            return engine, State.model_validate_json(whole.state)
+        return cls._of(row, lambda: _tracked(fleet, row))
 
+    @classmethod
+    def of_light(cls, fleet: Fleet, row: Record) -> Self:
+        """From a row without its state, which is fetched only if a curve is needed."""
+        return cls._of(row, lambda: _tracked(fleet, fleet.find(row.id)))
+
+    @classmethod
+    def _of(cls, row: Record, load: Callable[[], tuple[Engine, State]]) -> Self:
         estimate = standing_estimate(row)
         curves = Curves(estimate, Slips.parse(row.slips), load)
         return cls(estimate, dates_of(row), curves, Memory.of(row))
+
+
+def _tracked(fleet: Fleet, row: Record) -> tuple[Engine, State]:
+    return fleet.engine(row.id, row.model, row.settings), State.model_validate_json(row.state)
 
 
 def dates_of(row: Record) -> Dates:

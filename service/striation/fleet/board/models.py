@@ -1,12 +1,13 @@
 """The stored models, and how much each is used."""
 
 from pydantic import TypeAdapter
-from sqlalchemy import case, func, select
+from sqlalchemy import select
 
 from striation.documents import Code, Document, Name, Notice
 from striation.fleet.paging import page, position
+from striation.store import sums
 from striation.store.database import Database
-from striation.store.tables import IN_SERVICE, board, models
+from striation.store.tables import models
 from striation.tracking.model import Model
 from striation.tracking.slips.units import implausible
 
@@ -40,12 +41,9 @@ def listed(database: Database, limit: int, cursor: str | None) -> ModelPage:
         query = query.where(models.c.name > position(cursor, NAME))
     with database.reading() as db:
         rows, following = page(db.execute(query).all(), limit, lambda row: row.name)
-        use = select(board.c.model, func.count(), func.count(case((IN_SERVICE, 1))))
-        use = use.where(board.c.model.in_([row.name for row in rows])).group_by(board.c.model)
-        counts = {name: (serving, total - serving) for name, total, serving in db.execute(use)}
-    items = []
+    items, use = [], sums.by_model(database)
     for name, document, surprise in rows:
-        model, (serving, retired) = Model.model_validate_json(document), counts.get(name, (0, 0))
+        model = Model.model_validate_json(document)
         warnings = [implausible(model), *model.unsafe_defaults(), SURPRISED if surprise else None]
         items.append(
             ModelRow(
@@ -53,8 +51,8 @@ def listed(database: Database, limit: int, cursor: str | None) -> ModelPage:
                 description=model.description,
                 geometry=model.geometry.kind,
                 law=model.law.kind,
-                components=serving,
-                retired_components=retired,
+                components=use[name].in_service,
+                retired_components=use[name].retired,
                 warnings=tuple(filter(None, warnings)),
             )
         )

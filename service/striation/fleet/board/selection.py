@@ -1,8 +1,8 @@
 """Choosing rows of the board, in a way that follows an index however large the fleet is."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import UTC, date, datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import Field
 from sqlalchemy import ColumnElement, Connection, and_, false, func, or_, select, tuple_
@@ -11,11 +11,22 @@ from striation.documents import Document, Name, Text
 from striation.documents.codes import Status
 from striation.fleet.assessment.grounds import ORDER
 from striation.fleet.board.rows import BAND
+from striation.store import names
 from striation.store.log import Record
 from striation.store.tables import DUE, IN_SERVICE, NAMES, board
 
 # Up to this many rows are quicker to sort than to find along the order's own index.
 FEW = 4000
+# The rows that a search finds are often alike, and so lie together far along that index. It pays to
+# sort more of them: as many as take about a tenth of a second.
+FEW_FOUND = 15_000
+
+
+class Shortlist(NamedTuple):
+    condition: ColumnElement[bool]
+    """Every chosen row meets it."""
+    longest: int
+    """The most rows that are worth sorting."""
 
 
 class Selection(Document):
@@ -26,7 +37,7 @@ class Selection(Document):
     prefix: Text | None = None
     """The start of the component's id or its asset's name, in any case."""
     search: Text | None = None
-    """Any part of them. This reads the whole fleet, as `prefix` does not."""
+    """Any part of them. In a large fleet, `prefix` is quicker."""
     due_before: date | None = None
 
     def conditions(self) -> list[ColumnElement[bool]]:
@@ -42,14 +53,21 @@ class Selection(Document):
                 or_(*(and_(x >= y, x < y.concat("\U0010ffff")) for x in NAMES for y in starts))
             )
         if self.search:
-            names, forms = (board.c.component, board.c.asset), _forms(self.search)
+            spelt, forms = (board.c.component, board.c.asset), _forms(self.search)
             found.append(
-                or_(*(x.icontains(form, autoescape=True) for x in names for form in forms))
+                or_(*(x.icontains(form, autoescape=True) for x in spelt for form in forms))
             )
         if day := self.due_before:
             moment = datetime(day.year, day.month, day.day, tzinfo=UTC).timestamp()
             found.append(and_(moment > DUE, board.c.due_at.is_not(None)))
         return found
+
+    def shortlists(self, db: Connection, most_found: int) -> Iterator[Shortlist]:
+        """Ways to the chosen rows, to try in turn. A search is one if it finds so few names."""
+        if self.search and (named := names.rows_with(db, self.search, most_found)) is not None:
+            yield Shortlist(named, most_found)
+        if others := self.model_copy(update={"search": None}).conditions():
+            yield Shortlist(and_(*others), FEW)
 
     def service(self) -> list[ColumnElement[bool]]:
         return [] if "retired" in self.status else [IN_SERVICE]
@@ -89,19 +107,21 @@ def first_rows(
         beyond = (
             [place < after, key <= after[0]] if descending else [place > after, key >= after[0]]
         )
-    whole, which = select(board, key.label("key")), asked.conditions()
-    banded = key is board.c.urgency and len(which) == len(asked.status) == 1
-    if which and not banded:
-        matching = select(board.c.component, key.label("key"))
-        few = matching.where(*asked.service(), *which).limit(FEW + 1).subquery()
-        own = few.c.key, few.c.component
-        passed = [tuple_(*own) >= after if descending else tuple_(*own) <= after] if after else []
-        first = select(few.c.component, func.count().over()).order_by(*passed, *ordered(*own))
-        found = db.execute(first.limit(most)).all()
-        ids = board.c.component.in_([row[0] for row in found])
-        if not found or found[0][1] <= FEW:
-            query = whole.where(ids, *unindexed(beyond)).order_by(*ordered(key, board.c.component))
-            return db.execute(query).all()
-        which = unindexed(which)
-    query = whole.where(*asked.service(), *which, *beyond)
-    return db.execute(query.order_by(*ordered(key, board.c.component)).limit(most)).all()
+    whole = select(board, key.label("key")).order_by(*ordered(key, board.c.component))
+    which = asked.conditions()
+    # In the order of urgency, one status is a stretch of the index.
+    banded = key is board.c.urgency and len(asked.status) == 1
+    band = [has_status(asked.status[0])] if banded else []
+    if len(which) > len(band):
+        (wanted,) = unindexed([and_(*which, *beyond)])
+        for shortlist, longest in asked.shortlists(db, FEW_FOUND):
+            listed = select(board.c.component, key.label("key"), wanted.label("wanted"))
+            few = listed.where(*asked.service(), shortlist).limit(longest + 1).subquery()
+            first = select(few.c.component, func.count().over().label("listed"))
+            first = first.order_by(few.c.wanted.desc(), *ordered(few.c.key, few.c.component))
+            found = db.execute(first.limit(most)).all()
+            if not found or found[0].listed <= longest:
+                ids = [row.component for row in found]
+                return db.execute(whole.where(board.c.component.in_(ids), wanted)).all()
+    walk = whole.where(*asked.service(), *band, *unindexed(which), *beyond)
+    return db.execute(walk.limit(most)).all()

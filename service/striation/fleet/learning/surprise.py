@@ -5,11 +5,13 @@ import math
 import secrets
 import time
 
-from sqlalchemy import Connection, func, insert, select, update
+from sqlalchemy import Connection, insert, select, update
 
 from striation.documents import Code
 from striation.fleet.fleet import Fleet
 from striation.store import board as statements
+from striation.store import sums
+from striation.store.sums import Sums
 from striation.store.tables import IN_SERVICE, alarms, board, models
 
 # In sds of the fleet's mean rate. It is tested again at every reading, so the first is high.
@@ -19,49 +21,64 @@ TRIFLE, FEWEST = 0.04, 3
 
 
 def review(fleet: Fleet) -> None:
-    sums = select(
-        board.c.model, func.count(), func.sum(board.c.pull), func.sum(board.c.information)
-    )
+    while sums.catch_up(fleet.database):
+        if fleet.closing.is_set():
+            return
     with fleet.database.reading() as db:
-        found = {
-            row[0]: row[1:]
-            for row in db.execute(
-                sums.where(IN_SERVICE, board.c.information > 0).group_by(board.c.model)
-            )
-        }
         standing = set(db.scalars(select(models.c.name).where(models.c.surprise.is_not(None))))
-    for name in found.keys() | standing:
-        count, pull, information = found.get(name, (0, 0.0, 1.0))
-        shift, score = pull / information, 0.0
-        if count >= FEWEST and shift > 0:
-            model = fleet.physics(name).model
-            shared = math.hypot(model.refit.fleet_sd if model.refit else 0, TRIFLE)
-            score = shift / math.sqrt(1 / information + shared**2)
-        if score < ENDS if name in standing else score > BEGINS:
-            detail = (
-                f"The {count:,} cracks of model {name} together grow about "
-                f"{math.exp(min(shift, 9)):.2f} times as fast as it says, and this one is the "
-                "clearest. Their lives may be too long. Check the loads, and refit the model."
-            )
-            with fleet.database.writing() as db:
-                _turn(db, name, None if name in standing else detail)
+    totals = sums.by_model(fleet.database)
+    for name in totals.keys() | standing:
+        score = _score(fleet, name, totals[name])
+        if name in standing and score < ENDS:
+            _end(fleet, name)
+        elif name not in standing and score > BEGINS:
+            _raise(fleet, name, totals[name])
 
 
-def _turn(db: Connection, name: str, detail: str | None) -> None:
-    """Raise it, or with no `detail` end it. Another replica may have been first."""
-    own = models.c.name == name
-    id = db.scalar(select(models.c.surprise).where(own).with_for_update(key_share=True))
-    if id and not detail:
-        db.execute(update(alarms).where(alarms.c.id == id), {"ended_at": time.time()})
-        db.execute(update(models).where(own), {"surprise": None})
-    elif detail and not id:
-        clearest = (
-            select(board).where(board.c.model == name, IN_SERVICE).order_by(board.c.pull.desc())
-        )
-        row, id, now = db.execute(clearest.limit(1)).one(), secrets.token_hex(8), time.time()
+def _shift(total: Sums) -> float:
+    """In ln da/dN, from the model's rate to that of its cracks."""
+    return float(total.pull / total.information)
+
+
+def _score(fleet: Fleet, name: str, total: Sums) -> float:
+    if total.informative < FEWEST or total.pull <= 0:
+        return 0.0
+    refit = fleet.physics(name).model.refit
+    shared = math.hypot(refit.fleet_sd if refit else 0, TRIFLE)
+    return _shift(total) / math.sqrt(1 / float(total.information) + shared**2)
+
+
+def _raise(fleet: Fleet, name: str, total: Sums) -> None:
+    detail = (
+        f"The {total.informative:,} cracks of model {name} together grow about "
+        f"{math.exp(min(_shift(total), 9)):.2f} times as fast as it says, and this one is the "
+        "clearest. Their lives may be too long. Check the loads, and refit the model."
+    )
+    # This reads the whole board, so it comes before the lock.
+    with fleet.database.reading() as db:
+        own = select(board.c.component).where(board.c.model == name, IN_SERVICE)
+        clearest = db.scalar(own.order_by(board.c.pull.desc()).limit(1))
+    with fleet.database.writing() as db:
+        if _standing(db, name) or not clearest:
+            return
+        row = db.execute(select(board).where(board.c.component == clearest)).one()
+        id, now = secrets.token_hex(8), time.time()
         said = {"component": row.component, "status": row.status, "cycle": row.cycle}
         alarm = {"id": id, "incident": id, "code": Code.FLEET_SURPRISE.value, "detail": detail}
         db.execute(insert(alarms), said | alarm | {"raised_at": now, "occurrences": 1})
-        db.execute(update(models).where(own), {"surprise": id})
+        db.execute(update(models).where(models.c.name == name), {"surprise": id})
         news = {"asset": row.asset, "previous": row.status, "changed_at": now, "alarms": id}
         statements.announce(db, [said | news])
+
+
+def _end(fleet: Fleet, name: str) -> None:
+    with fleet.database.writing() as db:
+        if id := _standing(db, name):
+            db.execute(update(alarms).where(alarms.c.id == id), {"ended_at": time.time()})
+            db.execute(update(models).where(models.c.name == name), {"surprise": None})
+
+
+def _standing(db: Connection, name: str) -> str | None:
+    """The model's alarm, under its lock, since another replica may have been first."""
+    query = select(models.c.surprise).where(models.c.name == name)
+    return db.scalar(query.with_for_update(key_share=True))

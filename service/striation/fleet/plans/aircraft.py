@@ -6,7 +6,18 @@ from datetime import date
 from functools import lru_cache
 
 import numpy as np
-from sqlalchemy import ColumnElement, Connection, exists, func, or_, select, true, tuple_
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    and_,
+    case,
+    exists,
+    func,
+    or_,
+    select,
+    true,
+    tuple_,
+)
 from sqlalchemy.sql.util import ClauseAdapter
 
 from striation.documents import Code, Document, Notice
@@ -32,6 +43,7 @@ from striation.prognosis.risk import Risk
 from striation.store import board as statements
 from striation.store import log
 from striation.store.database import Database
+from striation.store.lists import among
 from striation.store.tables import IN_SERVICE, board
 
 CURVES = 5000
@@ -136,21 +148,31 @@ def _worst_of_each(
         board.c.asset.is_not(None).is_(true()),
         board.c.component == worst_on(board.c.asset),
     ]
-    if not (filters := asked.model_copy(update={"status": []}).conditions()):
+    choice = asked.model_copy(update={"status": []})
+    if not (filters := choice.conditions()):
         return walked
-    matching = select(board.c.asset).where(IN_SERVICE, *filters).limit(MANY + 1).subquery()
-    counts = db.execute(select(matching.c.asset, func.count()).group_by(matching.c.asset)).all()
-    if len(counts) <= FEW and sum(count for _, count in counts) <= MANY:
-        names = board.alias()
-        chosen = select(names.c.asset).where(names.c.asset.in_([name for name, _ in counts]))
-        each = chosen.distinct().subquery()
-        return [
-            board.c.component.in_(select(worst_on(each.c.asset)).select_from(each)),
-            *unindexed(which),
-        ]
+    for shortlist in choice.shortlists(db, MANY):
+        if (ids := _one_on_each(db, shortlist.condition, filters)) is not None:
+            each = board.alias()
+            worst = select(worst_on(each.c.asset)).where(among(db, each.c.component, ids))
+            return [board.c.component.in_(worst), *unindexed(which)]
     other = board.alias()
     theirs = [ClauseAdapter(other).traverse(x) for x in (board.c.urgency < RETIRED, *filters)]
     return [*walked, exists().where(other.c.asset == board.c.asset, *unindexed(theirs))]
+
+
+def _one_on_each(
+    db: Connection, shortlist: ColumnElement[bool], filters: list[ColumnElement[bool]]
+) -> list[str] | None:
+    """A component of each aircraft that passes the filters. None if there are too many to list."""
+    chosen = case((and_(*filters), board.c.asset)).label("asset")
+    listed = select(chosen, board.c.component).where(IN_SERVICE, shortlist)
+    asset, component = listed.limit(MANY + 1).subquery().c
+    query = select(asset, func.min(component).label("id"), func.count().label("listed"))
+    groups = db.execute(query.group_by(asset)).all()
+    if len(groups) > FEW or sum(each.listed for each in groups) > MANY:
+        return None
+    return [each.id for each in groups if each.asset]
 
 
 @lru_cache(maxsize=1)
@@ -171,7 +193,7 @@ def _in_service(fleet: Fleet, name: str) -> tuple[Policy, Sequence[log.Record]]:
 def assess_aircraft(fleet: Fleet, name: str) -> tuple[Policy, list[Assessment]]:
     """Of its parts in service, by name."""
     policy, rows = _in_service(fleet, name)
-    return policy, [assess(Part.of(fleet, row), policy, time.time()) for row in rows]
+    return policy, [assess(Part.of_light(fleet, row), policy, time.time()) for row in rows]
 
 
 def asset(fleet: Fleet, name: str, cycles: int | None) -> AssetView:

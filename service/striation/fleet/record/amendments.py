@@ -21,7 +21,7 @@ from striation.fleet.record.corrections import (
 from striation.fleet.record.ledger import Ledger, Unfinished
 from striation.fleet.record.replay import BEGINNING
 from striation.fleet.slips import Slip
-from striation.store import log
+from striation.store import log, names
 from striation.tracking.model import Component
 
 
@@ -77,6 +77,7 @@ def _resettle(ledger: Ledger, before: Component, after: Component) -> None:
         was, now = (policy[each.asset].flown(row.as_of, time.time()) for each in (before, after))
         ledger.settings = settings
         ledger.watch.move(after.asset, policy[after.asset], max(row.carried_cycles + was - now, 0))
+        names.add(ledger.db, components=[], assets=[after.asset])
     log.amend(ledger.db, ledger.id, settings, after.asset)
 
 

@@ -18,7 +18,7 @@ from striation.fleet.errors import Conflict, NotFound
 from striation.fleet.fleet import Fleet
 from striation.fleet.replies import Additions, ComponentEstimate
 from striation.fleet.slips import Slips
-from striation.store import log
+from striation.store import log, names
 from striation.store.tables import components
 from striation.tracking.engine import Engine, Progress
 from striation.tracking.model import Component
@@ -94,16 +94,17 @@ def _add(fleet: Fleet, wanted: Mapping[str, Component], start: Start) -> int:
     # Alone, so that they cannot slip past a change of thresholds.
     with fleet.database.writing(alone=True) as db:
         found = {row.id: row for row in log.find(db, list(wanted))}
-        fresh, policy = [], policies(db, {each.asset for each in wanted.values()})
+        fresh: list[dict[str, Any]] = []
+        policy = policies(db, {each.asset for each in wanted.values()})
         for id, component in wanted.items():
             if id in found:
                 _check_repeat(db, found[id], component)
                 continue
             state, estimate, curves = begun[id]
             estimate = estimate.model_copy(update={"component": id})
-            names = {"model": component.model, "asset": component.asset}
+            belongs = {"model": component.model, "asset": component.asset}
             fresh.append(
-                {"id": id, **names, "retired": False, "events": 0, "created_at": now}
+                {"id": id, **belongs, "retired": False, "events": 0, "created_at": now}
                 | {"settings": component.model_dump_json(), "state": state}
                 | {"estimate": estimate.model_dump_json()}
             )
@@ -112,6 +113,7 @@ def _add(fleet: Fleet, wanted: Mapping[str, Component], start: Start) -> int:
             listing.assess(Part(estimate, Dates(now, now, {}), curves), policy[component.asset])
         if fresh:
             db.execute(components.insert(), fresh)
+            names.add(db, [row["id"] for row in fresh], [row["asset"] for row in fresh])
         restate(db, listed)
     return len(listed)
 

@@ -53,7 +53,6 @@ def ledgers(
         }
         yield db, opened
         _save(fleet, db, [each for each in opened.values() if each.entries or each.replayed])
-    fleet.written.set()
 
 
 def patiently(fleet: Fleet, queue: Hashable, attempt: Callable[[Replay | None], Result]) -> Result:
