@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 from playwright.sync_api import Browser, sync_playwright
 
+from benchmarks.large_fleet import multiply, varied
 from benchmarks.server import Server
-from benchmarks.service import multiply, varied
 from benchmarks.tables import ROOT, table
 
 CHROMIUM = os.environ.get("CHROMIUM") or next(

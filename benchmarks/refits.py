@@ -157,7 +157,8 @@ def surprises() -> str:
 
 
 def at_scale() -> str:
-    from benchmarks.service import multiply, reading, serve
+    from benchmarks.large_fleet import multiply
+    from benchmarks.service import reading, serve
 
     with ExitStack() as stack:
         server, rng = serve(stack, 1000), np.random.default_rng(0)

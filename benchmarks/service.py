@@ -14,15 +14,11 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 
 import numpy as np
-import psutil
-from sqlalchemy import func, select, update
 
 from benchmarks.coverage import CASES
 from benchmarks.postgresql import PostgreSQL
 from benchmarks.server import Server
 from benchmarks.tables import ROOT, table
-from striation.store.database import Database
-from striation.store.tables import board, components, events, tallies
 
 GATEWAYS = 8
 RNG = np.random.default_rng(0)
@@ -120,85 +116,6 @@ def throughput() -> str:
             found.append(("Batches of 1,000 components", 1000 / np.median(batches), found[0][2]))
         rows += [(name, how, f"{a:,.0f}", f"{b:,.0f}", f"{a / b:.2f}") for how, a, b in found]
     return table(("Database", "UKF measurements", "A second", "Bare route", "Ratio"), rows)
-
-
-def multiply(url: str, size: int, whole: bool = False) -> None:
-    """Fill the fleet with copies of its rows, a hundred to an aircraft.
-
-    Only `whole` ones have states and logs.
-    """
-    with closing(Database(url)) as database:
-        with database.writing(patient=True) as db:
-            copies = size // db.scalar(select(func.count()).select_from(board))
-            more = f"SELECT n + 1 FROM c WHERE n < {copies - 1}"
-            numbers = f"WITH RECURSIVE c(n) AS (SELECT 1 UNION ALL {more})"
-            for each in components, board, *[events] * whole:
-                key = each.columns.keys()[0]
-                fresh = {key: f"{key} || '-' || n", "identity": "NULL"}
-                fresh |= {} if whole else {"state": "''", "estimate": "''"}
-                fresh["asset"] = f"'G-' || n || '-' || substr({key}, length({key}))"
-                names = each.columns.keys()
-                values = ", ".join(fresh.get(name, name) for name in names)
-                db.exec_driver_sql(
-                    f"INSERT INTO {each.name} ({', '.join(names)}) {numbers} "
-                    f"SELECT {values} FROM {each.name}, c ORDER BY 1"
-                )
-            db.execute(update(tallies).values(components=tallies.c.components * copies))
-        if not database.is_sqlite:  # as it would soon do by itself
-            with database.engine.connect() as db:
-                db.exec_driver_sql("VACUUM ANALYZE")
-
-
-def varied(stack: ExitStack, url: str) -> Server:
-    """A thousand cracks of all lengths, on one aircraft that flies."""
-    wire = Wire((server := serve(stack, 0, "--database", url)).url)
-    wire.call("PUT", "/v1/assets/F-ABCD", {"cycles_per_day": 10})
-    items = [
-        COMPONENT | {"id": f"c{n}", "initial_crack_mm": {"mean": RNG.lognormal(1, 0.7), "sd": 0.2}}
-        for n in range(1000)
-    ]
-    wire.call("POST", "/v1/components", {"items": items})
-    return server
-
-
-PAGES = {
-    "By urgency": "fleet",
-    "By due date": "fleet?sort=due",
-    "By life, longest first": "fleet?sort=rul&descending=true",
-    "By name": "fleet?sort=component",
-    "By aircraft's name": "fleet?sort=asset",
-    "One status, by due date": "fleet?status=watch&sort=due",
-    "A prefix that few have": "fleet?prefix=C999-9",
-    "A prefix that a tenth have": "fleet?prefix=g-2",
-    "Counts": "fleet/counts",
-    "Aircraft": "assets",
-    "Aircraft, by a prefix": "assets?prefix=g-77",
-    "Aircraft, by one that a tenth have": "assets?prefix=g-2",
-    "One aircraft of 1,000 components": "assets/F-ABCD",
-    "A RUL poll": "components/c7/rul",
-    "`search`, for any part of a name": "fleet?search=999-99",
-}
-
-
-def fleet_size(size: int = 1_000_000) -> str:
-    columns, notes = [], []
-    for name, url in databases():
-        with ExitStack() as stack:
-            varied(stack, url).kill()
-            multiply(url, size)
-            server = stack.enter_context(Server(Path(tempfile.gettempdir()), "--database", url))
-            wire = Wire(server.url)
-            first = wire.call("GET", "/v1/assets/F-ABCD")
-            seconds = [[wire.call("GET", f"/v1/{x}") for x in PAGES.values()] for _ in range(9)]
-            medians = np.median(seconds, axis=0)
-            columns.append([f"{1000 * x:,.0f} ms ({x / medians[0]:.1f})" for x in medians])
-            memory = psutil.Process(server.process.pid).memory_info().rss / 1e6
-            notes.append(
-                f"On {name}, the first call for that aircraft took {first:.1f} s, and the server "
-                f"ended at {memory:.0f} MB."
-            )
-    rows = list(zip(PAGES, *columns, strict=True))
-    return f"{table((f'{size:,} components', 'SQLite', 'PostgreSQL'), rows)}\n\n{' '.join(notes)}"
 
 
 def storage() -> str:
