@@ -15,6 +15,10 @@ FILTERS = [
     ({}, lambda row: True),
     ({"prefix": "A"}, lambda row: "a" in (row.component[0], (row.asset or " ")[0].lower())),
     ({"search": "1"}, lambda row: "1" in row.component + (row.asset or "")),
+    (
+        {"search": "3", "prefix": "b-"},
+        lambda row: "3" in row.component + (row.asset or "") and (row.asset or "").startswith("B-"),
+    ),
     ({"asset": "B-2"}, lambda row: row.asset == "B-2"),
     ({"due_before": "2999-01-01"}, lambda row: row.due_date is not None),
 ]

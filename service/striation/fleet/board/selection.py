@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime
 from typing import Any, NamedTuple
 
 from pydantic import Field
-from sqlalchemy import ColumnElement, Connection, and_, false, func, or_, select, tuple_
+from sqlalchemy import ColumnElement, Connection, and_, false, func, or_, select, true, tuple_
 
 from striation.documents import Document, Name, Text
 from striation.documents.codes import Status
@@ -25,6 +25,8 @@ FEW_FOUND = 15_000
 class Shortlist(NamedTuple):
     condition: ColumnElement[bool]
     """Every chosen row meets it."""
+    unchecked: list[ColumnElement[bool]]
+    """What else they must meet."""
     longest: int
     """The most rows that are worth sorting."""
 
@@ -63,11 +65,11 @@ class Selection(Document):
         return found
 
     def shortlists(self, db: Connection, most_found: int) -> Iterator[Shortlist]:
-        """Ways to the chosen rows, to try in turn. A search is one if it finds so few names."""
+        """Ways to the chosen rows, to try in turn: by the search's names, and by the rest."""
         if self.search and (named := names.rows_with(db, self.search, most_found)) is not None:
-            yield Shortlist(named, most_found)
+            yield Shortlist(named, self.conditions(), most_found)
         if others := self.model_copy(update={"search": None}).conditions():
-            yield Shortlist(and_(*others), FEW)
+            yield Shortlist(and_(*others), Selection(search=self.search).conditions(), FEW)
 
     def service(self) -> list[ColumnElement[bool]]:
         return [] if "retired" in self.status else [IN_SERVICE]
@@ -113,8 +115,8 @@ def first_rows(
     banded = key is board.c.urgency and len(asked.status) == 1
     band = [has_status(asked.status[0])] if banded else []
     if len(which) > len(band):
-        (wanted,) = unindexed([and_(*which, *beyond)])
-        for shortlist, longest in asked.shortlists(db, FEW_FOUND):
+        for shortlist, unchecked, longest in asked.shortlists(db, FEW_FOUND):
+            (wanted,) = unindexed([and_(true(), *unchecked, *beyond)])
             listed = select(board.c.component, key.label("key"), wanted.label("wanted"))
             few = listed.where(*asked.service(), shortlist).limit(longest + 1).subquery()
             first = select(few.c.component, func.count().over().label("listed"))

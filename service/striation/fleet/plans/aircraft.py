@@ -35,7 +35,7 @@ from striation.fleet.assessment.policy import (
 )
 from striation.fleet.board.ranking import BY_NUMBER, FleetRow, flat
 from striation.fleet.board.rows import BAND
-from striation.fleet.board.selection import FEW, Selection, has_status, unindexed
+from striation.fleet.board.selection import FEW, Selection, Shortlist, has_status, unindexed
 from striation.fleet.errors import NotFound
 from striation.fleet.fleet import Fleet
 from striation.fleet.paging import Cursor, Limit, page, position
@@ -44,12 +44,14 @@ from striation.store import board as statements
 from striation.store import log
 from striation.store.database import Database
 from striation.store.lists import among
-from striation.store.tables import IN_SERVICE, board
+from striation.store.tables import board
 
 CURVES = 5000
 # A filter that more rows than this pass is passed by so many aircraft that a page is soon found.
 MANY = 30_000
 RETIRED = ORDER.index("retired") * BAND
+# In service, as the index by aircraft can tell without reading the row.
+_SERVING = unindexed([board.c.urgency < RETIRED])
 UNMONITORED = Notice(
     code=Code.NO_COMPONENTS,
     detail="No component in service is on this aircraft, so its risk is not known. Check that its "
@@ -114,10 +116,7 @@ def aircraft(database: Database, asked: AssetQuery) -> AssetPage:
         found = db.execute(query.order_by(*key).limit(asked.limit + 1)).all()
         rows, following = page(found, asked.limit, lambda row: (row.urgency, row.component))
         sums = select(board.c.asset, func.count(), func.min(board.c.due_at)).group_by(board.c.asset)
-        listed = (
-            board.c.asset.in_([row.asset for row in rows]),
-            *unindexed([board.c.urgency < RETIRED]),
-        )
+        listed = board.c.asset.in_([row.asset for row in rows]), *_SERVING
         totals = {name: rest for name, *rest in db.execute(sums.where(*listed))}
     items = [
         AssetRow(
@@ -152,7 +151,7 @@ def _worst_of_each(
     if not (filters := choice.conditions()):
         return walked
     for shortlist in choice.shortlists(db, MANY):
-        if (ids := _one_on_each(db, shortlist.condition, filters)) is not None:
+        if (ids := _one_on_each(db, shortlist)) is not None:
             each = board.alias()
             worst = select(worst_on(each.c.asset)).where(among(db, each.c.component, ids))
             return [board.c.component.in_(worst), *unindexed(which)]
@@ -161,12 +160,10 @@ def _worst_of_each(
     return [*walked, exists().where(other.c.asset == board.c.asset, *unindexed(theirs))]
 
 
-def _one_on_each(
-    db: Connection, shortlist: ColumnElement[bool], filters: list[ColumnElement[bool]]
-) -> list[str] | None:
-    """A component of each aircraft that passes the filters. None if there are too many to list."""
-    chosen = case((and_(*filters), board.c.asset)).label("asset")
-    listed = select(chosen, board.c.component).where(IN_SERVICE, shortlist)
+def _one_on_each(db: Connection, shortlist: Shortlist) -> list[str] | None:
+    """A component of each aircraft that is chosen. None if there are too many to list."""
+    chosen = case((and_(true(), *shortlist.unchecked), board.c.asset)).label("asset")
+    listed = select(chosen, board.c.component).where(shortlist.condition, *_SERVING)
     asset, component = listed.limit(MANY + 1).subquery().c
     query = select(asset, func.min(component).label("id"), func.count().label("listed"))
     groups = db.execute(query.group_by(asset)).all()
