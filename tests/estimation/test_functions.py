@@ -31,7 +31,8 @@ def setting(request):
         for n, error, name in zip(range(0, 3001, 300), errors, "abababababa", strict=True)
     ]
     track, physics = run(tracker(ready), events)[0].track, Physics(ready)
-    interval = Interval(physics, Unscented(), physics.growth, 3500, 500, 3500, np.log(5.7), 30_000)
+    crack = np.log(5.7), physics.lever(np.log(5.7))
+    interval = Interval(physics, Unscented(), physics.growth, 3500, 500, 3500, *crack, 30_000)
     stated = sources.model_of(track, interval)
     return (
         track.belief,

@@ -148,7 +148,8 @@ def by_the_oracle(log):
 def by_the_filter(log, kalman):
     gauge = {"fault_probability": FAULT_PROBABILITY}
     physics = Physics(model(law=paris(c_sd=C_SD, m_sd=0), scatter=NO_SCATTER, gauge=gauge))
-    interval = Interval(physics, kalman, physics.growth, 0, 0, 0, np.log(START), LIFE)
+    log_a = np.log(START)
+    interval = Interval(physics, kalman, physics.growth, 0, 0, 0, log_a, physics.lever(log_a), LIFE)
     start = with_faster_laws(renewal.prior(physics, InitialCrack(mean=START, sd=START_SD)))
     track, _ = sources.enrolled(Track(0, start), interval, "gauge", "foil", SD)
     watched = track.with_source(0, track.sources[0]._replace(first_cycle=-LIFE))

@@ -1,13 +1,14 @@
 """The filters on states that are not cracks: against exact answers, and against FilterPy."""
 
+import numba
 import numpy as np
 import pytest
 from filterpy.kalman import KalmanFilter, MerweScaledSigmaPoints, unscented_transform
 from scipy.stats import norm
 
-from striation.filters.algebra import triangular
+from striation.filters.algebra import correct
 from striation.filters.interface import STILL, Motion
-from striation.filters.kalman import Correction, Extended, Unscented
+from striation.filters.kalman import Extended, Unscented
 from striation.filters.mixture import Mixture
 from striation.filters.particle import Particle
 from striation.prognosis.samples import describe
@@ -26,10 +27,19 @@ def step(estimator, belief, motion, observation, seed=1):
     if isinstance(estimator, Particle):
         return estimator.step(belief, motion, observation, [seed])[0]
     linear = estimator.linearise(belief, motion, observation)
-    if observation is None:
-        return Mixture(belief.weights, linear.mean, triangular(linear.root))
-    corrected = Correction.of(estimator.settle(belief, motion, observation, linear), observation)
-    return Mixture(belief.weights, corrected.means, triangular(corrected.roots))
+    means, roots = linear.mean, linear.root
+    if observation:
+        linear = estimator.settle(belief, motion, observation, linear)
+        means, roots = corrected(linear, float(observation.value), observation.sd, observation.side)
+    return Mixture(belief.weights, means, roots).pooled(range(len(means)))
+
+
+@numba.njit
+def corrected(linear, value, sd, side):
+    means, roots = linear.mean[:, :-1].copy(), linear.root[:, :-1].copy()
+    for member in range(len(means)):
+        correct(linear, member, value, sd, side, means[member], roots[member])
+    return means, roots
 
 
 def first(states):

@@ -6,21 +6,41 @@ from typing import NamedTuple
 
 import numpy as np
 
-from striation.compiled import compiled
+from striation.compiled import compiled, copy, helper, inlined
 from striation.documents import Array
-from striation.documents.arrays import Mask
-from striation.estimation.gaussian_sum import GaussianSum, joined
-from striation.estimation.model import Gap, Measurement, SwitchingModel, motion
-from striation.estimation.modes import FASTER, FAULTS, MEMBER, PACE, SET_ASIDE, SOUND
+from striation.documents.arrays import Indices, Mask
+from striation.estimation.gaussian_sum import (
+    WEIGHTLESS,
+    GaussianSum,
+    groups,
+    hypothesis_weights,
+    joined,
+    leading,
+    rivals,
+    scaled,
+    share_marked,
+)
+from striation.estimation.model import Gap, Measurement, Reading, SwitchingModel, motion
+from striation.estimation.modes import (
+    CRACK_COLUMNS,
+    FASTER,
+    MEMBER,
+    PACE,
+    REGIME,
+    SET_ASIDE,
+    SOUND,
+    SOURCE_COLUMNS,
+)
 from striation.filters import algebra
-from striation.filters.kalman import TOLERANCE, Linear
+from striation.filters.algebra import Linear
+from striation.filters.kalman import TOLERANCE
+from striation.sensing.observation import Side
 
 # A hypothesis with this weight is split if it is too wide for one linearisation.
 WORTH_SPLITTING = 0.15
 # One that a reading would leave with this weight is linearised again if the step bends.
 WORTH_SETTLING = 0.003
 NORMAL = NormalDist()
-LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
 
 
 class Prediction(NamedTuple):
@@ -71,112 +91,183 @@ def update(prediction: Prediction, measurement: Measurement) -> tuple[GaussianSu
 
     Those that take it come first, in the order of their parents.
     """
-    prior, sds = prediction.prior, measurement.sds(prediction.prior.modes)
-    means, roots, log_densities = _corrected(prediction.settled, measurement, sds)
-    taken = GaussianSum(prior.weights, means, roots, prior.modes).with_mode(SET_ASIDE, 0)
-    surprise = _surprise(prior, prediction.settled, measurement, sds)
-    if not measurement.clutter:
-        logs = np.log(prior.weights) + log_densities
-        posterior = taken.weighted(np.exp(logs - logs.max())).scaled_to(1.0)
-        return posterior, UpdateInfo(float(np.exp(logs).sum()), 0.0, False, surprise)
-
-    fits = prior.weights * np.exp(log_densities)
-    clutter = measurement.clutter + _echo(prior, fits, measurement.echo)
-    evidence = float(fits.sum() + clutter * prior.weights.sum())
-    aside = prediction.aged().with_mode(SET_ASIDE, 1).weighted(prior.weights * (clutter / evidence))
-    leading = prior.leading()
-    outlier = fits.dot(leading) < measurement.clutter * prior.weights.dot(leading)
-    info = UpdateInfo(evidence, measurement.clutter / evidence, bool(outlier), surprise)
-    return joined([taken.weighted(fits / evidence), aside]), info
+    reading = measurement.by_component(prediction.prior.modes)
+    clutter, echo = float(measurement.clutter), float(measurement.echo)
+    posterior, evidence, outlier, tails = _children(prediction, reading, clutter, echo)
+    spike = clutter / evidence if clutter else 0.0
+    return posterior, UpdateInfo(evidence, spike, outlier, _surprise(*tails, reading.side))
 
 
-def _corrected(linear: Linear, measurement: Measurement, sds: Array) -> tuple[Array, Array, Array]:
-    """The means, the roots, and the log densities of the reading."""
-    _, value, _, side = measurement.observation
-    means, roots, *_, logs = algebra.correct(linear.mean, linear.root, float(value), sds, side)
-    return means, roots, logs if side else logs - LOG_ROOT_TWO_PI
+@compiled
+def _children(
+    prediction: Prediction, reading: Reading, clutter: float, echo: float
+) -> tuple[GaussianSum, float, bool, tuple[float, float, float]]:
+    """The posterior, the evidence, whether the reading is an outlier, and its `_tails`."""
+    prior, aged, settled = prediction
+    (count, size), columns = prior.means.shape, aged.root.shape[2]
+    whole = 2 * count if clutter else count
+    means, roots = np.empty((whole, size)), np.empty((whole, size, columns))
+    modes, log_fits = np.empty((whole, prior.modes.shape[1]), np.intp), np.empty(count)
+    for child in range(whole):
+        set_aside, k = divmod(child, count)
+        copy(prior.modes[k], modes[child])
+        modes[child, SET_ASIDE] = set_aside
+        if set_aside:
+            copy(aged.mean[k, :size], means[child])
+            copy(aged.root[k, :size].ravel(), roots[child].ravel())
+        else:
+            value, sd, side = reading.value, reading.sds[k], reading.side
+            log_fit = algebra.correct(settled, k, value, sd, side, means[child], roots[child])
+            log_fits[k] = math.log(prior.weights[k]) + log_fit
+    if clutter:
+        weights, evidence, outlier = _against_spikes(prior, log_fits, clutter, echo)
+    else:
+        (weights, evidence), outlier = _from_logs(log_fits), False
+    return GaussianSum(weights, means, roots, modes), evidence, outlier, _tails(prediction, reading)
 
 
-def _echo(prior: GaussianSum, fits: Array, chance: float) -> float:
-    """The density of a repeated spike, which reads as the rival histories expect."""
-    if not chance:
-        return 0.0
-    rivals = prior.rivals()
-    return float(chance * fits.dot(rivals) / prior.weights.dot(rivals)) if rivals.any() else 0.0
+@helper
+def _against_spikes(
+    prior: GaussianSum, log_fits: Array, clutter: float, echo: float
+) -> tuple[Array, float, bool]:
+    """The children's weights, the evidence, and whether the reading is an outlier."""
+    count, fits = len(log_fits), np.empty(len(log_fits))
+    for k in range(count):
+        fits[k] = math.exp(log_fits[k])
+    outlier = _density(fits, prior.weights, leading(prior.weights, prior.modes)) < clutter
+    if echo:  # a spike that repeats the last reads as the rival histories expect
+        clutter += echo * _density(fits, prior.weights, rivals(prior.weights, prior.modes))
+    evidence, weights = fits.sum() + clutter * prior.weights.sum(), np.empty(2 * count)
+    for k in range(count):
+        weights[k] = max(fits[k] / evidence, WEIGHTLESS)
+        weights[count + k] = max(prior.weights[k] * (clutter / evidence), WEIGHTLESS)
+    return weights, evidence, outlier
 
 
-def _surprise(prior: GaussianSum, linear: Linear, measurement: Measurement, sds: Array) -> float:
-    """Against the forecast by the model's own law, unless a faster one is the likelier."""
-    _, value, _, side = measurement.observation
-    weights, faster = prior.weights, FASTER[prior.regimes]
-    if prior.probability(faster) <= 0.5:
-        weights = np.where(faster, 0, weights)
-    below, above, heaviest = _tails(weights, linear.mean, linear.root, float(value), sds)
+@helper
+def _from_logs(logs: Array) -> tuple[Array, float]:
+    """Weights that sum to one, and the sum that they had, which may underflow."""
+    top, weights = logs.max(), np.empty(len(logs))
+    for k in range(len(logs)):
+        weights[k] = math.exp(logs[k] - top)
+    return scaled(weights, 1.0), weights.sum() * math.exp(top)
+
+
+@inlined
+def _density(fits: Array, weights: Array, chosen: Mask) -> float:
+    """Of the reading, by the chosen components alone."""
+    fit = weight = 0.0
+    for k in range(len(fits)):
+        if chosen[k]:
+            fit, weight = fit + fits[k], weight + weights[k]
+    return fit / weight if weight else 0.0
+
+
+@inlined
+def _tails(prediction: Prediction, reading: Reading) -> tuple[float, float, float]:
+    """The forecast's probabilities below and above the value, and its heaviest component's score.
+
+    That is the forecast by the model's own law, unless a faster one is the likelier.
+    """
+    prior, _, settled = prediction
+    is_faster = share_marked(prior.weights, prior.modes, REGIME, FASTER) > 0.5
+    below = above = most = heaviest = 0.0
+    for k, weight in enumerate(prior.weights):
+        if FASTER[prior.modes[k, REGIME]] and not is_faster:
+            continue
+        _, score, _, _ = algebra.weigh(settled, k, reading.value, reading.sds[k], 0)
+        below += weight * math.erfc(-score / math.sqrt(2))
+        above += weight * math.erfc(score / math.sqrt(2))
+        if weight > most:
+            most, heaviest = weight, score
+    return below / (below + above), above / (below + above), heaviest
+
+
+def _surprise(below: float, above: float, heaviest: float, side: Side) -> float:
     # The smaller tail is used, since it keeps its digits.
     tail = min(below, above)
     score = math.copysign(NORMAL.inv_cdf(min(tail, 0.5)), below - above) if tail else heaviest
     return score if side * score >= 0 else 0.0
 
 
-@compiled
-def _tails(
-    weights: Array, means: Array, roots: Array, value: float, sds: Array
-) -> tuple[float, float, float]:
-    """The forecast's probabilities below and above the value, and the heaviest one's score."""
-    scores, below, above = np.empty(len(weights)), 0.0, 0.0
-    for component, weight in enumerate(weights):
-        variance = sds[component] ** 2
-        for each in roots[component, -1]:
-            variance += each * each
-        scores[component] = (value - means[component, -1]) / math.sqrt(variance)
-        below += weight * math.erfc(-scores[component] / math.sqrt(2))
-        above += weight * math.erfc(scores[component] / math.sqrt(2))
-    return below / (below + above), above / (below + above), scores[weights.argmax()]
-
-
 def _split(belief: GaussianSum, linear: Linear, model: SwitchingModel) -> GaussianSum | None:
     """With each hypothesis that needs it as a row of narrow members; None if none does."""
+    if not (wide := _too_wide(belief, linear.root, model.scales)):
+        return None
     rows, whole = [], np.ones(len(belief.weights), bool)
-    for component in np.flatnonzero(belief.weights >= WORTH_SPLITTING).tolist():
-        direction = linear.widest(component, model.scales, belief.means.shape[1])
-        if direction is None or not _can_split(belief, component):
-            continue
+    for component, direction in wide:
         row = belief.mixture.only([component]).split(direction)
         modes = np.tile(belief.modes[component], (len(row.weights), 1))
         modes[:, MEMBER] = np.arange(len(modes)) - len(modes) // 2
         rows.append(GaussianSum(*row, modes))
         whole[component] = False
-    return joined([belief.only(whole), *rows]) if rows else None
+    return joined([belief.only(whole), *rows])
 
 
-def _can_split(belief: GaussianSum, component: int) -> bool:
+@compiled
+def _too_wide(belief: GaussianSum, roots: Array, scales: Array) -> list[tuple[int, Array]]:
+    """Those that are over one unit wide on some scale after the gap, each with the direction of
+    that in its standard coordinates."""
+    found, size = [], belief.means.shape[1]
+    for component, weight in enumerate(belief.weights):
+        if weight < WORTH_SPLITTING:
+            continue
+        reach, squares = np.zeros((len(scales), size)), np.zeros(len(scales))
+        for scale in range(len(scales)):
+            for axis in range(size):
+                for row in range(scales.shape[1]):
+                    reach[scale, axis] += scales[scale, row] * roots[component, row, axis]
+                squares[scale] += reach[scale, axis] ** 2
+        if squares.max() > 1 and _can_split(belief.modes, component):
+            found.append((component, reach[squares.argmax()]))
+    return found
+
+
+@helper
+def _can_split(modes: Indices, component: int) -> bool:
     """A crack at rest or behind a faulty source is never narrowed, so it would stay split."""
-    numbers = belief.hypotheses()
-    alone = np.count_nonzero(numbers == numbers[component]) == 1
-    sound = (belief.modes[component, FAULTS] == SOUND).all()
-    return bool(alone and sound and PACE[belief.regimes[component]] > 0)
+    numbers = groups(modes, MEMBER + 1)
+    for other, number in enumerate(numbers):
+        if other != component and number == numbers[component]:
+            return False
+    for fault in modes[component, CRACK_COLUMNS::SOURCE_COLUMNS]:
+        if fault != SOUND:
+            return False
+    return bool(PACE[modes[component, REGIME]] > 0)
 
 
 def _settled(
     belief: GaussianSum, linear: Linear, model: SwitchingModel, gap: Gap, measurement: Measurement
 ) -> Linear:
-    sds, observation = measurement.sds(belief.modes), measurement.observation
-    bent: Mask = linear.strains(observation.value, 1.0) > TOLERANCE * sds
-    if bent.any():
-        logs = np.log(belief.weights) + _corrected(linear, measurement, sds)[2]
-        # A bent forecast may miss by far, so a hypothesis that is heavy now is settled too.
-        after = belief.weighted(np.exp(logs - logs.max())).scaled_to(1.0).hypothesis_weights()
-        bent &= (after > WORTH_SETTLING) | (belief.hypothesis_weights() > WORTH_SPLITTING)
-    if not bent.any():
+    bent, least_sd = _bent(belief, linear, measurement.by_component(belief.modes))
+    if least_sd == math.inf:
         return linear
     part = belief.only(bent)
     better = model.kalman.settle(
         part.mixture,
         motion(model, part.modes, gap),
-        observation._replace(sd=float(sds[bent].min())),
+        measurement.observation._replace(sd=least_sd),
         Linear(*(each[bent] for each in linear)),
     )
     settled = Linear(*(each.copy() for each in linear))
     for whole, improved in zip(settled, better, strict=True):
         whole[bent] = improved
     return settled
+
+
+@compiled
+def _bent(belief: GaussianSum, linear: Linear, reading: Reading) -> tuple[Mask, float]:
+    """The components to linearise again, and the least of their sds, which is infinite for none."""
+    (value, sds, side), count = reading, len(belief.weights)
+    logs, bent, least_sd = np.empty(count), np.zeros(count, np.bool_), math.inf
+    for k, weight in enumerate(belief.weights):
+        _, _, _, log_fit = algebra.weigh(linear, k, value, sds[k], side)
+        logs[k] = math.log(weight) + log_fit
+    before = hypothesis_weights(belief.weights, belief.modes)
+    after = hypothesis_weights(_from_logs(logs)[0], belief.modes)
+    for k in range(count):
+        # A bent forecast may miss by far, so a hypothesis that is heavy now is settled too.
+        matters = after[k] > WORTH_SETTLING or before[k] > WORTH_SPLITTING
+        if matters and algebra.strain(linear, k, value) > TOLERANCE * sds[k]:
+            bent[k], least_sd = True, min(least_sd, sds[k])
+    return bent, least_sd

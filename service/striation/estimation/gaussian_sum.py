@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from striation.compiled import compiled
+from striation.compiled import compiled, copy, helper, inlined
 from striation.documents import Array, Packed
 from striation.documents.arrays import Indices, Mask, PackedIndices, Sparse
 from striation.estimation.modes import CRACK_COLUMNS, GROWING, HISTORY, MEMBER, REGIME
@@ -54,17 +54,40 @@ class GaussianSum(NamedTuple):
 
     def heaviest_mm(self) -> float:
         """The crack length in the heaviest component."""
-        return math.exp(min(self.means.item(int(self.weights.argmax()), LOG_A), 30))
+        return math.exp(min(self.heaviest_log_length()[0], 30))
+
+    def heaviest_log_length(self) -> tuple[float, float]:
+        """The mean and the sd of ln a there."""
+        return _heaviest_log_length(self.weights, self.means, self.roots)
 
     def probability(self, chosen: Mask) -> float:
         return _share(self.weights, chosen)
 
+    def probability_of(self, column: int, marked: Mask) -> float:
+        """That the mode in this column is one of those marked, as by the tables of `modes`."""
+        return share_marked(self.weights, self.modes, column, marked)
+
     def is_mostly(self, regime: int) -> bool:
-        return self.probability(self.regimes == regime) > 0.5
+        return _share_of_mode(self.weights, self.modes, REGIME, regime) > 0.5
+
+    def may_be(self, regime: int) -> bool:
+        return _share_of_mode(self.weights, self.modes, REGIME, regime) > 0
+
+    def has_rivals(self) -> bool:
+        """Whether its components differ in their histories of sudden changes."""
+        return _varies(self.modes, HISTORY)
+
+    def has_members(self) -> bool:
+        """Whether any hypothesis is split."""
+        return self.modes.item(0, MEMBER) != 0 or _varies(self.modes, MEMBER)
+
+    def median(self, column: int) -> int:
+        """Of the modes in this column, which must have an order."""
+        return _median(self.weights, self.modes, column)
 
     def likeliest(self, column: int) -> int:
         """The mode in this column that has the most weight."""
-        return int(np.bincount(self.modes[:, column], self.weights).argmax())
+        return likeliest(self.weights, self.modes, column)
 
     def hypotheses(self) -> Indices:
         """For each component, a number that it shares with the others of its hypothesis."""
@@ -72,12 +95,11 @@ class GaussianSum(NamedTuple):
 
     def hypothesis_weights(self) -> Array:
         """For each component, the weight of its whole hypothesis."""
-        return _group_weights(self.weights, self.hypotheses())
+        return hypothesis_weights(self.weights, self.modes)
 
     def leading(self) -> Mask:
         """The components of the likeliest hypothesis."""
-        numbers = self.hypotheses()
-        return np.asarray(numbers == numbers[_group_weights(self.weights, numbers).argmax()])
+        return leading(self.weights, self.modes)
 
     def leader(self) -> "GaussianSum":
         """The likeliest hypothesis, as one component."""
@@ -85,19 +107,23 @@ class GaussianSum(NamedTuple):
 
     def rivals(self) -> Mask:
         """The components whose history of sudden changes is not the likeliest one."""
-        return np.asarray(self.modes[:, HISTORY] != self.likeliest(HISTORY))
+        return rivals(self.weights, self.modes)
 
     def only(self, chosen: Mask) -> "GaussianSum":
         """Their weights stay as they were."""
-        (kept,) = chosen.nonzero()
-        means, roots = self.means.take(kept, axis=0), self.roots.take(kept, axis=0)
-        return GaussianSum(self.weights[kept], means, roots, self.modes.take(kept, axis=0))
+        return _only(self, chosen)
+
+    def given(self, column: int, marked: Mask) -> "GaussianSum":
+        """On the condition that the mode in this column is one of those marked. The other
+        components stay, with no weight, until it is `merged` or its `cracks` are taken."""
+        weights, means, roots, modes = self
+        return GaussianSum(_given(weights, modes, column, marked), means, roots, modes)
 
     def weighted(self, weights: Array) -> "GaussianSum":
         return GaussianSum(np.maximum(weights, WEIGHTLESS), self.means, self.roots, self.modes)
 
     def scaled_to(self, total: float) -> "GaussianSum":
-        return self.weighted(self.weights / math.fsum(self.weights.tolist()) * total)
+        return GaussianSum(scaled(self.weights, total), self.means, self.roots, self.modes)
 
     def with_probability(self, chosen: Mask, probability: float) -> "GaussianSum":
         """The chosen components share this much weight, and the others the rest."""
@@ -118,11 +144,9 @@ class GaussianSum(NamedTuple):
         return self._replace(means=means, roots=roots)
 
     def merged(self) -> "GaussianSum":
-        """Components with the same modes become one, of the same mean and covariance."""
-        into = groups(self.modes, 0)
-        modes = np.empty((into.max() + 1, self.modes.shape[1]), np.intp)
-        modes[into] = self.modes
-        return GaussianSum(*algebra.pool(self.weights, self.means, self.roots, into), modes)
+        """Components with the same modes become one, of the same mean and covariance. Any with no
+        weight at all are dropped."""
+        return _merged(self)
 
     def collapsed(self) -> "GaussianSum":
         """All of it as one component, with the modes of the heaviest."""
@@ -132,7 +156,8 @@ class GaussianSum(NamedTuple):
 
     def cracks(self, lightest: float = 0.0) -> Mixture:
         """About the crack alone, without the lighter components. The roots must be triangular."""
-        return self.mixture.marginal(CRACK_STATES, lightest)
+        weights, means, roots, _ = self
+        return Mixture(*algebra.marginal(weights, means, roots, CRACK_STATES, lightest))
 
 
 def joined(parts: Sequence[GaussianSum]) -> GaussianSum:
@@ -170,25 +195,169 @@ def _share(weights: Array, chosen: Mask) -> float:
 
 
 @compiled
-def _group_weights(weights: Array, numbers: Indices) -> Array:
-    totals = np.zeros(len(weights))
+def share_marked(weights: Array, modes: Indices, column: int, marked: Mask) -> float:
+    own = total = 0.0
+    for component, weight in enumerate(weights):
+        total += weight
+        if marked[modes[component, column]]:
+            own += weight
+    return own / total
+
+
+@compiled
+def _share_of_mode(weights: Array, modes: Indices, column: int, mode: int) -> float:
+    own = total = 0.0
+    for component, weight in enumerate(weights):
+        total += weight
+        if modes[component, column] == mode:
+            own += weight
+    return own / total
+
+
+@compiled
+def _heaviest_log_length(weights: Array, means: Array, roots: Array) -> tuple[float, float]:
+    heaviest, variance = weights.argmax(), 0.0
+    for each in roots[heaviest, LOG_A]:
+        variance += each * each
+    return means[heaviest, LOG_A], math.sqrt(variance)
+
+
+@compiled
+def _varies(modes: Indices, column: int) -> bool:
+    for mode in modes[:, column]:  # noqa: SIM110 (Numba has no generators)
+        if mode != modes[0, column]:
+            return True
+    return False
+
+
+@compiled
+def scaled(weights: Array, total: float) -> Array:
+    found, before = np.empty(len(weights)), weights.sum()
+    for component, weight in enumerate(weights):
+        found[component] = max(weight / before * total, WEIGHTLESS)
+    return found
+
+
+@compiled
+def likeliest(weights: Array, modes: Indices, column: int) -> int:
+    return int(totals_by(weights, modes[:, column].copy()).argmax())
+
+
+@compiled
+def _median(weights: Array, modes: Indices, column: int) -> int:
+    totals, mode, below = totals_by(weights, modes[:, column].copy()), -1, 0.0
+    half = totals.sum() / 2
+    while below < half:
+        mode += 1
+        below += totals[mode]
+    return mode
+
+
+@compiled
+def hypothesis_weights(weights: Array, modes: Indices) -> Array:
+    numbers = groups(modes, MEMBER + 1)
+    return totals_by(weights, numbers)[numbers]
+
+
+@compiled
+def leading(weights: Array, modes: Indices) -> Mask:
+    numbers = groups(modes, MEMBER + 1)
+    leader, chosen = totals_by(weights, numbers).argmax(), np.empty(len(weights), np.bool_)
+    for component, number in enumerate(numbers):
+        chosen[component] = number == leader
+    return chosen
+
+
+@compiled
+def rivals(weights: Array, modes: Indices) -> Mask:
+    history, chosen = likeliest(weights, modes, HISTORY), np.empty(len(weights), np.bool_)
+    for component in range(len(weights)):
+        chosen[component] = modes[component, HISTORY] != history
+    return chosen
+
+
+@helper
+def totals_by(weights: Array, numbers: Indices) -> Array:
+    """The weight of each number from 0."""
+    totals = np.zeros(numbers.max() + 1)
     for component, number in enumerate(numbers):
         totals[number] += weights[component]
-    return totals[numbers]
+    return totals
 
 
 @compiled
 def groups(modes: Indices, first_column: int) -> Indices:
     """Number the rows from 0, so that those which agree from this column on share a number."""
     numbers, examples = np.empty(len(modes), np.intp), np.empty(len(modes), np.intp)
-    count = 0
+    # Most rows that differ have different hashes, which are quicker to compare.
+    hashes, count = np.empty(len(modes), np.intp), 0
     for row in range(len(modes)):
-        examples[count] = row  # so that the search always ends, at worst on the row itself
-        for number in range(count + 1):
-            column = first_column
-            while column < modes.shape[1] and modes[row, column] == modes[examples[number], column]:
-                column += 1
-            if column == modes.shape[1]:
-                numbers[row], count = number, max(count, number + 1)
-                break
+        own = 0
+        for column in range(first_column, modes.shape[1]):
+            own = (31 * own + modes[row, column]) & 0xFFFFFFFFFFFF
+        examples[count], hashes[count] = row, own  # so that the search ends, at worst on this row
+        number = 0
+        while hashes[number] != own or not _agree(modes, row, examples[number], first_column):
+            number += 1
+        numbers[row], count = number, max(count, number + 1)
     return numbers
+
+
+@inlined
+def _agree(modes: Indices, row: int, other: int, first_column: int) -> bool:
+    for column in range(first_column, modes.shape[1]):
+        if modes[row, column] != modes[other, column]:
+            return False
+    return True
+
+
+@compiled
+def _merged(belief: GaussianSum) -> GaussianSum:
+    into, modes = _distinct(belief.weights, belief.modes)
+    weights, means, roots = algebra.pool(belief.weights, belief.means, belief.roots, into)
+    return GaussianSum(weights, means, roots, modes)
+
+
+@helper
+def _distinct(weights: Array, modes: Indices) -> tuple[Indices, Indices]:
+    """The distinct rows of modes that have weight, after each component's place among them."""
+    into, distinct = groups(modes, 0), np.empty_like(modes)
+    places, count = np.full(len(modes), -1), 0
+    for component, number in enumerate(into):
+        if weights[component] and places[number] < 0:
+            places[number] = count
+            copy(modes[component], distinct[count])
+            count += 1
+        into[component] = places[number] if weights[component] else -1
+    return into, distinct[:count]
+
+
+@compiled
+def _only(belief: GaussianSum, chosen: Mask) -> GaussianSum:
+    count, (_, size, columns) = chosen.sum(), belief.roots.shape
+    weights, means, roots = (
+        np.empty(count),
+        np.empty((count, size)),
+        np.empty((count, size, columns)),
+    )
+    modes, place = np.empty((count, belief.modes.shape[1]), np.intp), 0
+    for component, weight in enumerate(belief.weights):
+        if chosen[component]:
+            weights[place] = weight
+            copy(belief.means[component], means[place])
+            copy(belief.modes[component], modes[place])
+            copy(belief.roots[component].ravel(), roots[place].ravel())
+            place += 1
+    return GaussianSum(weights, means, roots, modes)
+
+
+@compiled
+def _given(weights: Array, modes: Indices, column: int, marked: Mask) -> Array:
+    found, total = (
+        np.zeros(len(weights)),
+        share_marked(weights, modes, column, marked) * weights.sum(),
+    )
+    for component, weight in enumerate(weights):
+        if marked[modes[component, column]]:
+            found[component] = weight / total
+    return found

@@ -1,6 +1,7 @@
 """The continuous part of the model: how the crack and its sources move, and what is read."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from striation.estimation.modes import NOISE, PACE, REGIME, SOUND, fault_column,
 from striation.estimation.priors import PRIORS
 from striation.filters.interface import Motion
 from striation.filters.kalman import Kalman
+from striation.mechanics.exponential import exp
 from striation.mechanics.growth import CRACK_STATES, LOG_A, Growth, grow
 from striation.sensing.observation import Observation, Side
 
@@ -89,6 +91,14 @@ class Gap(NamedTuple):
     """If a gauge's or a sensor's reading ends it."""
 
 
+class Reading(NamedTuple):
+    """A measurement as compiled loops take it."""
+
+    value: float
+    sds: Array
+    side: Side
+
+
 class Measurement(NamedTuple):
     observation: Observation
     source: int | None = None
@@ -102,7 +112,10 @@ class Measurement(NamedTuple):
         """Of the noise, in each component."""
         if self.source is None:
             return np.full(len(modes), float(self.observation.sd))
-        return np.asarray(self.observation.sd * NOISE[modes[:, level_column(self.source)]])
+        return _by_mode(modes, level_column(self.source), NOISE, float(self.observation.sd))
+
+    def by_component(self, modes: Indices) -> Reading:
+        return Reading(float(self.observation.value), self.sds(modes), self.observation.side)
 
 
 def row_of(source: int, state: int = 0) -> int:
@@ -110,19 +123,31 @@ def row_of(source: int, state: int = 0) -> int:
 
 
 def reading_of(source: int, channel: Channel, value: float, sd: float, side: Side) -> Observation:
-    first = row_of(source)
+    return Observation(partial(_expected, row_of(source), channel.sd), value, sd, side)
 
-    def expect(states: Array) -> Array:
-        bias = states[first + FAST_BIAS] + states[first + SLOW_BIAS]
-        return np.asarray(states[first + SHOWN] + channel.sd * bias)
 
-    return Observation(expect, value, sd, side)
+@compiled
+def _expected(first: int, sd: float, states: Array) -> Array:
+    readings = np.empty(states.shape[1])
+    for point in range(len(readings)):
+        bias = states[first + FAST_BIAS, point] + states[first + SLOW_BIAS, point]
+        readings[point] = states[first + SHOWN, point] + sd * bias
+    return readings
+
+
+@compiled
+def _by_mode(modes: Indices, column: int, table: Array, factor: float) -> Array:
+    """For each component, the entry of its mode in this column, times a factor."""
+    found = np.empty(len(modes))
+    for component in range(len(modes)):
+        found[component] = factor * table[modes[component, column]]
+    return found
 
 
 def motion(model: SwitchingModel, modes: Indices, gap: Gap) -> Motion:
     """For states that run component after component, in equal blocks."""
     crack_noises = model.growth.noises if gap.cycles else 0
-    cycles = gap.cycles * PACE[modes[:, REGIME]]
+    cycles = _by_mode(modes, REGIME, PACE, float(gap.cycles))
 
     def move(states: Array, noise: Array) -> Array:
         after = grow(model.growth, cycles, states, noise[:crack_noises])
@@ -139,8 +164,9 @@ def follow_crack(
 ) -> None:
     """Fill in what each source shows in `after`, whose crack has changed."""
     for source, channel in enumerate(model.channels):
-        faults = modes[:, fault_column(source)].copy()
-        _show(channel, row_of(source), faults, FAULT_TABLE, cycles / model.life, before, after)
+        _show(
+            channel, row_of(source), modes, fault_column(source), cycles / model.life, before, after
+        )
 
 
 def _age_source(
@@ -149,17 +175,17 @@ def _age_source(
     """Move a source's biases and severity over the whole time since its last reading."""
     source, cycles = since.source, math.inf if since.first else float(since.cycles)
     walk = PRIORS.severity_walk * math.sqrt(min(since.cycles / model.life, 1))
-    walks = np.where(modes[:, fault_column(source)] == SOUND, 0.0, walk)
-    noise_levels = modes[:, level_column(source)].copy()
-    _wander(model.channels[source], row_of(source), noise_levels, walks, cycles, states, noise)
+    columns = fault_column(source), level_column(source)
+    _wander(model.channels[source], row_of(source), modes, columns, walk, cycles, states, noise)
 
 
 @compiled
 def _wander(
     channel: Channel,
     first: int,
-    noise_levels: Indices,
-    walks: Array,
+    modes: Indices,
+    columns: tuple[int, int],
+    walk: float,
     cycles: float,
     states: Array,
     noise: Array,
@@ -167,20 +193,28 @@ def _wander(
     """The fast bias is a first-order Gauss-Markov process. The slow one is of the second order and
     critically damped, so that it is smooth, as a season is. Frequent readings would refute a rough
     one, and then take the season for growth."""
-    block, fast = states.shape[1] // len(walks), math.exp(-cycles / channel.fast_bias_cycles)
-    for component, level in enumerate(noise_levels):
+    block, fast = states.shape[1] // len(modes), math.exp(-cycles / channel.fast_bias_cycles)
+    for component in range(len(modes)):
+        fault, level = modes[component, columns[0]], modes[component, columns[1]]
         t = min(cycles / channel.slow_bias_cycles[level], 50.0)
         fast_sd, slow_sd, slow = channel.biases[level, 0], channel.biases[level, 1], math.exp(-t)
         own, shared, turn = _renewal(t)
-        for point in range(component * block, (component + 1) * block):
-            states[first + FAST_BIAS, point] *= fast
-            states[first + FAST_BIAS, point] += fast_sd * math.sqrt(1 - fast**2) * noise[0, point]
+        for point in _points(component, block):
+            fresh = fast_sd * math.sqrt(1 - fast**2) * noise[0, point]
+            states[first + FAST_BIAS, point] = fast * states[first + FAST_BIAS, point] + fresh
             bias, trend = states[first + SLOW_BIAS, point], states[first + TREND, point]
             fresh = own * noise[1, point] + shared * noise[2, point]
             states[first + SLOW_BIAS, point] = slow * (bias + t * (trend + bias)) + slow_sd * fresh
             fresh = turn * noise[2, point]
             states[first + TREND, point] = slow * (trend - t * (trend + bias)) + slow_sd * fresh
-            states[first + SEVERITY, point] += walks[component] * noise[3, point]
+            if fault != SOUND:
+                states[first + SEVERITY, point] += walk * noise[3, point]
+
+
+@inlined
+def _points(component: int, block: int) -> range:
+    """Unsigned indices spare the compiler its checks for negative ones."""
+    return range(np.uintp(component * block), np.uintp((component + 1) * block))
 
 
 @inlined
@@ -199,44 +233,50 @@ def _renewal(t: float) -> tuple[float, float, float]:
 def _show(
     channel: Channel,
     first: int,
-    faults: Indices,
-    table: Array,
+    modes: Indices,
+    column: int,
     lives: float,
     before: Array,
     after: Array,
 ) -> None:
-    block = after.shape[1] // len(faults)
-    for point in range(after.shape[1]):
-        fault, severity = faults[point // block], after[first + SEVERITY, point]
-        level = _level(channel, after[LOG_A, point])
+    block, now = after.shape[1] // len(modes), levels(channel, after[LOG_A])
+    for component, fault in enumerate(modes[:, column]):
         if fault == SOUND:
-            offset = channel.offset_sd * after[first + OFFSET, point]
-            after[first + SHOWN, point] = (1 + channel.gain_sd * severity) * level + offset
-        else:
-            share = table[fault, 0] + table[fault, 1] * severity
-            drift = table[fault, 2] + table[fault, 3] * severity
-            rise = level - _level(channel, before[LOG_A, point])
+            for point in _points(component, block):
+                gain = 1 + channel.gain_sd * after[first + SEVERITY, point]
+                offset = channel.offset_sd * after[first + OFFSET, point]
+                after[first + SHOWN, point] = gain * now[point] + offset
+            continue
+        earlier = levels(channel, before[LOG_A, component * block : (component + 1) * block])
+        for number, point in enumerate(_points(component, block)):
+            severity, rise = after[first + SEVERITY, point], now[point] - earlier[number]
+            share = FAULT_TABLE[fault, 0] + FAULT_TABLE[fault, 1] * severity
+            drift = FAULT_TABLE[fault, 2] + FAULT_TABLE[fault, 3] * severity
             after[first + SHOWN, point] += share * rise + drift * channel.span * lives
 
 
 @compiled
 def levels(channel: Channel, log_a: Array) -> Array:
     """What a sound source with no errors shows."""
-    found = np.empty(len(log_a))
+    found, lengths, values = np.empty(len(log_a)), channel.lengths_mm, channel.values
+    longest_mm = lengths[-1]
     for point in range(len(log_a)):
-        found[point] = _level(channel, log_a[point])
+        found[point] = min(exp(min(log_a[point], 30.0)), longest_mm)
+    low, slope = 0, (values[1] - values[0]) / (lengths[1] - lengths[0])
+    for point, crack_mm in enumerate(found):
+        if not lengths[low] <= crack_mm < lengths[low + 1]:  # it is seldom far from the last
+            low = _stretch_of(lengths, crack_mm)
+            slope = (values[low + 1] - values[low]) / (lengths[low + 1] - lengths[low])
+        level = values[low] + slope * (crack_mm - lengths[low])
+        found[point] = channel.blank if log_a[point] < NO_CRACK + 1 else level
     return found
 
 
 @inlined
-def _level(channel: Channel, log_a: float) -> float:
-    if log_a < NO_CRACK + 1:
-        return channel.blank
-    lengths, values = channel.lengths_mm, channel.values
-    crack_mm = min(math.exp(min(log_a, 30.0)), lengths[-1])
+def _stretch_of(lengths: Array, crack_mm: float) -> int:
+    """The place of the length at which that straight stretch of a curve begins."""
     low, high = 0, len(lengths) - 1
     while high - low > 1:
         middle = (low + high) // 2
         low, high = (middle, high) if lengths[middle] <= crack_mm else (low, middle)
-    slope = (values[high] - values[low]) / (lengths[high] - lengths[low])
-    return float(values[low] + slope * (crack_mm - lengths[low]))
+    return low

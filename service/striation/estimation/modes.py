@@ -23,10 +23,13 @@ USUAL_LEVEL = PRIORS.noise_levels.index(priors.OUTDOORS)
 # By regime.
 PACE = np.array([each.pace for each in PRIORS.regimes])
 STALLED = np.array([each in (priors.PAUSED, priors.SLOWER) for each in PRIORS.regimes])
-OTHER_LAW = np.array([each.law_change.sd > 0 for each in PRIORS.regimes])
+CRACKED = np.array([each is not priors.ABSENT for each in PRIORS.regimes])
+OWN_LAW = np.array([each.law_change.sd == 0 for each in PRIORS.regimes])
 FASTER = np.array([each.law_change.mean > 0 for each in PRIORS.regimes])
+NOT_FASTER = ~FASTER
 SLOWED = np.array([each.when is When.RETARDED for each in PRIORS.regimes])
 # By fault.
+IS_SOUND = np.array([each is priors.SOUND for each in PRIORS.faults])
 HIDES_GROWTH = np.array([each.hides_growth for each in PRIORS.faults])
 PARTLY_HIDES = np.array([each.hides_growth and each is not priors.FROZEN for each in PRIORS.faults])
 DRIFTS_UP = np.array([each.drift.mean > 0 for each in PRIORS.faults])

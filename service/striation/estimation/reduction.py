@@ -2,10 +2,16 @@
 
 import numpy as np
 
-from striation.compiled import compiled, inlined
+from striation.compiled import compiled, helper, inlined
 from striation.documents import Array
 from striation.documents.arrays import Indices, Mask
-from striation.estimation.gaussian_sum import GaussianSum
+from striation.estimation.gaussian_sum import (
+    GaussianSum,
+    groups,
+    hypothesis_weights,
+    scaled,
+    totals_by,
+)
 from striation.estimation.modes import (
     CRACK_COLUMNS,
     HISTORY,
@@ -29,27 +35,41 @@ FAR_TAIL = 1e-10
 
 def reduce(belief: GaussianSum, scales: Array, limit: int = MOST_HYPOTHESES) -> GaussianSum:
     """At most `limit` hypotheses, with weights that sum to one. See `SwitchingModel.scales`."""
-    belief = _coarser(_without_repeated_histories(belief.scaled_to(1.0)))
-    kept = _worth_keeping(belief.weights, belief.modes, belief.hypotheses(), limit)
-    return _rejoined(belief.only(kept).merged(), scales).scaled_to(1.0)
+    if belief.has_rivals():
+        belief = _without_repeated_histories(belief)
+    weights, modes = _pruned(belief.weights, belief.modes, limit)
+    belief = GaussianSum(weights, belief.means, belief.roots, modes).merged()
+    return _rejoined(belief, scales) if belief.has_members() else belief
 
 
 def simplified(belief: GaussianSum) -> GaussianSum:
     """The merging alone. Nothing is dropped, since the next reading may favour any of it."""
-    return _coarser(belief).merged()
-
-
-def _coarser(belief: GaussianSum) -> GaussianSum:
     weights, means, roots, modes = belief
-    return GaussianSum(weights, means, roots, _coarser_modes(modes, belief.hypothesis_weights()))
+    return GaussianSum(weights, means, roots, _coarser(weights, modes)).merged()
 
 
 @compiled
-def _coarser_modes(modes: Indices, shares: Array) -> Indices:
+def _pruned(weights: Array, modes: Indices, limit: int) -> tuple[Array, Indices]:
+    """The new weights, which are zero for what is dropped; and the modes by which to merge."""
+    weights = scaled(weights, 1.0)
+    modes = _coarser(weights, modes)
+    kept = _worth_keeping(weights, modes, limit)
+    total = 0.0
+    for component, weight in enumerate(weights):
+        total += weight if kept[component] else 0.0
+    for component, weight in enumerate(weights):
+        weights[component] = weight / total if kept[component] else 0.0
+    return weights, modes
+
+
+@compiled
+def _coarser(weights: Array, modes: Indices) -> Indices:
+    shares = hypothesis_weights(weights, modes)
     coarser, leader = modes.copy(), modes[shares.argmax()]
-    for component, own in enumerate(coarser):
+    for component in range(len(modes)):
         if shares[component] >= LIGHT:
             continue
+        own = coarser[component]
         own[MEMBER] = 0
         # Those that differ only in their noise levels must stay apart, or none could be learnt.
         if own[HISTORY] != leader[HISTORY] or not _same_regime_and_faults(own, leader):
@@ -68,8 +88,6 @@ def _same_regime_and_faults(own: Indices, other: Indices) -> bool:
 
 def _without_repeated_histories(belief: GaussianSum) -> GaussianSum:
     """A sudden change that has come to agree with the likeliest history is no longer a rival."""
-    if len(set(belief.modes[:, HISTORY].tolist())) == 1:
-        return belief
     leader = belief.leader()
     (centre,), (sd,) = leader.log_lengths()
     near = abs(belief.log_lengths()[0] - centre) <= sd
@@ -85,11 +103,10 @@ def _with_one_history(modes: Indices, leader: Indices, near: Mask) -> Indices:
     return renamed
 
 
-@compiled
-def _worth_keeping(weights: Array, modes: Indices, hypotheses: Indices, limit: int) -> Mask:
-    shares = np.zeros(hypotheses.max() + 1)
-    for component, number in enumerate(hypotheses):
-        shares[number] += weights[component]
+@helper
+def _worth_keeping(weights: Array, modes: Indices, limit: int) -> Mask:
+    hypotheses = groups(modes, MEMBER + 1)
+    shares = totals_by(weights, hypotheses)
     leader, merits = modes[shares[hypotheses].argmax()], shares.copy()
     for component, number in enumerate(hypotheses):
         if _is_adjacent(modes[component], leader):
@@ -118,8 +135,6 @@ def _is_adjacent(own: Indices, leader: Indices) -> bool:
 def _rejoined(belief: GaussianSum, scales: Array) -> GaussianSum:
     """Split hypotheses become one normal again once readings have narrowed them."""
     members = belief.modes[:, MEMBER]
-    if not np.count_nonzero(members):
-        return belief
     numbers, narrow = belief.hypotheses(), np.zeros(len(members), bool)
     for number in set(numbers[members != 0].tolist()):
         own = numbers == number

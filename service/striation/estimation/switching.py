@@ -1,15 +1,16 @@
 """Mode transitions. In one gap at most one mode changes, at odds of its rate times the gap."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from striation.compiled import compiled, inlined
+from striation.compiled import compiled, copy, helper, inlined
 from striation.documents import Array
-from striation.documents.arrays import Indices, Mask
+from striation.documents.arrays import Indices
 from striation.estimation import modes
-from striation.estimation.gaussian_sum import WEIGHTLESS, GaussianSum
+from striation.estimation.gaussian_sum import WEIGHTLESS, GaussianSum, hypothesis_weights
 from striation.estimation.model import SEVERITY, Gap, SinceReading, SwitchingModel, row_of
 from striation.estimation.modes import ABSENT, GROWING, MEMBER, REGIME
 from striation.estimation.priors import PRIORS, Regime, When
@@ -43,6 +44,16 @@ class Change(NamedTuple):
     sd: float = 0.0
 
 
+class Move(NamedTuple):
+    """One component's transition to the mode `target`."""
+
+    parent: int
+    column: int
+    target: int
+    odds: float
+    change: Change
+
+
 def for_each(modes: int, change: Change) -> Array:
     return np.full((modes, len(change)), change, float)
 
@@ -55,12 +66,25 @@ def _change_by(regime: Regime) -> Change:
 
 REGIME_CHANGES = np.array([_change_by(each) for each in PRIORS.regimes], float)
 IDLE = Switch(REGIME, np.zeros((len(PRIORS.regimes),) * 2), REGIME_CHANGES)
-ONSETS = np.array([each.onset for each in PRIORS.regimes])
-AT_FIRST = np.array([each.at_first for each in PRIORS.regimes])
-ENDINGS = np.array([each.ending for each in PRIORS.regimes])
 WHEN = {when: np.array([each.when is when for each in PRIORS.regimes]) for when in When}
-FAULT_ONSETS = np.array([each.onset for each in PRIORS.faults])
+
+
+def _beginning(odds: Sequence[float]) -> Array:
+    """(from, to): a regime can begin from any other in which there is a crack."""
+    table = np.tile(odds, (len(odds), 1))
+    table[ABSENT] = 0
+    return table
+
+
+# These tables are all by (from, to). Rates are in a life.
+ONSETS = _beginning([each.onset for each in PRIORS.regimes])
+AT_FIRST = _beginning([each.at_first for each in PRIORS.regimes])
+ENDINGS = np.zeros_like(ONSETS)
+ENDINGS[:, GROWING] = [each.ending for each in PRIORS.regimes]
+IN_ANY_GAP = ONSETS * WHEN[When.ANY_GAP]
+FAULT_ONSETS = np.tile([each.onset for each in PRIORS.faults], (len(PRIORS.faults), 1))
 LEVEL_PRIOR = np.array([each.probability for each in PRIORS.noise_levels])
+FIRST_LEVELS = np.tile(LEVEL_PRIOR / LEVEL_PRIOR[modes.USUAL_LEVEL], (len(LEVEL_PRIOR), 1))
 NEXT_LEVELS = np.eye(len(LEVEL_PRIOR), k=1) + np.eye(len(LEVEL_PRIOR), k=-1)
 LEVEL_CHANGES = for_each(len(LEVEL_PRIOR), Change())
 
@@ -72,7 +96,7 @@ def branch(belief: GaussianSum, model: SwitchingModel, gap: Gap) -> GaussianSum:
 
 def switches(belief: GaussianSum, model: SwitchingModel, gap: Gap) -> list[Switch]:
     least_pace = gap.look.least_pace if gap.look and gap.cycles else 1.0
-    newly_retarded = least_pace < 1 and belief.probability(modes.SLOWED[belief.regimes]) < UNSLOWED
+    newly_retarded = least_pace < 1 and belief.probability_of(REGIME, modes.SLOWED) < UNSLOWED
     found = [_regimes(model, gap, least_pace, newly_retarded)]
     if gap.reading:
         overloaded = newly_retarded and least_pace > 0  # it is 0 near a threshold
@@ -82,33 +106,29 @@ def switches(belief: GaussianSum, model: SwitchingModel, gap: Gap) -> list[Switc
 
 def with_faster_laws(belief: GaussianSum, times: float = 1.0) -> GaussianSum:
     """For a crack that is new: its law may be far from the model's, at so many times the odds."""
-    odds = _begins(np.where(WHEN[When.ANY_GAP], times * AT_FIRST, 0.0))
+    odds = times * AT_FIRST * WHEN[When.ANY_GAP]
     return switched(belief, [Switch(REGIME, odds, REGIME_CHANGES)])
 
 
 def _regimes(model: SwitchingModel, gap: Gap, least_pace: float, newly_retarded: bool) -> Switch:
-    onsets = np.where(WHEN[When.ANY_GAP], ONSETS * _lives(gap.cycles, model), 0.0)
-    lives = _lives(gap.look.cycles, model) if gap.look else 0.0
-    since_look = ONSETS * lives
+    odds = IN_ANY_GAP * _lives(gap.cycles, model)
     if gap.look:
-        possible = WHEN[When.READ]
-        if model.growth.scatter_sd:
-            possible = possible | WHEN[When.SCATTERED]
-        onsets = np.where(possible, since_look + AT_FIRST if gap.look.first else since_look, onsets)
-    if least_pace < 1:
-        slowed = WHEN[When.RETARDED] & (least_pace <= modes.PACE)
-        onsets = np.where(slowed, AT_FIRST if newly_retarded else since_look, onsets)
-    odds = _begins(onsets)
-    odds[:, GROWING] = ENDINGS * lives
+        lives = _lives(gap.look.cycles, model)
+        rates, at_first = _before_a_look(scatters=model.growth.scatter_sd > 0)
+        odds += rates * lives
+        if gap.look.first:
+            odds += at_first
+        if least_pace < 1:
+            slowed = WHEN[When.RETARDED] & (least_pace <= modes.PACE)
+            odds += (AT_FIRST if newly_retarded else ONSETS * lives) * slowed
     return Switch(REGIME, odds, REGIME_CHANGES)
 
 
-def _begins(onsets: Array) -> Array:
-    """The odds from each regime in which there is a crack."""
-    odds = np.empty((len(onsets), len(onsets)))
-    odds[:] = onsets
-    odds[ABSENT] = 0
-    return odds
+@cache
+def _before_a_look(scatters: bool) -> tuple[Array, Array]:
+    """The rates of the transitions that need a sharp reading, and their odds before the first."""
+    possible = WHEN[When.READ] | WHEN[When.SCATTERED] if scatters else WHEN[When.READ]
+    return ONSETS * possible + ENDINGS, AT_FIRST * possible
 
 
 def _faults(model: SwitchingModel, since: SinceReading, overloaded: bool) -> Switch:
@@ -117,16 +137,18 @@ def _faults(model: SwitchingModel, since: SinceReading, overloaded: bool) -> Swi
         lives += PRIORS.faulty_at_first
     if overloaded:
         lives += PRIORS.faulty_by_overload
-    odds = np.empty((len(FAULT_ONSETS), len(FAULT_ONSETS)))
-    odds[:] = FAULT_ONSETS * model.channels[since.source].fault_probability * lives
-    severity = Change(row_of(since.source, SEVERITY), kept=0.0, mean=0.0, sd=1.0)
-    return Switch(modes.fault_column(since.source), odds, for_each(len(odds), severity))
+    odds = FAULT_ONSETS * (model.channels[since.source].fault_probability * lives)
+    return Switch(modes.fault_column(since.source), odds, _new_severity(since.source))
+
+
+@cache
+def _new_severity(source: int) -> Array:
+    return for_each(len(FAULT_ONSETS), Change(row_of(source, SEVERITY), kept=0.0, mean=0.0, sd=1.0))
 
 
 def _levels(model: SwitchingModel, since: SinceReading) -> Switch:
-    if since.first:
-        odds = np.tile(LEVEL_PRIOR / LEVEL_PRIOR[modes.USUAL_LEVEL], (len(LEVEL_PRIOR), 1))
-    else:
+    odds = FIRST_LEVELS
+    if not since.first:
         odds = NEXT_LEVELS * (PRIORS.level_change * _lives(since.cycles, model))
     return Switch(modes.level_column(since.source), odds, LEVEL_CHANGES)
 
@@ -137,78 +159,73 @@ def _lives(cycles: int, model: SwitchingModel) -> float:
 
 
 def switched(belief: GaussianSum, switches: Sequence[Switch]) -> GaussianSum:
-    shares = belief.hypothesis_weights()
-    principal = shares >= PRINCIPAL * shares.max()
     # The compiled loop takes a tuple of one length, so idle switches fill it up.
     idle = [IDLE] * (3 - len(switches))
-    return simplified(GaussianSum(*_children(*belief, principal, (*switches, *idle))))
+    return simplified(_with_children(belief, (*switches, *idle)))
 
 
 @compiled
-def _children(
-    weights: Array,
-    means: Array,
-    roots: Array,
-    modes: Indices,
-    principal: Mask,
-    switches: tuple[Switch, ...],
-) -> tuple[Array, Array, Array, Indices]:
+def _with_children(belief: GaussianSum, switches: tuple[Switch, ...]) -> GaussianSum:
     """The components, then their children. The roots gain a column for the normal of a change."""
-    count, size = means.shape
-    moves = _moves(modes, principal, switches)
-    totals = np.ones(count)
-    for parent, number, target in moves:
-        switch = switches[number]
-        totals[parent] += switch.odds[modes[parent, switch.column], target]
+    (count, size), moves = belief.means.shape, _moves(belief.weights, belief.modes, switches)
+    totals, whole = np.ones(count), count + len(moves)
+    for move in moves:
+        totals[move.parent] += move.odds
 
-    parents = np.concatenate((np.arange(count), moves[:, 0]))
-    new_weights, new_means, new_modes = (weights / totals)[parents], means[parents], modes[parents]
-    new_roots = np.zeros((len(parents), size, size + 1))
-    for child, parent in enumerate(parents):
+    weights, modes = np.empty(whole), np.empty((whole, belief.modes.shape[1]), np.intp)
+    means, roots = np.empty((whole, size)), np.zeros((whole, size, size + 1))
+    for child in range(whole):
+        parent = child if child < count else moves[child - count].parent
+        weights[child] = belief.weights[parent] / totals[parent]
+        copy(belief.modes[parent], modes[child])
+        copy(belief.means[parent], means[child])
         for row in range(size):
             for column in range(row + 1):
-                new_roots[child, row, column] = roots[parent, row, column]
-    for child in range(count, len(parents)):
-        parent, number, target = moves[child - count]
-        switch = switches[number]
-        odds = switch.odds[modes[parent, switch.column], target]
-        new_weights[child] = max(new_weights[child] * odds, WEIGHTLESS)
-        new_modes[child, switch.column] = target
-        if odds / totals[parent] < LIKELY:
-            new_modes[child, MEMBER] = 0
-        change = switch.changes[target]
-        row, kept, mean, sd = int(change[0]), change[1], change[2], change[3]
-        new_means[child, row] = kept * new_means[child, row] + mean
+                roots[child, row, column] = belief.roots[parent, row, column]
+
+    for child, move in enumerate(moves, count):
+        weights[child] = max(weights[child] * move.odds, WEIGHTLESS)
+        modes[child, move.column] = move.target
+        if move.odds / totals[move.parent] < LIKELY:
+            modes[child, MEMBER] = 0
+        row, kept, mean, sd = move.change
+        means[child, row] = kept * means[child, row] + mean
         for column in range(size):
-            new_roots[child, row, column] *= kept
-        new_roots[child, row, size] = sd
-    return new_weights, new_means, new_roots, new_modes
+            roots[child, row, column] *= kept
+        roots[child, row, size] = sd
+    return GaussianSum(weights, means, roots, modes)
 
 
-@compiled
-def _moves(modes: Indices, principal: Mask, switches: tuple[Switch, ...]) -> Indices:
-    """Rows of (parent, switch, target): all those of a principal parent, and of any other parent
-    those that lead to a hypothesis which already exists."""
-    most = sum([len(switch.odds) for switch in switches])
-    moves, count = np.empty((len(modes) * most, 3), np.intp), 0
-    allowed = np.empty(most, np.bool_)
+@helper
+def _moves(weights: Array, modes: Indices, switches: tuple[Switch, ...]) -> list[Move]:
+    """All those of a principal parent, and of any other parent those that lead to a hypothesis
+    which already exists."""
+    shares, moves = hypothesis_weights(weights, modes), []
+    least_share, neighbours = PRINCIPAL * shares.max(), np.empty(len(modes), np.intp)
     for parent in range(len(modes)):
-        for number, switch in enumerate(switches):
-            allowed[:] = principal[parent]
-            for other in range(0 if principal[parent] else len(modes)):
-                if _agree_but_in(switch.column, modes[parent], modes[other]):
-                    allowed[modes[other, switch.column]] = True
-            own = modes[parent, switch.column]
-            for target in range(len(switch.odds)):
-                if allowed[target] and target != own and switch.odds[own, target] > 0:
-                    moves[count, 0], moves[count, 1], moves[count, 2] = parent, number, target
-                    count += 1
-    return moves[:count]
+        for other in range(len(modes)):
+            neighbours[other] = _only_difference(modes, parent, other)
+        for column, odds, changes in switches:
+            own, existing = modes[parent, column], 0  # a bit for each mode
+            for other in range(len(modes)):
+                if neighbours[other] == column:
+                    existing |= 1 << modes[other, column]
+            for target in range(len(odds)):
+                allowed = shares[parent] >= least_share or existing >> target & 1
+                if allowed and target != own and odds[own, target] > 0:
+                    row, kept = int(changes[target, 0]), changes[target, 1]
+                    change = Change(row, kept, changes[target, 2], changes[target, 3])
+                    moves.append(Move(parent, column, target, odds[own, target], change))
+    return moves
 
 
 @inlined
-def _agree_but_in(free: int, own: Indices, other: Indices) -> bool:
-    for column in range(MEMBER + 1, len(own)):
-        if column != free and own[column] != other[column]:
-            return False
-    return True
+def _only_difference(modes: Indices, one: int, other: int) -> int:
+    """The column in which two hypotheses differ, or -1 unless there is just one."""
+    found = -1
+    for column in range(MEMBER + 1, modes.shape[1]):
+        if modes[one, column] != modes[other, column]:
+            if found >= 0:
+                return -1
+            found = column
+    return found

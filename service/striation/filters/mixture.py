@@ -6,13 +6,14 @@ that is too wide is split into a row of narrow ones.
 """
 
 import math
-from bisect import bisect
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import softmax
 
+from striation.compiled import compiled, copy
 from striation.documents import Array
 from striation.documents.arrays import Indices
 from striation.filters import algebra
@@ -26,6 +27,10 @@ MEMBER_WIDTH, NARROWEST, WIDEST = 0.7, 0.18, 0.5
 REACH, SPACING = 5.4, 1.67
 # The points at which a member is sampled, and the weights above which it gets the next count.
 POINTS, WEIGHTS = (8, 16, 32), (0.02, 0.25)
+# A line for each of those counts, end to end. The weights of a line sum to one.
+_LINES = [np.linspace(-1, 1, count) * (1.2 + math.log2(count) * 0.55) for count in POINTS]
+LINE_STARTS, LINE_SCORES = np.cumsum([0, *POINTS]), np.concatenate(_LINES)
+LINE_WEIGHTS = np.concatenate([softmax(-0.5 * scores**2) for scores in _LINES])
 
 
 class Layout(NamedTuple):
@@ -34,7 +39,6 @@ class Layout(NamedTuple):
     members: Indices
     scores: Array
     weights: Array
-    """They sum to one in each member."""
     across: Array
     """For each, a standard normal point."""
 
@@ -70,7 +74,8 @@ class Mixture(NamedTuple):
         width = math.hypot(*direction)
         member_sd, direction = min(max(MEMBER_WIDTH / width, NARROWEST), WIDEST), direction / width
         axis = self.roots[0] @ direction
-        across = algebra.triangular(self.roots - (1 - member_sd) * np.outer(axis, direction))
+        narrowed = self.roots - (1 - member_sd) * np.outer(axis, direction)
+        across = Mixture(np.ones(1), self.means, narrowed).pooled([0]).roots
         scores = np.linspace(-REACH, REACH, 2 * round(REACH / (SPACING * member_sd)) + 1)
         weights = np.exp(-0.5 * scores**2)
         return Mixture(
@@ -87,9 +92,7 @@ class Mixture(NamedTuple):
         return bool(total.max() > 1 and divided)
 
     def project(self, rows: Array) -> Sample:
-        layout, weights = self._layout()
-        values = algebra.project(rows, self.means, self.roots, layout.members, layout.scores)
-        return Sample(values, weights, layout.members)
+        return _project(self, rows)
 
     def push(self, function: StateFunction, noises: int) -> Sample:
         """Lay the points evenly along the function's gradient, and scatter them across it.
@@ -98,8 +101,8 @@ class Mixture(NamedTuple):
         """
         size = self.means.shape[1] + noises
         probes = self.evaluate(function, _steps(size)).reshape(len(self.means), -1)
-        layout, weights = self._layout(size)
-        return Sample(self.along(function, probes, layout), weights, layout.members)
+        layout = _layout(self.weights, _across(size))
+        return Sample(self.along(function, probes, layout), layout.weights, layout.members)
 
     def evaluate(self, function: StateFunction, points: Array) -> Array:
         """A function at points given by (member, standard coordinate, point)."""
@@ -109,11 +112,6 @@ class Mixture(NamedTuple):
         """A function along its gradient, which its values a step up each axis give."""
         line = layout.members, layout.scores, layout.across
         return function(*algebra.lay(self.means, self.roots, probes, *line))
-
-    def _layout(self, size: int = 1) -> tuple[Layout, Array]:
-        counts = [POINTS[bisect(WEIGHTS, each)] for each in self.weights.tolist()]
-        layout = _layout(tuple(counts), size)
-        return layout, self.weights.take(layout.members) * layout.weights
 
 
 @lru_cache(maxsize=64)
@@ -127,15 +125,37 @@ def _steps(size: int) -> Array:
     return cross(size, 0.05)[:, :, : size + 1].copy()
 
 
-@lru_cache(maxsize=512)
-def _layout(counts: tuple[int, ...], size: int) -> Layout:
-    lines = [_line(count, size) for count in counts]
-    members = np.arange(len(counts)).repeat(counts)
-    return Layout(members, *map(np.concatenate, zip(*lines, strict=True)))
-
-
 @lru_cache(maxsize=64)
-def _line(count: int, size: int) -> tuple[Array, Array, Array]:
-    scores = np.linspace(-1, 1, count) * (1.2 + math.log2(count) * 0.55)
-    weights = np.exp(-0.5 * scores**2)
-    return scores, weights / weights.sum(), even_normals(size, count).T.copy()
+def _across(size: int) -> Array:
+    """A standard normal point for each of `LINE_SCORES`."""
+    return np.concatenate([even_normals(size, count).T for count in POINTS]).copy()
+
+
+@compiled
+def _layout(weights: Array, across: Array) -> Layout:
+    most = POINTS[-1] * len(weights)
+    members, scores, shares = np.empty(most, np.intp), np.empty(most), np.empty(most)
+    points, count = np.empty((most, across.shape[1])), 0
+    for member, weight in enumerate(weights):
+        line = 0 if weight < WEIGHTS[0] else 1 if weight < WEIGHTS[1] else 2
+        for point in range(LINE_STARTS[line], LINE_STARTS[line + 1]):
+            members[count], scores[count] = member, LINE_SCORES[point]
+            shares[count] = weight * LINE_WEIGHTS[point]
+            copy(across[point], points[count])
+            count += 1
+    return Layout(members[:count], scores[:count], shares[:count], points[:count])
+
+
+@compiled
+def _project(mixture: Mixture, rows: Array) -> Sample:
+    members, scores, weights, _ = _layout(mixture.weights, np.empty((len(LINE_SCORES), 0)))
+    values, mean, sd = np.empty((len(rows), len(scores))), 0.0, 0.0
+    for r, row in enumerate(rows):
+        for point, k in enumerate(members):
+            if point == 0 or k != members[point - 1]:
+                mean, variance = algebra.dot(row, mixture.means[k]), 0.0
+                for axis in range(mixture.roots.shape[2]):
+                    variance += algebra.dot(row, mixture.roots[k, :, axis]) ** 2
+                sd = math.sqrt(variance)
+            values[r, point] = mean + sd * scores[point]
+    return Sample(values, weights, members)

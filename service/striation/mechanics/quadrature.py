@@ -15,7 +15,15 @@ from striation.documents import Array
 _RULES = np.hstack([np.polynomial.legendre.leggauss(order) for order in (3, 6, 12)])
 NODES, WEIGHTS = (_RULES[0] + 1) / 2, _RULES[1] / 2
 SHORT_SPAN, MIDDLE_SPAN = 0.2, 0.8
+MOST_NODES = 12
 TOLERANCE = 0.0025
+
+
+@inlined
+def rule_for(span: float) -> range:
+    """The places of its nodes in `NODES` and `WEIGHTS`."""
+    order = 3 if span < SHORT_SPAN else 6 if span < MIDDLE_SPAN else MOST_NODES
+    return range(order - 3, 2 * order - 3)
 
 
 @compiled
@@ -70,8 +78,7 @@ def _hold(places: Array, logs: Array, exact: Array, kinks: Array, low: int, top:
 @inlined
 def _gauss(places: Array, logs: Array, low: int, high: int) -> float:
     span, total, cell = places[high] - places[low], 0.0, low
-    order = 3 if span < SHORT_SPAN else 6 if span < MIDDLE_SPAN else 12
-    for node in range(order - 3, 2 * order - 3):
+    for node in rule_for(span):
         place, above = places[low] + NODES[node] * span, high
         while above - cell > 1:
             middle = (cell + above) // 2

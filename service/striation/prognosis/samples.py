@@ -5,11 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from striation.compiled import compiled
+from striation.compiled import compiled, copy
 from striation.documents import Array
 from striation.documents.arrays import Indices
 
-FIELDS = "mean", "sd", "p05", "p50", "p95"
 BAND = np.array([0.05, 0.5, 0.95])
 HEADLINE = np.array([0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99])
 PERCENTILES = np.arange(1, 100) / 100
@@ -22,39 +21,46 @@ LEVELS, ONE_PART = WEIGHTS.cumsum() - WEIGHTS / 2, np.zeros(len(SCORES), np.intp
 def describe(values: Array, weights: Array, parts: Indices) -> list[dict[str, float]]:
     """For each row of values, the fields of a `Distribution`. The weights sum to one."""
     rows = _by_row(values, weights, parts, values.argsort()).tolist()
-    return [dict(zip(FIELDS, row, strict=True)) for row in rows]
+    return [
+        {"mean": mean, "sd": sd, "p05": p05, "p50": p50, "p95": p95}
+        for mean, sd, p05, p50, p95 in rows
+    ]
 
 
 def describe_life(
     cycles: Array, weights: Array, parts: Indices, horizon: float, probabilities: Array
 ) -> dict[str, Any]:
     """The fields of a `Life`. The probabilities rise, and include 0.05, 0.5 and 0.95."""
-    order = cycles.argsort()
-    beyond = (
-        min(float(weights.dot(cycles >= horizon)), 1.0) if cycles[order[-1]] >= horizon else 0.0
-    )
-    found = statistics(cycles, weights, parts, order, probabilities, 0.0, float(horizon))
+    horizon, levels = float(horizon), probabilities.tolist()
+    found = statistics(cycles, weights, parts, cycles.argsort(), probabilities, 0.0, horizon)
     mean, sd, *lives = found.tolist()
-    quantiles = dict(zip(probabilities.tolist(), lives, strict=True))
     return {
         "mean": mean,
         "sd": sd,
-        "p05": quantiles[0.05],
-        "p50": quantiles[0.5],
-        "p95": quantiles[0.95],
-        "quantiles": [{"p": p, "cycles": n} for p, n in quantiles.items()],
-        "horizon": float(horizon),
-        "probability_beyond_horizon": beyond,
+        "p05": lives[levels.index(0.05)],
+        "p50": lives[levels.index(0.5)],
+        "p95": lives[levels.index(0.95)],
+        "quantiles": [{"p": p, "cycles": n} for p, n in zip(levels, lives, strict=True)],
+        "horizon": horizon,
+        "probability_beyond_horizon": _share_beyond(cycles, weights, horizon),
     }
 
 
 @compiled
+def _share_beyond(values: Array, weights: Array, limit: float) -> float:
+    share = 0.0
+    for i in range(len(values)):
+        if values[i] >= limit:
+            share += weights[i]
+    return min(share, 1.0)
+
+
+@compiled
 def _by_row(values: Array, weights: Array, parts: Indices, orders: Indices) -> Array:
-    found = np.empty((len(values), len(FIELDS)))
+    found = np.empty((len(values), 2 + len(BAND)))
     for row in range(len(values)):
         own = statistics(values[row], weights, parts, orders[row], BAND.copy(), -math.inf, math.inf)
-        for field in range(len(FIELDS)):
-            found[row, field] = own[field]
+        copy(own, found[row])
     return found
 
 

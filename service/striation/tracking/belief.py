@@ -51,8 +51,8 @@ class CrackBelief(Protocol):
     def law_shown(self) -> tuple[Array, Array] | None:
         """Its mean and covariance, if a crack that is surely there has shown its law."""
 
-    def picture(self, under: Physics, crack: dict[str, float]) -> Picture:
-        """Under these loads to come. `crack` describes the length in `states`."""
+    def picture(self, under: Physics, belief: Belief, crack: dict[str, float]) -> Picture:
+        """Under these loads to come. `belief` is its `states`, and `crack` the length in those."""
 
     def is_whole(self) -> bool:
         """Whether its reporting from service may be taken to show that it has not failed."""

@@ -19,6 +19,8 @@ class Interval(NamedTuple):
     """Of this life, at its end."""
     log_a: float
     """Of the crack at its start. With none known, it is a length at which to compare loads."""
+    lever: float
+    """ln ΔK less the pivot, at that length."""
     life: float
     """The age, plus the cycles that the mean law leaves. Rates of onset are stated over this."""
     least_pace: float = 1.0

@@ -19,6 +19,7 @@ from striation.mechanics.growth import (
     SCATTER,
     SLOPE,
     Growth,
+    rate_offsets,
 )
 from striation.mechanics.laws import LN10, SCALES, GrowthCurve
 from striation.mechanics.limits import Limits
@@ -32,6 +33,7 @@ from striation.tracking.slips.units import implausible
 
 # The standard deviations of ln a and of ln da/dN over which growth is still nearly linear.
 LINEAR_LOG_A, LINEAR_LOG_RATE = 0.1, 0.3
+SCALES_AT_PIVOT = np.array([[1 / LINEAR_LOG_A, 0, 0, 0], [0, 1 / LINEAR_LOG_RATE, 0, 0]])
 # Recent loads change no plan unless, at some length, they grow a crack this much faster.
 SAME_RATE = 0.01
 # A crack is safely past its threshold length, or short of failure, by this factor.
@@ -135,10 +137,11 @@ class Physics:
         covariance[SCATTER, SCATTER] = self.growth.scatter_sd**2
         return mean, covariance
 
-    def scales(self, log_a: float) -> Array:
-        """Rows that measure a crack of about this length. Growth is nearly linear over one unit."""
-        slope = self.lever(log_a) / LINEAR_LOG_RATE
-        return np.array([[1 / LINEAR_LOG_A, 0, 0, 0], [0, 1 / LINEAR_LOG_RATE, slope, 0]])
+    def scales(self, lever: float) -> Array:
+        """Rows that measure a crack near this `lever`. Growth is nearly linear over one unit."""
+        scales = SCALES_AT_PIVOT.copy()
+        scales[1, SLOPE] = lever / LINEAR_LOG_RATE
+        return scales
 
     def usual_life(self, log_a: float) -> float:
         """The cycles that the model's mean law leaves to a crack of this length."""
@@ -214,15 +217,13 @@ class Physics:
         found = list(self.model.law.caveats(spectrum.ratio, self.spectrum.ratio))
         return found + [RETARDED] * bool(spectrum.sequence and spectrum.sequence.retardation)
 
-    def oddness(self, means: Array, log_a: float) -> Array:
+    def oddness(self, means: Array, lever: float) -> Array:
         """How far the growth rate in each row of states is above the model's, in the model's own
-        sds, for a crack of about this length."""
-        lever = self.lever(log_a)
+        sds, for a crack at about this `lever`."""
         (var_level, shared), (_, var_slope) = self._spread
         variance = var_level + lever * (2 * shared + lever * var_slope) + self.growth.scatter_sd**2
-        excess = means[:, LEVEL] + lever * means[:, SLOPE] + means[:, SCATTER]
         # The floor keeps a law that is given as exact from dividing by zero.
-        return np.asarray(excess / math.sqrt(variance + 0.05**2))
+        return rate_offsets(means, lever, math.sqrt(variance + 0.05**2))
 
     def _tabulate(
         self, spectrum: Spectrum, rate: MeanRate, failure: Failure

@@ -37,7 +37,8 @@ class Setting(NamedTuple):
         physics, age = self.physics, event.cycle - state.life_start_cycle
         growth = physics.under(event.load) if event.load else physics.growth
         cycles, life = event.cycle - state.cycle, max(age + cycles_left, 1.0)
-        return Interval(physics, self.kalman, growth, event.cycle, cycles, age, log_a, life)
+        lever = physics.lever(log_a)
+        return Interval(physics, self.kalman, growth, event.cycle, cycles, age, log_a, lever, life)
 
 
 class Progress(NamedTuple):

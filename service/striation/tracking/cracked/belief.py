@@ -6,7 +6,7 @@ from functools import cached_property, partial
 from typing import Any
 
 from striation.documents import Array, Code, Notice, needs_attention
-from striation.estimation.modes import ABSENT, OTHER_LAW
+from striation.estimation.modes import ABSENT, OWN_LAW, REGIME
 from striation.filters.interface import Belief
 from striation.prognosis.distribution import Life
 from striation.prognosis.risk import Risk
@@ -18,6 +18,7 @@ from striation.prognosis.samples import (
     life_from_quantiles,
     quantiles,
 )
+from striation.sensing.observation import crack_mm
 from striation.tracking.cracked import particles, survival, unaided
 from striation.tracking.events import CrackLength, Event, Load, NoDetection, Usage
 from striation.tracking.filtering import health, sizings, sources, updates
@@ -29,7 +30,7 @@ from striation.tracking.loads.ahead import Ahead
 from striation.tracking.physics import Physics
 from striation.tracking.results.cautions import standing
 from striation.tracking.results.lifetimes import LifeSample
-from striation.tracking.results.outlook import ForecastPoint, forecast, lengths, risk_of
+from striation.tracking.results.outlook import ForecastPoint, forecast, longest_mm, risk_of
 from striation.tracking.results.picture import UNSEEN, Picture
 from striation.tracking.slips.units import odd_start_after
 from striation.tracking.state import Service, State
@@ -67,7 +68,8 @@ class KnownCrack:
     def step(self, event: Event) -> Progress:
         before, interval = self.state, self.interval(event)
         retarding, least_pace = overloads.retardation(interval, before.retarding, event.load)
-        interval = interval._replace(least_pace=least_pace)
+        if least_pace < 1:
+            interval = interval._replace(least_pace=least_pace)
         read = sizings.interpret(event, self.track, interval, before.baselines)
         alone, by_itself = unaided.stepped(before, self.track, interval, event, read.sizing)
         unconfirmed = before.service.unconfirmed
@@ -88,13 +90,13 @@ class KnownCrack:
         if if_false and _has_proved_false(outcome.track, disputed):
             return _cleared(progress, outcome.track, if_false)
 
-        service = self._service(progress, read, event)
+        service = self._service(progress, read, event, disputed and unconfirmed)
         state = progress.state.changed(
             unaided=alone,
             retarding=retarding,
             odd_start=odd_start,
             if_false=if_false,
-            service=service._replace(disputed=disputed and unconfirmed),
+            service=service,
         )
         if isinstance(event, NoDetection) and (
             whole := survival.outlived(state, outcome.track, interval, event)
@@ -108,7 +110,9 @@ class KnownCrack:
         unread = self.state.read_cycle is None and not self.track.sources
         return self.metal() if unread else None
 
-    def _service(self, progress: Progress, read: Interpreted, event: Event) -> Service:
+    def _service(
+        self, progress: Progress, read: Interpreted, event: Event, disputed: bool
+    ) -> Service:
         service, state = self.state.service, progress.state
         assert state.track
         if read.sizing:
@@ -118,7 +122,9 @@ class KnownCrack:
                 clear=progress.looked and survival.is_clear(rated, state.track.belief),
                 unconfirmed=service.unconfirmed and state.track.finding_mm is None,
                 found_cycle=None if read.sizing.is_a_finding else service.found_cycle,
+                disputed=disputed,
             )
+        service = service._replace(disputed=disputed)
         if isinstance(event, NoDetection):
             return survival.after_a_miss(self.physics, service, state.track, event)
         return service._replace(clear=False) if read.out_of_range else service
@@ -133,17 +139,19 @@ class KnownCrack:
         if self.state.service.unconfirmed:
             return None
         # The other laws have priors of their own, which would read as evidence against the model.
-        usual = ~OTHER_LAW[self._counted.regimes]
-        belief = self._counted.only(usual).scaled_to(1.0) if usual.any() else self._counted
+        belief = self._counted
+        if belief.probability_of(REGIME, OWN_LAW):
+            belief = belief.given(REGIME, OWN_LAW)
         return belief.cracks().moments()
 
-    def picture(self, under: Physics, crack: dict[str, float]) -> Picture:
-        state, belief = self.state, self.states(UNSEEN)
+    def picture(self, under: Physics, belief: Belief, crack: dict[str, float]) -> Picture:
+        state = self.state
         lives = LifeSample(under, belief, survival.unseen_cycles(state))
         rul, curve = _remaining_life(lives, HEADLINE, lives if self.is_whole() else None)
         if curve:  # the longest cracks are those that would have failed
             values, weights, parts = belief.project(under.reported[:1])
-            mm, levels = lengths(under, self.log_a, values[0]), 1 - curve.levels(1 - LEVELS)
+            mm = crack_mm(values).clip(max=longest_mm(under, self.log_a))
+            levels = 1 - curve.levels(1 - LEVELS)
             crack = describe_quantiles(quantiles(mm, weights, parts, levels))
         alone, unchecked = rul, None
         if saved := state.unaided:
@@ -156,12 +164,13 @@ class KnownCrack:
     @cached_property
     def diagnosis(self) -> health.Diagnosis:
         found = health.diagnose(self.track, self.ahead.planned)
-        found = found._replace(warnings=[*standing(self.physics, self.state), *found.warnings])
+        if others := standing(self.physics, self.state):
+            found = found._replace(warnings=[*others, *found.warnings])
         return health.with_mismatch(found, self.physics, self.track, self.log_a)
 
     def is_whole(self) -> bool:
-        in_doubt = needs_attention(self.diagnosis.warnings)
-        return survival.counts(self.physics, self.state) and not in_doubt
+        counts = survival.counts(self.physics, self.state)
+        return counts and not needs_attention(self.diagnosis.warnings)
 
     def life(self, load: Load | None) -> Life:
         belief, unseen = self.states(UNSEEN), survival.unseen_cycles(self.state)

@@ -12,7 +12,7 @@ import numpy as np
 
 from striation.documents import Array
 from striation.documents.arrays import Mask
-from striation.estimation.gaussian_sum import GaussianSum
+from striation.estimation.gaussian_sum import WEIGHTLESS, GaussianSum
 from striation.estimation.model import follow_crack
 from striation.estimation.modes import FAULTS, GROWING, HISTORY, OVERRULED, PACE, SET_ASIDE, SOUND
 from striation.filters.blend import Blend
@@ -74,7 +74,7 @@ def blended(state: State, belief: GaussianSum, lightest: float) -> Belief:
     if state.carried is None:
         return belief.cracks(lightest)
     cloud = Cloud(**state.belief)
-    others = ~_holds(state.carried, belief) & (belief.weights >= lightest)
+    others = ~_holds(state.carried, belief) & (belief.weights >= max(lightest, WEIGHTLESS))
     if not others.any():
         return cloud
     return Blend(cloud, 1 - belief.probability(others), belief.only(others).cracks())

@@ -39,8 +39,8 @@ def counts(physics: Physics, state: State) -> bool:
 
 def is_clear(physics: Physics, belief: GaussianSum) -> bool:
     """Whether the crack is well short of its limit."""
-    (log_a, sds), heaviest = belief.log_lengths(), belief.weights.argmax()
-    return bool(log_a[heaviest] + Z99 * sds[heaviest] < math.log(physics.critical_mm))
+    log_a, sd = belief.heaviest_log_length()
+    return log_a + Z99 * sd < math.log(physics.critical_mm)
 
 
 def after_a_miss(physics: Physics, service: Service, track: Track, miss: NoDetection) -> Service:

@@ -76,7 +76,8 @@ def _standstill(physics: Physics, state: State) -> Interval:
     """An interval of no cycles. Nothing ages in it, so a rough life will do."""
     log_a, age = math.log(physics.late_mm), state.cycle - state.life_start_cycle
     life = max(age + physics.usual_life(log_a), 1)
-    return Interval(physics, Unscented(), physics.growth, state.cycle, 0, age, log_a, life)
+    lever = physics.lever(log_a)
+    return Interval(physics, Unscented(), physics.growth, state.cycle, 0, age, log_a, lever, life)
 
 
 def _track(bank: Bank, interval: Interval) -> Track:

@@ -29,8 +29,10 @@ def governs(sizing: Sizing, prior: GaussianSum, info: UpdateInfo) -> bool:
 
 def reopened(track: Track, sizing: Sizing) -> GaussianSum:
     """Before a finding that contradicts the last, what that one overruled gets even odds."""
+    if not _contradicts(track, sizing):
+        return track.belief
     overruled = track.belief.modes[:, OVERRULED] == 1
-    if _contradicts(track, sizing) and overruled.any() and not overruled.all():
+    if overruled.any() and not overruled.all():
         return track.belief.with_probability(overruled, 0.5)
     return track.belief
 

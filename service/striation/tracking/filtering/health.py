@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from striation.compiled import compiled
 from striation.documents import Code, Notice
-from striation.documents.arrays import Mask
+from striation.documents.arrays import Indices, Mask
 from striation.estimation import modes
 from striation.estimation.gaussian_sum import GaussianSum
-from striation.estimation.modes import ABSENT, OVERRULED, SOUND
+from striation.estimation.modes import ABSENT, OVERRULED, REGIME, SOUND
 from striation.tracking.filtering import safeguards, sources
 from striation.tracking.filtering.sizings import SHARP
 from striation.tracking.filtering.track import Mismatch, Source, Track
@@ -28,6 +29,7 @@ LONGER_SDS = 3.0
 BORNE_OUT = 0.75
 # A source that is this many times as noisy as it says counts as faulty.
 NOISY = 3.0
+IS_NOISY = modes.NOISE > NOISY
 
 TOO_FAST = Notice(
     code=Code.MODEL_MISMATCH,
@@ -71,18 +73,20 @@ class Diagnosis(NamedTuple):
 
 def diagnose(track: Track, ahead: Physics) -> Diagnosis:
     """What holds whether or not a crack is known. `ahead` is under the loads to come."""
-    healths = [_health(track, number) for number in range(len(track.sources))]
-    warnings = _longer_crack(track, ahead)
-    for number, (source, health) in enumerate(zip(track.sources, healths, strict=True)):
-        warnings.extend(_faults(track, number, source))
+    belief, healths = track.belief, []
+    warnings = _longer_crack(track, ahead) if belief.has_rivals() else []
+    for number, source in enumerate(track.sources):
+        healths.append(health := _health(track, number))
+        if source.stuck or track.abnormal:
+            warnings.extend(_faults(track, number, source))
         warnings.extend(_ignored(ahead, track, source, health.noise_factor))
-        if track.belief.probability(_is_noisy(track.belief, number)) > LIKELY:
+        if belief.probability_of(modes.level_column(number), IS_NOISY) > LIKELY:
             detail = (
                 f"{source.title} is about {health.noise_factor:g} times as noisy as it says. "
                 "The estimate allows for that."
             )
             warnings.append(Notice(code=Code.NOISY_SOURCE, detail=detail))
-    if track.belief.probability(modes.SLOWED[track.belief.regimes]) > BORNE_OUT:
+    if belief.probability_of(REGIME, modes.SLOWED) > BORNE_OUT:
         warnings.append(SLOWED)
     return Diagnosis(healths, warnings)
 
@@ -122,7 +126,7 @@ def with_mismatch(found: Diagnosis, physics: Physics, track: Track, log_a: float
         return found
     faults, paused = belief.modes[:, modes.FAULTS], modes.PACE[belief.regimes] == 0
     hidden = modes.HIDES_GROWTH[faults].any(axis=1)
-    faster = belief.probability(physics.oddness(belief.means, log_a) > 0) > EVEN
+    faster = belief.probability(physics.oddness(belief.means, physics.lever(log_a)) > 0) > EVEN
     too_fast = outruns or (faster and belief.probability(paused) <= EVEN)
     found = found._replace(mismatch="too_fast" if too_fast else "too_slow")
     confirmed = found.mismatch == track.confirmed_mismatch
@@ -143,12 +147,12 @@ def with_mismatch(found: Diagnosis, physics: Physics, track: Track, log_a: float
 
 def _health(track: Track, number: int) -> SourceHealth:
     belief, source = track.belief, track.sources[number]
-    faults = belief.modes[:, modes.fault_column(number)]
-    hides = belief.probability(modes.HIDES_GROWTH[faults])
+    fault, level = modes.fault_column(number), modes.level_column(number)
+    hides = belief.probability_of(fault, modes.HIDES_GROWTH)
     if source.stuck:
         faulty = hides = 1.0
     elif source.kind != "inspection":
-        faulty = belief.probability((faults != SOUND) | _is_noisy(belief, number))
+        faulty = belief.probability(_faulty_or_noisy(belief.modes, fault, level))
     elif source.outliers:  # its finding is false unless it is the start of another history
         faulty = belief.probability(~belief.rivals())
     else:
@@ -165,7 +169,7 @@ def _health(track: Track, number: int) -> SourceHealth:
 
 
 def _ignored(physics: Physics, track: Track, source: Source, noise_factor: float) -> list[Notice]:
-    sd_mm = sources.channel_of(physics, source).sd_mm
+    sd_mm = sources.sd_mm_of(physics, source)
     blind = track.belief.is_mostly(ABSENT) or noise_factor * sd_mm > SHARP * physics.critical_mm
     if not safeguards.no_source_is_ignored_for_long(source, noise_factor, blind):
         return []
@@ -176,8 +180,12 @@ def _ignored(physics: Physics, track: Track, source: Source, noise_factor: float
     return [warning.cleared_by("service_source", source.name)]
 
 
-def _is_noisy(belief: GaussianSum, number: int) -> Mask:
-    return np.asarray(modes.NOISE[belief.modes[:, modes.level_column(number)]] > NOISY)
+@compiled
+def _faulty_or_noisy(rows: Indices, fault_column: int, level_column: int) -> Mask:
+    found = np.empty(len(rows), np.bool_)
+    for component, row in enumerate(rows):
+        found[component] = row[fault_column] != SOUND or IS_NOISY[row[level_column]]
+    return found
 
 
 def _faults(track: Track, number: int, source: Source) -> Iterator[Notice]:
@@ -189,7 +197,7 @@ def _faults(track: Track, number: int, source: Source) -> Iterator[Notice]:
             "should have grown. Its readings are not used until they change.",
             source=source.name,
         )
-    elif track.abnormal and (faulty := track.belief.probability(faults != SOUND)) > EVEN:
+    elif (faulty := track.belief.probability(faults != SOUND)) > EVEN:
         hides = track.belief.probability(modes.HIDES_GROWTH[faults]) > faulty / 2
         yield Notice(
             code=Code.FAULTY_SOURCE,

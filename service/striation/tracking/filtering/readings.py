@@ -20,6 +20,7 @@ from striation.estimation.modes import (
     ABSENT,
     FAULTS,
     HISTORY,
+    IS_SOUND,
     SET_ASIDE,
     SOUND,
     fault_column,
@@ -139,14 +140,14 @@ def _model(track: Track, interval: Interval, number: int, sizing: Sizing) -> Swi
 
 
 def _gap(track: Track, interval: Interval, number: int, sharp: bool) -> Gap:
-    gap, source = Gap(interval.cycle - track.cycle), track.sources[number]
+    cycles, source, look, reading = interval.cycle - track.cycle, track.sources[number], None, None
     if sharp:
         since = interval.age if track.sized_cycle is None else interval.cycle - track.sized_cycle
-        gap = gap._replace(look=SinceLook(since, track.sized_cycle is None, interval.least_pace))
+        look = SinceLook(since, track.sized_cycle is None, interval.least_pace)
     if source.kind != "inspection":
-        since = gap.cycles if source.used_cycle is None else interval.cycle - source.used_cycle
-        gap = gap._replace(reading=SinceReading(number, since, source.used_cycle is None))
-    return gap
+        since = cycles if source.used_cycle is None else interval.cycle - source.used_cycle
+        reading = SinceReading(number, since, source.used_cycle is None)
+    return Gap(cycles, look, reading)
 
 
 def _measurement(
@@ -193,7 +194,7 @@ def _is_sound_and_sharp(
     belief: GaussianSum, number: int, sizing: Sizing, interval: Interval
 ) -> bool:
     sd_mm = sizing.sd_mm * sources.noise_factor(belief, number)
-    sound = belief.probability(belief.modes[:, fault_column(number)] == SOUND) > 0.5
+    sound = belief.probability_of(fault_column(number), IS_SOUND) > 0.5
     return sound and sd_mm <= SHARP * interval.physics.critical_mm
 
 
@@ -231,8 +232,7 @@ def _notices(
         detail = "This inspection shows a much longer crack than expected. The estimate follows it."
         return [Notice(code=Code.JUMP, detail=detail)]
     before = prediction.prior.likeliest(HISTORY)
-    sound = belief.probability((belief.modes[:, FAULTS] == SOUND).any(axis=1)) > 0.5
-    if belief.likeliest(HISTORY) != before and sound and not belief.is_mostly(ABSENT):
+    if belief.likeliest(HISTORY) != before and _has_a_sound_view(belief):
         forecast = prediction.aged().only(prediction.prior.modes[:, HISTORY] == before)
         (old,), _ = forecast.collapsed().log_lengths()
         (new,), (sd,) = belief.leader().log_lengths()
@@ -240,6 +240,12 @@ def _notices(
             detail = f"The readings show a much {_longer(new - old)} crack than expected. "
             return [Notice(code=Code.JUMP, detail=f"{detail}The estimate follows them.")]
     return [_outlier(info)] if info.outlier else []
+
+
+def _has_a_sound_view(belief: GaussianSum) -> bool:
+    """Whether there is probably a crack, and probably a sound source that shows it."""
+    sound = (belief.modes[:, FAULTS] == SOUND).any(axis=1)
+    return belief.probability(sound) > 0.5 and not belief.is_mostly(ABSENT)
 
 
 def _outlier(info: UpdateInfo) -> Notice:

@@ -12,8 +12,10 @@ from striation.documents.arrays import Mask
 from striation.estimation.gaussian_sum import GaussianSum
 from striation.estimation.modes import (
     ABSENT,
+    CRACKED,
     FASTER,
     GROWING,
+    NOT_FASTER,
     OVERRULED,
     PACE,
     REGIME,
@@ -50,6 +52,8 @@ IGNORED = 0.375
 WILD = 4.0
 # This many clean inspections are believed over a crack that should have broken the part by now.
 CONVINCING = 3
+# By regime: whether the crack is paused or slowed.
+SLOW = CRACKED & (PACE < 1)
 
 
 def inspection_outranks_gauges(belief: GaussianSum, finding_mm: float | None) -> GaussianSum:
@@ -108,12 +112,10 @@ def shifted_waves_make_no_crack(sizing: Sizing, belief: GaussianSum, outlier: bo
 
 def pauses_earn_no_life(belief: GaussianSum, lives: float) -> GaussianSum:
     """Over a gap that no sharp reading ends, a crack that was paused or slowed soon grows again."""
-    slow = PACE < 1
-    slow[ABSENT] = False
-    if not slow[belief.regimes].any():
+    if not belief.probability_of(REGIME, SLOW):
         return belief
     odds = np.zeros((len(PACE), len(PACE)))
-    odds[slow, GROWING] = math.expm1(min(UNREAD_ENDINGS * lives, 5))
+    odds[SLOW, GROWING] = math.expm1(min(UNREAD_ENDINGS * lives, 5))
     return switched(belief, [Switch(REGIME, odds, for_each(len(PACE), Change()))])
 
 
@@ -122,10 +124,10 @@ def faster_laws_need_evidence(belief: GaussianSum) -> GaussianSum:
 
     Otherwise their priors, which are judgements, would set every small risk and every due date.
     """
-    faster = FASTER[belief.regimes]
-    probability = belief.probability(faster)
+    probability = belief.probability_of(REGIME, FASTER)
     if probability <= FASTER_UNSEEN:
-        return belief.only(~faster).scaled_to(1.0)
+        return belief.given(REGIME, NOT_FASTER)
+    faster = FASTER[belief.regimes]
     if faster.all():
         return belief.scaled_to(1.0)
     return belief.with_probability(faster, (probability - FASTER_UNSEEN) / (1 - FASTER_UNSEEN))

@@ -47,7 +47,7 @@ def channel_of(physics: Physics, source: Source, life: float = math.inf) -> Chan
         blank=0.0,
         span=max(float(physics.critical_mm), PRIORS.least_span * source.sd),
         sd=float(source.sd),
-        sd_mm=float(source.sd),
+        sd_mm=sd_mm_of(physics, source),
         offset_sd=float(source.shape_sd_mm),
         gain_sd=0.0,
         biases=NO_BIASES,
@@ -61,6 +61,12 @@ def channel_of(physics: Physics, source: Source, life: float = math.inf) -> Chan
     if source.kind == "sensor":
         return _sensor(physics, source, direct)
     return _gauge(physics, source, direct)
+
+
+def sd_mm_of(physics: Physics, source: Source) -> float:
+    if source.kind == "sensor":
+        return float(source.sd / physics.sensors[source.name or ""].slope)
+    return float(source.sd)
 
 
 def _gauge(physics: Physics, source: Source, direct: Channel) -> Channel:
@@ -90,7 +96,6 @@ def _sensor(physics: Physics, source: Source, direct: Channel) -> Channel:
         values=values,
         blank=response.blank,
         span=max(float(response.slope * physics.critical_mm), PRIORS.least_span * source.sd),
-        sd_mm=float(source.sd / response.slope),
         offset_sd=float(offset_sd),
         gain_sd=float(gain_sd),
         biases=_biases(sensor.wander_sd, source.sd),
@@ -106,7 +111,7 @@ def _biases(wander_sd: float | None, sd: float) -> Array:
 def model_of(track: Track, interval: Interval) -> SwitchingModel:
     physics, life = interval.physics, interval.life
     channels = tuple(channel_of(physics, each, life) for each in track.sources)
-    scales = physics.scales(interval.log_a)
+    scales = physics.scales(interval.lever)
     return SwitchingModel(interval.growth, channels, life, interval.kalman, scales)
 
 
@@ -160,8 +165,7 @@ def after_a_false_crack(track: Track) -> Track:
 
 def noise_factor(belief: GaussianSum, number: int) -> float:
     """The median of the source's true noise over its stated one."""
-    below = np.bincount(belief.modes[:, level_column(number)], belief.weights).cumsum()
-    return float(NOISE[below.searchsorted(below[-1] / 2)])
+    return NOISE.item(belief.median(level_column(number)))
 
 
 def least_mm(physics: Physics, track: Track, sizing: Sizing, sds: float) -> float:

@@ -5,11 +5,22 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from striation.compiled import compiled
 from striation.documents import Array, Code, Notice
+from striation.documents.arrays import Indices
 from striation.estimation.filtering import predict, update
 from striation.estimation.gaussian_sum import GaussianSum
 from striation.estimation.model import SEVERITY, Gap, Measurement, row_of
-from striation.estimation.modes import ABSENT, DRIFTS_UP, FASTER, FAULTS, SOUND, STALLED
+from striation.estimation.modes import (
+    ABSENT,
+    CRACK_COLUMNS,
+    DRIFTS_UP,
+    FASTER,
+    REGIME,
+    SOUND,
+    SOURCE_COLUMNS,
+    STALLED,
+)
 from striation.estimation.priors import PRIORS
 from striation.estimation.reduction import reduce
 from striation.estimation.switching import branch
@@ -33,19 +44,34 @@ ODD_SDS = 3.5
 
 def reduced(track: Track, posterior: GaussianSum, interval: Interval) -> Track:
     """With a new belief. Every update ends here."""
-    physics, log_a = interval.physics, interval.log_a
+    physics, lever = interval.physics, interval.lever
     belief = safeguards.inspection_outranks_gauges(posterior, track.finding_mm)
-    belief = reduce(belief, physics.scales(log_a))
-    faults, oddness = belief.modes[:, FAULTS], physics.oddness(belief.means, log_a)
-    # With no crack known, an upward drift stands for a crack too, and is found as one.
-    emerging = DRIFTS_UP[faults] & (belief.regimes == ABSENT)[:, None]
-    doubtful = ((faults != SOUND) & ~emerging).any(axis=1) | STALLED[belief.regimes]
-    fast = FASTER[belief.regimes] | emerging.any(axis=1)
-    anything = belief.probability(doubtful | fast | (abs(oddness) > ODD_SDS))
-    abnormal = belief.probability(doubtful) > PROBABLE or anything > CERTAIN
+    belief = reduce(belief, physics.scales(lever))
+    doubtful, anything = _abnormality(
+        belief.weights, belief.modes, physics.oddness(belief.means, lever)
+    )
+    abnormal = doubtful > PROBABLE or anything > CERTAIN
     if abnormal or (track.abnormal and anything > CLEARED):
         return track._replace(belief=belief, abnormal=True)
     return track._replace(belief=belief, abnormal=False, confirmed_mismatch=None, fast_metal=False)
+
+
+@compiled
+def _abnormality(weights: Array, modes: Indices, oddness: Array) -> tuple[float, float]:
+    """The probability of a fault or a stall, and that of anything abnormal at all."""
+    doubtful = anything = 0.0
+    for component, weight in enumerate(weights):
+        regime = modes[component, REGIME]
+        is_doubtful, is_odd = STALLED[regime], FASTER[regime] or abs(oddness[component]) > ODD_SDS
+        for fault in modes[component, CRACK_COLUMNS::SOURCE_COLUMNS]:
+            # With no crack known, an upward drift stands for a crack too, and is found as one.
+            if DRIFTS_UP[fault] and regime == ABSENT:
+                is_odd = True
+            elif fault != SOUND:
+                is_doubtful = True
+        doubtful += weight if is_doubtful else 0.0
+        anything += weight if is_doubtful or is_odd else 0.0
+    return doubtful, anything
 
 
 def aged(track: Track, interval: Interval) -> Track:
@@ -100,7 +126,7 @@ def _nothing_found(miss: NoDetection, source: int) -> Observation:
 def tested(track: Track, interval: Interval, coupon: Material) -> Outcome:
     track = after = aged(track, interval)
     model, updates, surprises = sources.model_of(track, interval), [], []
-    for observation in _results(interval.physics, coupon, interval.log_a):
+    for observation in _results(interval.physics, coupon, interval.lever):
         measurement = Measurement(observation)
         prediction = predict(after.belief, model, Gap(0), measurement)
         posterior, info = update(prediction, measurement)
@@ -113,8 +139,8 @@ def tested(track: Track, interval: Interval, coupon: Material) -> Outcome:
     return Outcome(after, surprise=max(surprises, key=abs), updates=updates)
 
 
-def _results(physics: Physics, coupon: Material, log_a: float) -> Sequence[Observation]:
-    law = physics.paris_line(physics.lever(log_a))
+def _results(physics: Physics, coupon: Material, lever: float) -> Sequence[Observation]:
+    law = physics.paris_line(lever)
 
     def parameter(which: int) -> Callable[[Array], Array]:
         return lambda states: law[which] + physics.reported[1 + which].dot(states[:CRACK_STATES])
@@ -147,6 +173,6 @@ def without_source(track: Track, interval: Interval, name: str | None) -> Outcom
 
 def cracked(belief: GaussianSum) -> GaussianSum:
     """What lives and risks go by, given that there is a crack."""
-    if ABSENT in belief.regimes.tolist():
+    if belief.may_be(ABSENT):
         belief = belief.only(belief.regimes != ABSENT)
     return safeguards.faster_laws_need_evidence(belief)

@@ -11,14 +11,15 @@ from striation.tracking.physics import Physics
 
 # The ratio of peaks from which the change in strength is worth a warning.
 HIGHER = 1.02
+NO_LOADS = RecentLoads()
 
 
 class Ahead:
     """`rated` and `planned` are the model's own physics where recent loads make no difference."""
 
     def __init__(self, model: Physics, loads: RecentLoads | None) -> None:
-        self.model, self._loads = model, loads or RecentLoads()
-        self._peak_mpa = max(self._loads.recurring_mpa, model.peak_mpa)
+        self.model, self._loads = model, loads or NO_LOADS
+        self._peak_mpa = max(loads.recurring_mpa, model.peak_mpa) if loads else model.peak_mpa
         self._usage, self._peak_factor = None, 1.0
         if loads and loads.are_a_habit:
             # A peak that has come only once is history, and is not planned for.

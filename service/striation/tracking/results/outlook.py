@@ -75,12 +75,10 @@ def _by_growth(physics: Physics, belief: Belief) -> Risk:
     return risk if normals is belief else risk.joined(*belief.push(remaining, noises)[:2])
 
 
-def lengths(physics: Physics, likeliest: float, log_a: Array) -> Array:
-    """In mm. A length far past failure means only "failed", and must not swamp the mean."""
-    longest = 3 * max(physics.critical_mm, math.exp(min(likeliest, 30)))
-    return np.minimum(
-        np.exp(np.minimum(log_a, 30)), min(physics.model.geometry.severed_mm, longest)
-    )
+def longest_mm(physics: Physics, likeliest: float) -> float:
+    """A length far past failure means only "failed", and must not swamp the mean."""
+    far_mm = 3 * max(physics.critical_mm, math.exp(min(likeliest, 30)))
+    return float(min(physics.model.geometry.severed_mm, far_mm))
 
 
 def forecast(

@@ -4,16 +4,15 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
-from striation.documents import Code, Notice, needs_attention
+from striation.compiled import compiled
+from striation.documents import Array, Code, Notice, needs_attention
 from striation.prognosis.samples import describe
 from striation.tracking import depths
 from striation.tracking.belief import CrackBelief
 from striation.tracking.cracked import unaided
 from striation.tracking.physics import Physics
 from striation.tracking.results.cautions import cautions
-from striation.tracking.results.outlook import lengths
+from striation.tracking.results.outlook import longest_mm
 from striation.tracking.results.picture import UNSEEN, Picture
 
 OVERDUE = Notice(
@@ -42,16 +41,14 @@ def summarise(
     """The fields of an `Estimate`, so that a caller can add its own and validate once."""
     state, belief, likeliest = part.state, part.states(UNSEEN), part.log_a
     values, weights, parts = belief.project(physics.reported)
-    values[0] = lengths(physics, likeliest, values[0])
-    values[1:] += np.array(physics.paris_line(physics.lever(likeliest)))[:, None]
+    _from_offsets(
+        values, longest_mm(physics, likeliest), *physics.paris_line(physics.lever(likeliest))
+    )
     crack, log10_c, m = describe(values, weights, parts)
-    law = physics.reported[1:]
-    (var_c, shared), (_, var_m) = law.dot(belief.moments()[1]).dot(law.T).tolist()
-    correlation = shared / math.sqrt(var_c * var_m) if min(var_c, var_m) > 1e-16 else 0.0
     ahead = part.ahead
-    seen = planned = part.picture(ahead.rated, crack)
+    seen = planned = part.picture(ahead.rated, belief, crack)
     if ahead.planned is not ahead.rated:
-        planned = part.picture(ahead.planned, crack)
+        planned = part.picture(ahead.planned, belief, crack)
     rul, cautious, check_by = seen.life, seen.since_look, None
     lasting = list(part.diagnosis.warnings)
     if state.service.unconfirmed:
@@ -83,7 +80,7 @@ def summarise(
         "paris": {
             "log10_c": log10_c,
             "m": m,
-            "correlation": min(max(correlation, -1.0), 1.0),
+            "correlation": _correlation(belief.moments()[1], physics.reported),
             "units": physics.model.law.units,
         },
         "rul_cycles": rul,
@@ -97,6 +94,29 @@ def summarise(
         "warnings": (*notices, *lasting),
         "diagnostics": diagnostics,
     }
+
+
+@compiled
+def _from_offsets(values: Array, most_mm: float, log10_c: float, m: float) -> None:
+    """Turn the rows of `Physics.reported` into the length, log10 C and m."""
+    for point in range(values.shape[1]):
+        values[0, point] = min(math.exp(min(values[0, point], 30.0)), most_mm)
+        values[1, point] += log10_c
+        values[2, point] += m
+
+
+@compiled
+def _correlation(covariance: Array, reported: Array) -> float:
+    """Of log10 C and m, which are the last two of the `reported` rows."""
+    var_c = var_m = shared = 0.0
+    for i in range(len(covariance)):
+        for j in range(len(covariance)):
+            var_c += reported[1, i] * covariance[i, j] * reported[1, j]
+            var_m += reported[2, i] * covariance[i, j] * reported[2, j]
+            shared += reported[1, i] * covariance[i, j] * reported[2, j]
+    if min(var_c, var_m) <= 1e-16:
+        return 0.0
+    return min(max(shared / math.sqrt(var_c * var_m), -1.0), 1.0)
 
 
 def _safe_cycles(picture: Picture) -> float:

@@ -154,7 +154,7 @@ class NoKnownCrack:
             return belief.only(np.zeros_like(cracked))
         return updates.cracked(belief).scaled_to(probability)
 
-    def picture(self, under: Physics, crack: dict[str, float]) -> Picture:
+    def picture(self, under: Physics, belief: Belief, crack: dict[str, float]) -> Picture:
         record, horizon, flaws = self.record, self.physics.model.horizon_cycles, self._flaws(under)
         curve = flaws.risk(COARSE)
         now = curve.survived() if self.is_whole() else curve
