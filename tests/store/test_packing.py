@@ -6,8 +6,13 @@ from hypothesis import strategies as st
 from striation.store.packing import pack, unpack
 from tests.support import model, run, tracker
 
-TEXT = st.sampled_from(['":1.500000000', ":0.12345678", "\x01\x02\0", "é"]) | st.text()
-NUMBERS = st.floats() | st.sampled_from([1 / 3, -1e-7 / 3, 0.1 + 0.2])
+TEXT = (
+    st.sampled_from(
+        ['":1.500000000', ":0.12345678", ":0.000012345678", ":00.12345678", "\x01\x02\0", "é"]
+    )
+    | st.text()
+)
+NUMBERS = st.floats() | st.sampled_from([1 / 3, -1e-7 / 3, 0.1 + 0.2, 1e8 + 2**-9])
 
 
 @given(st.lists(st.fixed_dictionaries({"a": NUMBERS | TEXT, "b": NUMBERS}), max_size=200))

@@ -11,6 +11,9 @@ Array = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
+# In an array of fewer numbers, leaving the zeros out costs more time than the bytes are worth.
+WORTH_THINNING = 64
+
 
 def _pack(array: Array) -> dict[str, Any]:
     return {"shape": array.shape, "float64_le": _text(array.astype("<f8", copy=False))}
@@ -18,8 +21,11 @@ def _pack(array: Array) -> dict[str, Any]:
 
 def _pack_sparse(array: Array) -> dict[str, Any]:
     """Only what is not zero, with a bit for each place."""
+    if array.size < WORTH_THINNING:
+        return _pack(array)
     held = array != 0
-    return _pack(array[held]) | {"shape": array.shape, "nonzero": _text(np.packbits(held))}
+    numbers, places = array[held].astype("<f8", copy=False), np.packbits(held)
+    return {"shape": array.shape, "float64_le": _text(numbers), "nonzero": _text(places)}
 
 
 def _text(array: NDArray[Any]) -> str:
@@ -32,7 +38,7 @@ def _unpack(value: Any) -> Array:
         return np.ascontiguousarray(value, np.float64)
     numbers = np.frombuffer(a2b_base64(value["float64_le"]), "<f8")
     if "nonzero" not in value:
-        return numbers.astype(np.float64).reshape(value["shape"])
+        return numbers.reshape(value["shape"]).astype(np.float64)
     array = np.zeros(value["shape"])
     held = np.unpackbits(np.frombuffer(a2b_base64(value["nonzero"]), np.uint8), count=array.size)
     array.ravel()[held.view(bool)] = numbers

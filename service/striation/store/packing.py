@@ -10,12 +10,15 @@ import zlib
 from pathlib import Path
 from typing import Any
 
+from pydantic_core import to_json
 from sqlalchemy import Dialect, LargeBinary, Text, TypeDecorator
 from sqlalchemy.types import TypeEngine
 
 FORMAT = b"\x01"
 WORDING = Path(__file__).with_name("wording.bin").read_bytes()
-NUMBER = re.compile(r"(?<=:)(-?\d+\.\d{7,})")
+PRIMED = zlib.compressobj(6, wbits=-13, memLevel=4, zdict=WORDING)
+# One under 0.0001 is left as it is, since `repr` would give it back with an exponent.
+NUMBER = re.compile(r":(-?(?!0\.0000)[0-9]++\.[0-9]{7,}+)")
 # JSON has no control characters. A repeat is followed by how many numbers back it was.
 NEW, REPEAT, PLACES = "\x01", "\x02", re.compile(r"\x01|\x02(.)", re.DOTALL)
 # Longer text is left as it is, so that its stored length tells what reading it will cost.
@@ -26,19 +29,24 @@ def pack(text: str) -> bytes:
     if len(text) > LONGEST:
         return text.encode()
     parts = NUMBER.split(text)
+    numbers = [float(written) for written in parts[1::2]]
+    # Each as `unpack` will write it. This gives the digits of `repr` in a tenth of its time.
+    shortest = to_json(numbers).decode()[1:-1].split(",")
     places: dict[str, int] = {}
     values: list[float] = []
-    for index in range(1, len(parts), 2):
-        if (written := parts[index]) in places:
-            parts[index] = REPEAT + chr(len(values) - places[written])
-        elif repr(value := float(written)) == written:
-            places[written], parts[index] = len(values), NEW
+    for index, value, restored in zip(range(1, len(parts), 2), numbers, shortest, strict=False):
+        if (written := parts[index]) != restored:
+            parts[index] = f":{written}"
+        elif written in places:
+            parts[index] = f":{REPEAT}{chr(len(values) - places[written])}"
+        else:
+            places[written], parts[index] = len(values), f":{NEW}"
             values.append(value)
     doubles = bytearray(struct.pack(f">{len(values)}d", *values))
     # Of a double, only the first byte is predictable.
     words = "".join(parts).encode() + b"\0" + doubles[::8]
     del doubles[::8]
-    deflater = zlib.compressobj(6, wbits=-13, memLevel=4, zdict=WORDING)
+    deflater = PRIMED.copy()
     return FORMAT + deflater.compress(words) + deflater.flush() + doubles
 
 

@@ -63,6 +63,9 @@ class CrackBelief(Protocol):
     def risk(self) -> Risk:
         """Under the planned loads, with no credit for survival since the last look."""
 
+    def assured_cycles(self) -> float:
+        """Within these, that risk is surely under its resolution. They may be far too few."""
+
     def forecaster(self) -> Callable[[Risk, int, float], ForecastPoint]:
         """Of (the risk, the present cycle, the cycles ahead)."""
 

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from striation.compiled import compiled
 from striation.documents import Array, FieldError
 from striation.filters.interface import Belief
 from striation.filters.kalman import Kalman, Unscented
@@ -55,6 +56,7 @@ class Engine:
         kalman = filter if isinstance(filter, Kalman) else Unscented()
         particles = filter if isinstance(filter, MonteCarlo) else None
         self._setting = Setting(physics, kalman, particles, component.seed)
+        self._latest: CrackBelief | None = None
 
     def start(self) -> State:
         component = self._component
@@ -98,6 +100,14 @@ class Engine:
         part = self._opened(state)
         return part.ahead.unspared(part.risk())
 
+    def assured_cycles(self, state: State, with_unaided: bool) -> float:
+        """Within these, `risk` is under its resolution, and if asked so is `unaided_risk`."""
+        part = self._opened(state)
+        cycles = part.assured_cycles()
+        if cycles and with_unaided and (alone := part.state.unaided):
+            cycles = min(cycles, unaided.assured_cycles(part.ahead.planned, alone, state.cycle))
+        return max(cycles - part.ahead.spared_cycles, 0.0)
+
     def is_whole(self, state: State) -> bool:
         """Whether its reporting from service may be taken to show that it has not failed."""
         return self._opened(state).is_whole()
@@ -116,11 +126,9 @@ class Engine:
             return 0.0, 0.0
         if not (shown := self._opened(state).law_shown()):
             return 0.0, 0.0
-        mean, covariance = shown
-        law, (centre, lean) = slice(LEVEL, SLOPE + 1), self._leaning
-        information = max(float(lean[0] - lean @ covariance[law, law] @ lean), 0)
+        pull, information = _score(*shown, *self._leaning)
         most = MOST_PULL_SDS * math.sqrt(information)
-        return min(max(float(lean @ (mean[law] - centre)), -most), most), information
+        return min(max(pull, -most), most), information
 
     @cached_property
     def _leaning(self) -> tuple[Array, Array]:
@@ -154,5 +162,20 @@ class Engine:
         return [point(risk, state.cycle, cycles) for cycles in steps]
 
     def _opened(self, state: State) -> CrackBelief:
-        state = upgraded(self._setting, state)
-        return (NoKnownCrack if state.uncracked else KnownCrack)(self._setting, state)
+        """A caller mostly asks several things of one state in a row, so the latest view is kept."""
+        if (part := self._latest) is None or part.state is not state:
+            state = upgraded(self._setting, state)
+            kind = NoKnownCrack if state.uncracked else KnownCrack
+            part = self._latest = kind(self._setting, state)
+        return part
+
+
+@compiled
+def _score(mean: Array, covariance: Array, centre: Array, lean: Array) -> tuple[float, float]:
+    """`centre` is the prior's mean of c and μ, and `lean` the first row of its precision."""
+    pull, information = 0.0, lean[0]
+    for i, row in enumerate((LEVEL, SLOPE)):
+        pull += lean[i] * (mean[row] - centre[i])
+        for j, column in enumerate((LEVEL, SLOPE)):
+            information -= lean[i] * covariance[row, column] * lean[j]
+    return pull, max(information, 0.0)

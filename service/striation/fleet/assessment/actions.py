@@ -36,7 +36,7 @@ class Action(Document):
     detail: str
 
 
-class Need(NamedTuple):
+class Task(NamedTuple):
     """An action that has no deadline yet."""
 
     kind: ActionKind
@@ -44,44 +44,53 @@ class Need(NamedTuple):
     detail: str
     source: str | None = None
 
-    def by(self, due: Deadline, now: float) -> Action:
+
+class Need(NamedTuple):
+    task: Task
+    due: Deadline
+    due_now: bool
+
+    def action(self) -> Action:
         return Action(
-            kind=self.kind,
-            source=self.source,
-            by_cycle=due.cycle,
-            by_date=due.date,
-            due_now=has_come(due.moment, now),
-            because=tuple(dict.fromkeys(each.code for each in self.reasons)),
-            detail=self.detail,
+            kind=self.task.kind,
+            source=self.task.source,
+            by_cycle=self.due.cycle,
+            by_date=self.due.date,
+            due_now=self.due_now,
+            because=tuple(dict.fromkeys(each.code for each in self.task.reasons)),
+            detail=self.task.detail,
         )
 
 
-def actions_for(
+def needs_of(
     part: Part, warnings: Sequence[Notice], due: Deadline, policy: Policy, now: float
-) -> tuple[Action, ...]:
+) -> list[Need]:
     """The most urgent first. There is always one inspection or repair, which has the deadline."""
+    found = [Need(_inspect_or_repair(part, warnings, policy, due), due, has_come(due.moment, now))]
+    if not warnings:
+        return found
     at_once = Deadline(0, part.estimate.cycle, part.dates.as_of, "warning")
-    found = [_inspect_or_repair(part, warnings, policy, due).by(due, now)]
-    found += [each.by(at_once, now) for each in (*_corrections(warnings), *_services(warnings))]
-    return tuple(sorted(found, key=lambda each: (not each.due_now, KINDS.index(each.kind))))
+    for task in (*_corrections(warnings), *_services(warnings)):
+        found.append(Need(task, at_once, has_come(at_once.moment, now)))
+    return sorted(found, key=lambda each: (not each.due_now, KINDS.index(each.task.kind)))
 
 
 def _inspect_or_repair(
     part: Part, warnings: Sequence[Notice], policy: Policy, due: Deadline
-) -> Need:
+) -> Task:
     estimate = part.estimate
     reasons = [each for each in warnings if each.action in ("inspect", "repair")]
     if any(each.action == "repair" for each in reasons):
-        return Need("repair", reasons, "Repair or replace the part before it flies again.")
+        return Task("repair", reasons, "Repair or replace the part before it flies again.")
     if due.reason != "warning" and _inspecting_is_futile(part, policy):
         detail = "Repair or replace the part. The last inspection left it too little life."
-        return Need("repair", reasons, detail)
+        return Task("repair", reasons, detail)
     bad_gauges = (each for each in warnings if each.action == "service_source")
     reasons += [each for each in bad_gauges if is_unsettled(estimate, each)]
     if due.reason == "warning" and not any(is_unsettled(estimate, each) for each in reasons):
         detail = "Until the record is corrected, no later date for an inspection can be trusted."
-        return Need("inspect", reasons, detail)
-    return Need("inspect", reasons, _why_inspect(due.reason, Limit.of(policy)))
+        return Task("inspect", reasons, detail)
+    return Task("inspect", reasons, _why_inspect(due.reason, Limit.of(policy)))
 
 
 def _inspecting_is_futile(part: Part, policy: Policy) -> bool:
@@ -103,12 +112,12 @@ def _why_inspect(reason: DueReason, limit: Limit) -> str:
     }[reason]
 
 
-def _corrections(warnings: Sequence[Notice]) -> Iterator[Need]:
+def _corrections(warnings: Sequence[Notice]) -> Iterator[Task]:
     if reasons := [each for each in warnings if each.action == "correct_record"]:
-        yield Need("correct_record", reasons, " ".join(each.detail for each in reasons))
+        yield Task("correct_record", reasons, " ".join(each.detail for each in reasons))
 
 
-def _services(warnings: Sequence[Notice]) -> Iterator[Need]:
+def _services(warnings: Sequence[Notice]) -> Iterator[Task]:
     by_source = defaultdict(list)
     for each in warnings:
         if each.action == "service_source":
@@ -118,4 +127,4 @@ def _services(warnings: Sequence[Notice]) -> Iterator[Need]:
             f"Mend or replace {source or 'the crack gauge'} and record a recalibration, or record "
             "that it is out of service."
         )
-        yield Need("service_source", reasons, detail, source)
+        yield Task("service_source", reasons, detail, source)

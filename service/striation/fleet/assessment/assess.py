@@ -4,12 +4,12 @@ Every route, row, alarm and page reads that, and none works any of it out again.
 """
 
 import time
-from collections.abc import Iterator, Set
+from collections.abc import Iterator, Sequence, Set
 from typing import NamedTuple
 
 from striation.documents import Code, Notice
 from striation.documents.codes import Effect, Status
-from striation.fleet.assessment.actions import Action, actions_for
+from striation.fleet.assessment.actions import Action, Need, needs_of
 from striation.fleet.assessment.deadlines import (
     Deadline,
     Limit,
@@ -24,6 +24,7 @@ from striation.fleet.assessment.policy import DAY_S, Policy, day_of, has_come, p
 from striation.fleet.fleet import Fleet
 from striation.prognosis.risk import Risk
 from striation.store.log import Record
+from striation.tracking.events import UNNAMED
 
 NEARLY_DUE = Notice(code=Code.CHECK_DUE, detail="The gauges are nearly due for a check.")
 
@@ -35,7 +36,8 @@ class Assessment(NamedTuple):
     held: bool
     """Whether its status has been coming and going, and is held at the worse."""
     due: Deadline
-    actions: tuple[Action, ...]
+    needs: Sequence[Need]
+    """The most urgent first. `actions` gives them as a reply does."""
     warnings: tuple[Notice, ...]
     """The estimate's, and those that the clock brings."""
     flown: int
@@ -53,6 +55,10 @@ class Assessment(NamedTuple):
         return self.part.curves.risk
 
     @property
+    def actions(self) -> tuple[Action, ...]:
+        return tuple(each.action() for each in self.needs)
+
+    @property
     def silent(self) -> bool:
         return any(each.code == Code.SILENT_SENSOR for each in self.warnings)
 
@@ -64,7 +70,6 @@ class Coming(NamedTuple):
     moment: float | None
     reached: bool = False
     """Whether the reported cycles have brought it already."""
-    warning: Notice | None = None
 
 
 def assess(part: Part, policy: Policy, now: float) -> Assessment:
@@ -72,7 +77,7 @@ def assess(part: Part, policy: Policy, now: float) -> Assessment:
     left = cycles_to_limit(part, limit)
     coming = [*_thresholds(part, policy, left), *_silences(part, policy)]
     passed = [each for each in coming if has_come(each.moment, now)]
-    warnings = (*estimate.warnings, *(each.warning for each in passed if each.warning))
+    warnings = (*estimate.warnings, *_clock_warnings(part, passed))
 
     by_events = {Ground.of(each) for each in estimate.warnings if each.effect != Effect.NONE}
     by_events |= {each.ground for each in coming if each.reached}
@@ -88,9 +93,9 @@ def assess(part: Part, policy: Policy, now: float) -> Assessment:
         grounds, reviews = grounds - untold, [*reviews, settles_at]
 
     due = deadline(part, policy, limit)
-    actions = actions_for(part, warnings, due, policy, now)
+    needs = needs_of(part, warnings, due, policy, now)
     if any(each.code == Code.RETIRED for each in warnings):
-        status, grounds, held, actions = "retired", frozenset(), False, ()
+        status, grounds, held, needs = "retired", frozenset(), False, []
     memory = part.memory._replace(
         grounds=grounds,
         latches=latches,
@@ -103,7 +108,7 @@ def assess(part: Part, policy: Policy, now: float) -> Assessment:
         status=status,
         held=held,
         due=due,
-        actions=actions,
+        needs=needs,
         warnings=warnings,
         flown=policy.presumed(part.dates.as_of, part.memory.carried_cycles, now),
         cycles_to_limit=left,
@@ -120,8 +125,8 @@ def assess_now(fleet: Fleet, row: Record) -> Assessment:
 
 
 def _thresholds(part: Part, policy: Policy, left: float) -> Iterator[Coming]:
-    def after(cycles: float, ground: Ground, warning: Notice | None = None) -> Coming:
-        return Coming(ground, moment_after(part, policy, cycles), cycles <= 0, warning)
+    def after(cycles: float, ground: Ground) -> Coming:
+        return Coming(ground, moment_after(part, policy, cycles), cycles <= 0)
 
     estimate, thresholds = part.estimate, policy.thresholds
     yield after(left - thresholds.critical_cycles, Ground("critical"))
@@ -132,16 +137,24 @@ def _thresholds(part: Part, policy: Policy, left: float) -> Iterator[Coming]:
         span = estimate.check_by_cycle - (estimate.inspected_cycle or estimate.life_start_cycle)
         notice = min(thresholds.critical_cycles, span / 2)
         to_notice = estimate.check_by_cycle - notice - estimate.cycle
-        yield after(to_notice, Ground.of(NEARLY_DUE), NEARLY_DUE)
+        yield after(to_notice, Ground.of(NEARLY_DUE))
 
 
 def _silences(part: Part, policy: Policy) -> Iterator[Coming]:
-    for name, heard_at in part.dates.heard.items():
-        detail = (
-            f"No usable reading has come from {name or 'the crack gauge'} since {day_of(heard_at)}."
+    for name in part.dates.heard:
+        yield Coming(
+            Ground(Code.SILENT_SENSOR.value, name or None), _silent_from(part, policy, name)
         )
-        warning = Notice(code=Code.SILENT_SENSOR, detail=detail, source=name or None)
-        yield Coming(Ground.of(warning), _silent_from(part, policy, name), warning=warning)
+
+
+def _clock_warnings(part: Part, passed: Sequence[Coming]) -> Iterator[Notice]:
+    for code, source in (each.ground for each in passed):
+        if code == Code.CHECK_DUE:
+            yield NEARLY_DUE
+        elif code == Code.SILENT_SENSOR:
+            day = day_of(part.dates.heard[source or UNNAMED])
+            detail = f"No usable reading has come from {source or 'the crack gauge'} since {day}."
+            yield Notice(code=Code.SILENT_SENSOR, detail=detail, source=source)
 
 
 def _silent_from(part: Part, policy: Policy, name: str) -> float | None:

@@ -45,6 +45,14 @@ class Curves:
             return self.cautious
         return self.cautious.survived()
 
+    @cached_property
+    def assured_cycles(self) -> float:
+        """Within these, the risk is under its resolution. It costs far less than a curve."""
+        engine, state = self.tracked
+        if self._slips:
+            return 0.0
+        return engine.assured_cycles(state, with_unaided=self._estimate.check_by_cycle is not None)
+
     def cycles_to_rate(self, risk: float, flight: float) -> float:
         if (risk, flight) not in self._to_rate:
             self._to_rate[risk, flight] = self.cautious.cycles_to_rate(risk, flight)

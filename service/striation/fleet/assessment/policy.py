@@ -1,7 +1,7 @@
 """What a planner sets: the thresholds of the statuses, and how much each aircraft flies."""
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from datetime import UTC, date, datetime
 from functools import lru_cache
 from itertools import pairwise
@@ -16,6 +16,7 @@ from striation.store import board
 
 FLEET = ""
 """The name under which the fleet's own thresholds are stored. No asset can have it."""
+UNSET = "{}"
 DAY_S = 86_400
 LAST_MOMENT = 32_503_680_000  # the year 3000
 
@@ -67,9 +68,18 @@ class Stored(AssetSettings):
         return AssetSettings.model_validate(dict(self), extra="ignore")
 
 
+class Spell(NamedTuple):
+    """Of flying at one rate."""
+
+    first: float
+    last: float
+    cycles_per_second: float
+
+
 class Policy(NamedTuple):
     settings: Stored
     thresholds: Thresholds
+    spells: tuple[Spell, ...]
 
     def flown(self, start: float, end: float) -> float:
         """The cycles between two moments, by the usage rates."""
@@ -100,13 +110,11 @@ class Policy(NamedTuple):
             left -= last - first
         return None
 
-    def _from(self, start: float) -> Iterator[tuple[float, float, float]]:
-        """Each spell of flying: its first and last moments, and its cycles a second."""
-        rates = self.settings.dated_rates()
-        moments = [each.since.timestamp() if each.since else -math.inf for each in rates]
-        for (first, last), each in zip(pairwise([*moments, math.inf]), rates, strict=True):
-            if last > start and each.cycles_per_day:
-                yield max(first, start), last, each.cycles_per_day / DAY_S
+    def _from(self, start: float) -> list[tuple[float, float, float]]:
+        """The spells, or what is left of them."""
+        return [
+            (max(first, start), last, rate) for first, last, rate in self.spells if last > start
+        ]
 
 
 def day_of(moment: float | None) -> date | None:
@@ -117,19 +125,25 @@ def has_come(moment: float | None, now: float) -> bool:
     return moment is not None and moment <= now
 
 
-_parse = lru_cache(maxsize=1024)(Stored.model_validate_json)
-
-
 def policies(db: Connection, assets: Collection[str | None]) -> dict[str | None, Policy]:
     names = {FLEET, *filter(None, assets)}
-    stored = {row.name: _parse(row.document) for row in board.settings(db, names)}
-    unset = _parse("{}")
-    usual = stored.get(FLEET, unset)
-    own = {asset: unset if asset is None else stored.get(asset, unset) for asset in assets}
-    return {
-        asset: Policy(each, each.thresholds or usual.thresholds or USUAL)
-        for asset, each in own.items()
-    }
+    stored = {row.name: row.document for row in board.settings(db, names)}
+    usual = stored.get(FLEET, UNSET)
+    return {asset: _policy(stored.get(asset, UNSET), usual) for asset in assets}
+
+
+@lru_cache(maxsize=1024)
+def _policy(own: str, fleets: str) -> Policy:
+    """From the stored documents of an asset and of the fleet."""
+    settings, usual = Stored.model_validate_json(own), Stored.model_validate_json(fleets)
+    rates = settings.dated_rates()
+    moments = [each.since.timestamp() if each.since else -math.inf for each in rates]
+    spells = (
+        Spell(first, last, each.cycles_per_day / DAY_S)
+        for (first, last), each in zip(pairwise([*moments, math.inf]), rates, strict=True)
+        if each.cycles_per_day
+    )
+    return Policy(settings, settings.thresholds or usual.thresholds or USUAL, tuple(spells))
 
 
 def policy_of(db: Connection, asset: str | None) -> Policy:

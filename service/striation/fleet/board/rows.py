@@ -84,7 +84,7 @@ def _news(db: Connection, listing: Listing) -> list[dict[str, Any]]:
 def _columns(assessment: Assessment) -> dict[str, Any]:
     estimate, dates = assessment.part.estimate, assessment.part.dates
     life, check_by, due = estimate.rul_cycles, estimate.check_by_cycle, assessment.due
-    memory, actions = assessment.memory, assessment.actions
+    memory, needs = assessment.memory, assessment.needs
     return {
         "cycle": estimate.cycle,
         "measurements": estimate.measurements,
@@ -109,7 +109,7 @@ def _columns(assessment: Assessment) -> dict[str, Any]:
         "due_at": due.moment,
         "due_cycle": due.cycle,
         "due_reason": due.reason,
-        "action": actions[0].kind if actions else None,
+        "action": needs[0].task.kind if needs else None,
         "review_at": assessment.review_at,
         "alarms": " ".join(sorted(each.stored for each in memory.grounds)),
         "latches": memory.latches,

@@ -28,6 +28,7 @@ from striation.tracking.interval import Interval
 from striation.tracking.loads import overloads
 from striation.tracking.loads.ahead import Ahead
 from striation.tracking.physics import Physics
+from striation.tracking.results.assurance import assured_cycles
 from striation.tracking.results.cautions import standing
 from striation.tracking.results.lifetimes import LifeSample
 from striation.tracking.results.outlook import ForecastPoint, forecast, longest_mm, risk_of
@@ -180,6 +181,9 @@ class KnownCrack:
 
     def risk(self) -> Risk:
         return risk_of(self.ahead.planned, self.states(), survival.unseen_cycles(self.state))
+
+    def assured_cycles(self) -> float:
+        return assured_cycles(self.ahead.planned, self.states())
 
     def forecaster(self) -> Callable[[Risk, int, float], ForecastPoint]:
         return partial(forecast, self.ahead.planned, self.states())

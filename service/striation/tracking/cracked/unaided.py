@@ -17,6 +17,7 @@ from striation.tracking.filtering.sizings import Sizing
 from striation.tracking.filtering.track import Outcome, Track
 from striation.tracking.interval import Interval
 from striation.tracking.physics import Physics
+from striation.tracking.results import assurance
 from striation.tracking.results.lifetimes import LifeSample
 from striation.tracking.results.outlook import risk_of
 from striation.tracking.state import State, Unaided
@@ -93,6 +94,11 @@ def remaining(physics: Physics, unaided: Unaided, cycle: int) -> dict[str, Any]:
 def risk(physics: Physics, unaided: Unaided, cycle: int) -> Risk:
     curve = risk_of(physics, updates.cracked(unaided.track.belief).cracks())
     return curve.retimed(lambda cycles: cycles - (cycle - unaided.track.cycle))
+
+
+def assured_cycles(physics: Physics, unaided: Unaided, cycle: int) -> float:
+    cracks = updates.cracked(unaided.track.belief).cracks()
+    return assurance.assured_cycles(physics, cracks) - (cycle - unaided.track.cycle)
 
 
 def is_due(unchecked_cycles: float, safe_cycles: float) -> bool:

@@ -197,6 +197,9 @@ class NoKnownCrack:
     def risk(self) -> Risk:
         return self._flaws(self.ahead.planned).risk()
 
+    def assured_cycles(self) -> float:
+        return 0.0  # a flaw may be of any length
+
     def forecaster(self) -> Callable[[Risk, int, float], ForecastPoint]:
         return self._flaws(self.ahead.planned).forecast
 

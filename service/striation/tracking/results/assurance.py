@@ -1,0 +1,72 @@
+"""A quick bound on the life, below which a risk is too small to be reported.
+
+An aircraft's risk needs one probability of each of its parts, and a curve costs several updates.
+Most parts are so far from failure that this bound spares them their curves.
+"""
+
+import math
+
+import numpy as np
+
+from striation.compiled import compiled, inlined
+from striation.documents import Array
+from striation.filters.algebra import dot
+from striation.filters.blend import Blend
+from striation.filters.interface import Belief
+from striation.filters.mixture import Mixture
+from striation.mechanics.growth import CRACK_STATES, LOG_A, life
+from striation.tracking.physics import Physics
+
+# The chance that a normal is this many sds out is under 1e-15.
+FAR_SDS = 8.0
+# The gradient is taken over this many sds, along each of a crack's states and two noises.
+STEP, AXES = 0.01, CRACK_STATES + 2
+
+
+def assured_cycles(physics: Physics, belief: Belief) -> float:
+    """The life of a crack that is far longer than its mean, in metal that is far faster too."""
+    growth = physics.growth
+    if growth.ends.size or growth.hazard_at_rest.size:  # a weak part may break in any cycle
+        return 0.0
+    if isinstance(belief, Blend):
+        return min(assured_cycles(physics, belief.cloud), assured_cycles(physics, belief.rest))
+    normals = belief if isinstance(belief, Mixture) else Mixture.normal(*belief.moments())
+    return _least(normals.weights, life(growth, *_probes(normals)))
+
+
+@compiled
+def _probes(normals: Mixture) -> tuple[Array, Array]:
+    """(States, noise): each member with its long crack, and then a step up each axis."""
+    weights, means, roots = normals
+    states = np.empty((CRACK_STATES, len(weights) * (AXES + 1)))
+    noise = np.zeros((AXES - CRACK_STATES, states.shape[1]))
+    for k, weight in enumerate(weights):
+        log_a = means[k, LOG_A] + _far(weight) * math.sqrt(dot(roots[k, LOG_A], roots[k, LOG_A]))
+        for axis in range(-1, AXES):
+            point = k * (AXES + 1) + axis + 1
+            for row in range(CRACK_STATES):
+                step = STEP * roots[k, row, axis] if 0 <= axis < CRACK_STATES else 0.0
+                states[row, point] = log_a if row == LOG_A else means[k, row] + step
+            if axis >= CRACK_STATES:
+                noise[axis - CRACK_STATES, point] = STEP
+    return states, noise
+
+
+@compiled
+def _least(weights: Array, lives: Array) -> float:
+    """At a given length, ln N is convex in the rate's offsets, so it lies above its tangent."""
+    least = math.inf
+    for k, weight in enumerate(weights):
+        own, variance = lives[k * (AXES + 1) : (k + 1) * (AXES + 1)], 0.0
+        if own[0] <= 0:
+            return 0.0
+        for stepped in own[1:]:
+            variance += (math.log(stepped / own[0]) / STEP) ** 2
+        least = min(least, own[0] * math.exp(-_far(weight) * math.sqrt(variance)))
+    return least
+
+
+@inlined
+def _far(weight: float) -> float:
+    """A light member need not be followed so far out, for its tail to weigh as little."""
+    return math.sqrt(max(FAR_SDS**2 + 2 * math.log(weight), 0.0))
