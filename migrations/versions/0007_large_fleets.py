@@ -20,6 +20,13 @@ def upgrade() -> None:
     _add_names()
     _add_sums()
     _index_alarms()
+    # Zero assures nothing, so a part's risk comes from its curve until its next event.
+    op.add_column(
+        "board", sa.Column("assured_cycles", sa.Double, nullable=False, server_default="0")
+    )
+    if op.get_bind().dialect.name == "postgresql":
+        # A state is mostly random digits. Each measurement would try to compress it, in vain.
+        op.execute("ALTER TABLE components ALTER state SET STORAGE EXTERNAL")
     op.execute("CREATE INDEX board_by_review ON board (review_at) WHERE review_at IS NOT NULL")
     owed = sa.column("review_owed", sa.Boolean) == sa.true()
     op.create_index("assets_owed", "assets", ["name"], sqlite_where=owed, postgresql_where=owed)

@@ -10,7 +10,7 @@ from sqlalchemy import URL, Connection, exc, make_url
 from striation.documents import FieldError
 
 PATIENCE_S = 20
-OLDEST_SQLITE = (3, 27)
+OLDEST_SQLITE = (3, 33)
 POSTGRESQL = {
     "connect_timeout": 3,
     "tcp_user_timeout": 1000 * PATIENCE_S,
@@ -70,7 +70,7 @@ def check(db: Connection) -> None:
     """Refuse what cannot work."""
     if db.dialect.name == "sqlite":
         if sqlite3.sqlite_version_info < OLDEST_SQLITE:
-            cure = "use a Python with SQLite 3.27 or later, or use PostgreSQL"
+            cure = "use a Python with SQLite 3.33 or later, or use PostgreSQL"
             raise FieldError("database", f"SQLite {sqlite3.sqlite_version} is too old; {cure}")
     # SQL_ASCII keeps whatever bytes it is given, so UTF-8 comes back whole.
     elif (name := db.exec_driver_sql("SHOW server_encoding").scalar()) not in ("UTF8", "SQL_ASCII"):

@@ -123,6 +123,8 @@ board = Table(
     Column("cautious_cycles", Double),
     Column("limit_cycles", Double),  # left until the limit of risk a flight, if there is one
     Column("limit_basis", Text),  # the limit and the flight for which that was worked out
+    # Within these, its risk is under the resolution, so its aircraft's risk needs no curve of it.
+    Column("assured_cycles", Double, nullable=False, server_default="0"),
     # The score and the information that its readings give for a shift in its model's rate.
     Column("pull", Double, nullable=False, server_default="0"),
     Column("information", Double, nullable=False, server_default="0"),

@@ -39,7 +39,7 @@ from striation.fleet.board.selection import FEW, Selection, Shortlist, has_statu
 from striation.fleet.errors import NotFound
 from striation.fleet.fleet import Fleet
 from striation.fleet.paging import Cursor, Limit, page, position
-from striation.prognosis.risk import Risk
+from striation.prognosis.risk import RESOLUTION, Risk
 from striation.store import board as statements
 from striation.store import log
 from striation.store.database import Database
@@ -198,8 +198,11 @@ def asset(fleet: Fleet, name: str, cycles: int | None) -> AssetView:
     ahead, chances, doubted = cycles or policy.settings.cycles_per_flight, [], []
     now, curves = time.time(), _curves(fleet)
     for row in rows:
-        flown = policy.presumed(row.as_of, row.carried_cycles, now)
-        chances.append(curves(row.id, row.events, row.rebuild_at is None).within(flown + ahead))
+        horizon = policy.presumed(row.as_of, row.carried_cycles, now) + ahead
+        if horizon < row.assured_cycles:
+            chances.append(RESOLUTION)
+        else:
+            chances.append(curves(row.id, row.events, row.rebuild_at is None).within(horizon))
         if row.needs_attention:
             doubted.append(row.id)
     combined = CombinedRisk(

@@ -109,7 +109,11 @@ def _add(fleet: Fleet, wanted: Mapping[str, Component], start: Start) -> int:
                 | {"estimate": estimate.model_dump_json()}
             )
             listed.append(listing := Listing(component.asset, None, Memory()))
-            listing.other_columns = {"model": component.model, "rebuild_at": None}
+            listing.other_columns = {
+                "model": component.model,
+                "rebuild_at": None,
+                "assured_cycles": curves.assured_cycles,
+            }
             listing.assess(Part(estimate, Dates(now, now, {}), curves), policy[component.asset])
         if fresh:
             db.execute(components.insert(), fresh)

@@ -13,6 +13,7 @@ from typing import Any
 from sqlalchemy import Connection
 
 from striation.documents import Code, FieldError, Notice
+from striation.fleet.assessment.curves import Curves
 from striation.fleet.assessment.part import dates_of
 from striation.fleet.assessment.policy import Policy
 from striation.fleet.fleet import WAITING, Fleet, standing_estimate
@@ -81,6 +82,10 @@ class Ledger:
     @property
     def engine(self) -> Engine:
         return self.fleet.engine(self.id, self.model, self.settings)
+
+    @property
+    def curves(self) -> Curves:
+        return Curves(self.estimate, self.slips, lambda: (self.engine, self.state))
 
     @property
     def said(self) -> str:

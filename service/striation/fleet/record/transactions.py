@@ -102,5 +102,6 @@ def _save(fleet: Fleet, db: Connection, changed: list[Ledger]) -> None:
             # A crack whose growth may be hidden must not speak for a slow fleet.
             "pull": max(pull, 0) if each.estimate.needs_attention else pull,
             "information": information,
+            "assured_cycles": each.curves.assured_cycles,
         }
     restate(db, [each.watch.listing for each in changed])
