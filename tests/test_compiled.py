@@ -33,3 +33,34 @@ def test_a_compiled_loop_is_cached_until_a_file_that_it_rests_on_changes(tmp_pat
         ).split()
 
     assert [run(1), run(1), run(2)] == [["1", "0"], ["1", "1"], ["2", "0"]]
+
+
+AFTER_WARMING = """
+import sys
+from numba.core.dispatcher import Dispatcher
+from striation.tracking.warmup import warm_up
+from tests.support import model, paris_length, run, tracker
+from striation import DamageIndex, Material, NoDetection, Repair
+
+def ready():
+    modules = [each for name, each in sys.modules.items() if name.startswith("striation")]
+    loops = {x for each in modules for x in vars(each).values() if isinstance(x, Dispatcher)}
+    return {(each.__name__, str(types)) for each in loops for types in each.signatures}
+
+warm_up()
+before = ready()
+events = [(n, paris_length(n) + 3 * (n > 2000), 0.1) for n in range(500, 4000, 500)]
+events += [DamageIndex(cycle=4000, sensor="pzt", value=0.8)]
+events += [NoDetection(cycle=4100, a50_mm=8, a90_mm=16)]
+events += [Material(cycle=4200, m={"mean": 3, "sd": 0.1})]
+events += [Repair(cycle=4300, initial_crack_mm={"mean": 1, "sd": 0.1})]
+for kind in "ukf", "ekf", "particle":
+    run(tracker(model(), kind), events)
+print(sorted(ready() - before))
+"""
+
+
+def test_after_warming_up_no_event_waits_for_the_compiler():
+    root = Path(__file__).parents[1]
+    found = subprocess.check_output([sys.executable, "-c", AFTER_WARMING], cwd=root, text=True)
+    assert found.strip() == "[]"

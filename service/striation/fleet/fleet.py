@@ -8,6 +8,7 @@ from sqlalchemy import select
 from striation.documents import Code, Notice
 from striation.fleet.errors import Conflict, NotFound, no_component
 from striation.fleet.replies import ComponentEstimate
+from striation.fleet.states import RecentStates
 from striation.mechanics.feam.table import SolvedTable
 from striation.store import log
 from striation.store.database import Database
@@ -30,6 +31,7 @@ class Fleet:
         self.closing = Event()  # tells long replays to give up
         # Models never change, so no cache of them can go stale.
         self.physics = lru_cache(maxsize=MODELS)(lambda name: Physics(self.model(name)))
+        self.states = RecentStates()
         self._tabulated: set[str] = set()
         self._engines = lru_cache(maxsize=256)(self._engine)
 

@@ -16,7 +16,7 @@ from sqlalchemy.types import TypeEngine
 
 FORMAT = b"\x01"
 WORDING = Path(__file__).with_name("wording.bin").read_bytes()
-PRIMED = zlib.compressobj(6, wbits=-13, memLevel=4, zdict=WORDING)
+PRIMED = zlib.compressobj(3, wbits=-13, memLevel=4, zdict=WORDING)
 # One under 0.0001 is left as it is, since `repr` would give it back with an exponent.
 NUMBER = re.compile(r":(-?(?!0\.0000)[0-9]++\.[0-9]{7,}+)")
 # JSON has no control characters. A repeat is followed by how many numbers back it was.

@@ -6,6 +6,9 @@ from striation.tracking.model import Component, Model
 from striation.tracking.physics import Physics
 from striation.tracking.results.estimate import Estimate
 
+# A spike, and then a gauge that sticks, since those have loops of their own.
+READINGS = (0, 5.1), (1000, 5.2), (1100, 9.0), *((cycle, 5.3) for cycle in range(1200, 1600, 100))
+
 
 def warm_up() -> None:
     model = Model.model_validate(
@@ -24,9 +27,11 @@ def warm_up() -> None:
         }
         engine = Engine(Physics(model), Component.model_validate(settings))
         state = engine.start()
-        for cycle in (0, 1000, 2000):
-            progress = engine.advance(state, CrackLength(cycle=cycle, crack_mm=5.1, sd_mm=0.1))
+        for cycle, crack_mm in READINGS:
+            progress = engine.advance(state, CrackLength(cycle=cycle, crack_mm=crack_mm, sd_mm=0.1))
             state = progress.state
             engine.estimate(progress, Estimate)
         engine.advance(state, Usage(cycle=3000, load=Load(stress_range_mpa=90)))
+        engine.pull(state)
+        engine.assured_cycles(state, with_unaided=True)
         engine.forecast(state, engine.risk(state), 1000, 2)

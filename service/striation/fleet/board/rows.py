@@ -1,10 +1,10 @@
 """A component's row of the board: its assessment, stored so that lists can sort by it."""
 
-import json
 import time
 from collections.abc import Sequence
 from typing import Any
 
+from pydantic_core import to_json
 from sqlalchemy import Connection
 
 from striation.documents.codes import Status
@@ -101,7 +101,7 @@ def _columns(assessment: Assessment) -> dict[str, Any]:
         "warnings": " ".join(each.code for each in estimate.warnings),
         "as_of": dates.as_of,
         "read_at": dates.read_at,
-        "heard": json.dumps(dates.heard),
+        "heard": to_json(dates.heard).decode(),
         "status": assessment.status,
         "held": assessment.held,
         "silent": assessment.silent,

@@ -64,7 +64,7 @@ class Ledger:
         self.fleet, self.db, self.row, self.overdue, self.begun = fleet, db, row, overdue, begun
         self.id, self.model, self.settings = row.id, row.model, row.settings
         self.retired, self.waiting = bool(row.retired), row.rebuild_at is not None
-        self.state = State.model_validate_json(row.state)
+        self.state = fleet.states.take(row.state)
         if not self.state.dates:  # it is new, or from an earlier release
             self.state = self.state.changed(dates=dates_of(row))
         self.resets, self.slips = counters.parse(row.resets), Slips.parse(row.slips)

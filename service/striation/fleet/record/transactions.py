@@ -85,7 +85,7 @@ def _save(fleet: Fleet, db: Connection, changed: list[Ledger]) -> None:
             "model": each.model,
             "retired": each.retired,
             "events": each.length,
-            "state": each.state.model_dump_json(),
+            "state": fleet.states.dump(each.state),
             "estimate": each.said,
             "resets": json.dumps(each.resets) if each.resets else None,
             "slips": each.slips.stored(),

@@ -14,7 +14,7 @@ from striation.filters.algebra import dot
 from striation.filters.blend import Blend
 from striation.filters.interface import Belief
 from striation.filters.mixture import Mixture
-from striation.mechanics.growth import CRACK_STATES, LOG_A, life
+from striation.mechanics.growth import CRACK_STATES, LOG_A, Growth, life
 from striation.tracking.physics import Physics
 
 # The chance that a normal is this many sds out is under 1e-15.
@@ -26,12 +26,13 @@ STEP, AXES = 0.01, CRACK_STATES + 2
 def assured_cycles(physics: Physics, belief: Belief) -> float:
     """The life of a crack that is far longer than its mean, in metal that is far faster too."""
     growth = physics.growth
-    if growth.ends.size or growth.hazard_at_rest.size:  # a weak part may break in any cycle
+    # A weak part may break in any cycle, and additive noise does the most harm to a slow crack.
+    if growth.ends.size or growth.hazard_at_rest.size or growth.additive_variance:
         return 0.0
     if isinstance(belief, Blend):
         return min(assured_cycles(physics, belief.cloud), assured_cycles(physics, belief.rest))
     normals = belief if isinstance(belief, Mixture) else Mixture.normal(*belief.moments())
-    return _least(normals.weights, life(growth, *_probes(normals)))
+    return _least(growth, normals, life(growth, *_probes(normals)))
 
 
 @compiled
@@ -41,7 +42,7 @@ def _probes(normals: Mixture) -> tuple[Array, Array]:
     states = np.empty((CRACK_STATES, len(weights) * (AXES + 1)))
     noise = np.zeros((AXES - CRACK_STATES, states.shape[1]))
     for k, weight in enumerate(weights):
-        log_a = means[k, LOG_A] + _far(weight) * math.sqrt(dot(roots[k, LOG_A], roots[k, LOG_A]))
+        log_a = means[k, LOG_A] + _far(weight) * _sd_of_log_a(roots, k)
         for axis in range(-1, AXES):
             point = k * (AXES + 1) + axis + 1
             for row in range(CRACK_STATES):
@@ -53,17 +54,36 @@ def _probes(normals: Mixture) -> tuple[Array, Array]:
 
 
 @compiled
-def _least(weights: Array, lives: Array) -> float:
+def _least(growth: Growth, normals: Mixture, lives: Array) -> float:
     """At a given length, ln N is convex in the rate's offsets, so it lies above its tangent."""
-    least = math.inf
+    (weights, means, roots), least = normals, math.inf
     for k, weight in enumerate(weights):
-        own, variance = lives[k * (AXES + 1) : (k + 1) * (AXES + 1)], 0.0
+        own = lives[k * (AXES + 1) : (k + 1) * (AXES + 1)]
         if own[0] <= 0:
             return 0.0
+        # A shorter crack may lie where the law is extrapolated, and so have a less certain life.
+        shortest = means[k, LOG_A] - _far(weight) * _sd_of_log_a(roots, k)
+        variance = _greatest_doubt(growth, shortest) ** 2
         for stepped in own[1:]:
             variance += (math.log(stepped / own[0]) / STEP) ** 2
         least = min(least, own[0] * math.exp(-_far(weight) * math.sqrt(variance)))
     return least
+
+
+@inlined
+def _greatest_doubt(growth: Growth, log_a: float) -> float:
+    """Of the growth curve, from this length on."""
+    greatest = 0.0
+    for row in range(len(growth.curve) - 1, -1, -1):
+        greatest = max(greatest, growth.curve[row, 3])
+        if growth.curve[row, 0] < log_a - growth.log_critical:
+            break
+    return greatest
+
+
+@inlined
+def _sd_of_log_a(roots: Array, member: int) -> float:
+    return math.sqrt(dot(roots[member, LOG_A], roots[member, LOG_A]))
 
 
 @inlined

@@ -152,7 +152,7 @@ class NoKnownCrack:
         cracked = belief.regimes != ABSENT
         if (probability := belief.probability(cracked)) < NOTABLE:
             return belief.only(np.zeros_like(cracked))
-        return updates.cracked(belief).scaled_to(probability)
+        return updates.cracked(belief).merged().scaled_to(probability)
 
     def picture(self, under: Physics, belief: Belief, crack: dict[str, float]) -> Picture:
         record, horizon, flaws = self.record, self.physics.model.horizon_cycles, self._flaws(under)

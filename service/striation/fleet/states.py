@@ -1,0 +1,33 @@
+"""The states that this process has lately stored, so that it need not parse them again."""
+
+from collections import OrderedDict
+from threading import Lock
+
+from striation.tracking.state import State
+
+# In characters of JSON: about 1,500 cracks with a gauge each, which take some 60 MB in all.
+MOST_TEXT = 20_000_000
+
+
+class RecentStates:
+    """They go by their whole text, so one that another replica has since changed is not found."""
+
+    def __init__(self) -> None:
+        self._by_text: OrderedDict[str, State] = OrderedDict()
+        self._size, self._lock = 0, Lock()
+
+    def dump(self, state: State) -> str:
+        text = state.model_dump_json()
+        with self._lock:
+            if text not in self._by_text:
+                self._by_text[text], self._size = state, self._size + len(text)
+            while self._size > MOST_TEXT:
+                self._size -= len(self._by_text.popitem(last=False)[0])
+        return text
+
+    def take(self, text: str) -> State:
+        """It is then forgotten, since the caller is about to replace it."""
+        with self._lock:
+            if state := self._by_text.pop(text, None):
+                self._size -= len(text)
+        return state or State.model_validate_json(text)
