@@ -149,6 +149,7 @@ def report(size: int = 1_000_000) -> str:
             server = stack.enter_context(Server(Path(tempfile.gettempdir()), "--database", url))
             wire = Wire(server.url)
             first = wire.call("GET", "/v1/assets/F-ABCD")
+            drawing = wire.call("GET", "/v1/assets/F-ABCD?cycles=1000000")
             turns = [[wire.call("GET", f"/v1/{x}") for x in PAGES.values()] for _ in range(TURNS)]
             memory = psutil.Process(server.process.pid).memory_info().rss / 1e6
         with closing(Database(url)) as database:
@@ -159,8 +160,8 @@ def report(size: int = 1_000_000) -> str:
         yardstick = seconds["By urgency"]
         columns.append([f"{1000 * x:,.0f} ms ({x / yardstick:.1f})" for x in seconds.values()])
         notes.append(
-            f"On {name}, the first call for that aircraft took {first:.1f} s, and the server "
-            f"ended at {memory:.0f} MB."
+            f"On {name}, the first call for that aircraft took {first:.2f} s, one that needed "
+            f"every curve {drawing:.1f} s, and the server ended at {memory:.0f} MB."
         )
     header = f"{size:,} components, with {open:,} open alarms", "SQLite", "PostgreSQL"
     return f"{table(header, zip(seconds, *columns, strict=True))}\n\n{' '.join(notes)}"

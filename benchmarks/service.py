@@ -20,7 +20,7 @@ from benchmarks.postgresql import PostgreSQL
 from benchmarks.server import Server
 from benchmarks.tables import ROOT, table
 
-GATEWAYS = 8
+GATEWAYS, TURNS = 8, 7
 RNG = np.random.default_rng(0)
 COMPONENT = {"model": "m", "asset": "F-ABCD", "initial_crack_mm": {"mean": 5, "sd": 0.2}}
 
@@ -89,33 +89,46 @@ def databases() -> Iterator[tuple[str, str]]:
 
 
 def throughput() -> str:
-    rows = []
+    rows, notes = [], []
     for name, url in databases():
         with ExitStack() as stack:
-            first = serve(stack, 1000, "--database", url)
-            replicas = range(1 + (name != "SQLite"))
-            servers = {"ours": [first], "bare": [Server(first.folder) for _ in replicas]}
-            servers["ours"] += [Server(first.folder, "--database", url) for _ in replicas[1:]]
-            for bare in servers["bare"]:
-                own = url.replace("fleet.db", "bare.db").replace("ql://", "ql+psycopg://")
-                port = bare.url.rsplit(":")[-1]
-                bare.command = [sys.executable, ROOT / "benchmarks/bare.py", own, port]
-            for each in (*servers["bare"], *servers["ours"][1:]):
-                stack.enter_context(each)
-            cases, seconds = [(1, 1), *((GATEWAYS, n + 1) for n in replicas)], defaultdict(list)
-            # In turns, so that both share the machine's moods.
-            for turn, (_, case, side) in enumerate(itertools.product(range(9), cases, servers), 1):
-                urls = [each.url for each in servers[side][: case[1]]]
-                seconds[case, side].append(singles(urls, case[0], 40 * turn))
-            rates = {key: 1 / np.median(each) for key, each in seconds.items()}
-            found = [
-                (f"{case[0]} gateway(s), {case[1]} replica(s)", *(rates[case, x] for x in servers))
-                for case in cases
-            ]
-            batches = [batch(Wire(first.url), 1000, cycle) for cycle in range(3000, 10_000, 1000)]
-            found.append(("Batches of 1,000 components", 1000 / np.median(batches), found[0][2]))
-        rows += [(name, how, f"{a:,.0f}", f"{b:,.0f}", f"{a / b:.2f}") for how, a, b in found]
-    return table(("Database", "UKF measurements", "A second", "Bare route", "Ratio"), rows)
+            one = serve(stack, 1000, "--database", url)
+            two = stack.enter_context(Server(one.folder, "--database", url, "--workers", "2"))
+            bare = [stack.enter_context(bare_route(one.folder, url)).url for _ in range(2)]
+            # The gateways, our server, and the bare route in as many processes.
+            cases = {
+                "One gateway": (1, [one.url], bare[:1]),
+                "Eight gateways": (GATEWAYS, [one.url], bare[:1]),
+                "Eight gateways, two workers": (GATEWAYS, [two.url], bare),
+            }
+            rates, cycles = defaultdict(list), itertools.count(80, 80)
+            batch(Wire(one.url), 1000, next(cycles))
+            for _ in range(TURNS):  # in turns, so that all share the machine's moods
+                for how, (gateways, *sides) in cases.items():
+                    cycle = next(cycles)
+                    rates[how].append([1 / singles(urls, gateways, cycle) for urls in sides])
+                ours = 1000 / batch(Wire(one.url), 1000, next(cycles))
+                rates["Batches of 1,000 components"].append([ours, rates["One gateway"][-1][1]])
+        for how, pairs in rates.items():
+            ours, theirs, ratio = np.median([(a, b, a / b) for a, b in pairs], axis=0)
+            rows.append((name, how, f"{ours:,.0f}", f"{theirs:,.0f}", f"{ratio:.2f}"))
+        gains = np.divide(rates["Eight gateways, two workers"], rates["Eight gateways"])
+        ours, theirs = np.median(gains, axis=0)
+        notes.append(
+            f"On {name}, two workers take {ours:.2f} times as much as one, and two bare routes "
+            f"{theirs:.2f} times."
+        )
+    header = "Database", "UKF measurements", "A second", "Bare route", "Ratio"
+    return f"{table(header, rows)}\n\n{' '.join(notes)}"
+
+
+def bare_route(folder: Path, url: str) -> Server:
+    server, own = (
+        Server(folder),
+        url.replace("fleet.db", "bare.db").replace("ql://", "ql+psycopg://"),
+    )
+    server.command = [sys.executable, ROOT / "benchmarks/bare.py", own, server.url.rsplit(":")[-1]]
+    return server
 
 
 def storage() -> str:

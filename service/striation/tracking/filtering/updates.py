@@ -172,7 +172,8 @@ def without_source(track: Track, interval: Interval, name: str | None) -> Outcom
 
 
 def cracked(belief: GaussianSum) -> GaussianSum:
-    """What lives and risks go by, given that there is a crack. Some components may have no weight."""
+    """What lives and risks go by, given that there is a crack. What is left out may stay, with no
+    weight."""
     if belief.may_be(ABSENT):
         belief = belief.only(belief.regimes != ABSENT)
     return safeguards.faster_laws_need_evidence(belief)
