@@ -148,7 +148,8 @@ def cost() -> str:
         for number in range(1, 10):
             event = CrackLength(cycle=100 * number, crack_mm=mm + 0.1 * (-1) ** number, sd_mm=SD_MM)
             before, (state, _) = state, tracker.update(state, event)
-        return lambda: tracker.update(before, event), lambda: engine.risk(state)
+        # A copy, since an engine keeps what it has worked out for its latest state.
+        return lambda: tracker.update(before, event), lambda: engine.risk(state.changed())
 
     known, _ = ready(MODEL, {"mean": 5, "sd": 0.2}, 5.1)
     cases = {"The plate": MODEL, "The fastener hole": Model(**example("fastener-hole"))}

@@ -29,24 +29,20 @@ def compiled(function: Function) -> Function:
         # Numba notices a change only in the function's own file, though it builds in the functions
         # and the tables of others. A stale cache would go on using the old priors.
         source = Path(dispatcher.py_func.__code__.co_filename)
-        dispatcher._cache._cache_file._source_stamp = _stamp(source)
+        index = dispatcher._cache._cache_file
+        index._source_stamp = index._source_stamp, _stamp(source)
     return dispatcher
 
 
-def helper(function: Function) -> Function:
-    """One that only compiled functions call. They keep its code in their own caches."""
-    return numba.njit(function, no_cpython_wrapper=True, **OPTIONS)
-
-
 def inlined(function: Function) -> Function:
-    """A helper that makes no array, and so need not count references."""
-    return numba.njit(function, forceinline=True, _nrt=False, no_cpython_wrapper=True, **OPTIONS)
+    """A helper of compiled functions that makes no array, and so need not count references."""
+    return numba.njit(function, forceinline=True, _nrt=False, **OPTIONS)
 
 
 def summing(function: Function) -> Function:
     """The same for a sum whose terms may be added in any order, and so several at a time."""
     options = OPTIONS | {"fastmath": FASTMATH | {"reassoc"}}
-    return numba.njit(function, forceinline=True, _nrt=False, no_cpython_wrapper=True, **options)
+    return numba.njit(function, forceinline=True, _nrt=False, **options)
 
 
 @cache

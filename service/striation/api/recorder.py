@@ -54,15 +54,16 @@ class Recorder:
                 self.open.expect(len(group.arrivals) + len(self.open.arrivals))
         if group.outage:
             raise group.outage
-        if group.committed:
-            await self._finish([shared])
+        if group.committed and shared.outcome is not None:
             return shared
+        # Alone, it need not wait for the long replay that another of its group has brought on.
         await self.record_all([arrival])
         return arrival
 
     async def record_all(self, arrivals: Sequence[Arrival]) -> None:
         await self._briefly(arrivals)
-        await self._finish(arrivals)
+        if any(arrival.outcome is None for arrival in arrivals):
+            await self.at_length(lambda: record_the_rest(self.fleet, arrivals))
 
     async def at_length(self, work: Callable[[], Result]) -> Result:
         """What may replay a long log, or queue for a lock, runs on threads of its own,
@@ -73,10 +74,6 @@ class Recorder:
         # On PostgreSQL, a component that another replica has locked must not hold up the rest.
         wait = self.fleet.database.is_sqlite
         await to_thread.run_sync(record_briefly, self.fleet, arrivals, wait, limiter=self.writers)
-
-    async def _finish(self, arrivals: Sequence[Arrival]) -> None:
-        if any(arrival.outcome is None for arrival in arrivals):
-            await self.at_length(lambda: record_the_rest(self.fleet, arrivals))
 
     async def _commit(self, group: Group) -> None:
         try:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from striation.compiled import compiled, copy, helper, inlined
+from striation.compiled import compiled, copy, inlined
 from striation.documents import Array
 from striation.documents.arrays import Indices, Mask
 from striation.estimation.gaussian_sum import (
@@ -126,7 +126,7 @@ def _children(
     return GaussianSum(weights, means, roots, modes), evidence, outlier, _tails(prediction, reading)
 
 
-@helper
+@compiled
 def _against_spikes(
     prior: GaussianSum, log_fits: Array, clutter: float, echo: float
 ) -> tuple[Array, float, bool]:
@@ -144,7 +144,7 @@ def _against_spikes(
     return weights, evidence, outlier
 
 
-@helper
+@compiled
 def _from_logs(logs: Array) -> tuple[Array, float]:
     """Weights that sum to one, and the sum that they had, which may underflow."""
     top, weights = logs.max(), np.empty(len(logs))
@@ -223,7 +223,7 @@ def _too_wide(belief: GaussianSum, roots: Array, scales: Array) -> list[tuple[in
     return found
 
 
-@helper
+@compiled
 def _can_split(modes: Indices, component: int) -> bool:
     """A crack at rest or behind a faulty source is never narrowed, so it would stay split."""
     numbers = groups(modes, MEMBER + 1)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from striation.compiled import compiled, copy, helper, inlined
+from striation.compiled import compiled, copy, inlined
 from striation.documents import Array, Packed
 from striation.documents.arrays import Indices, Mask, PackedIndices, Sparse
 from striation.estimation.modes import CRACK_COLUMNS, GROWING, HISTORY, MEMBER, REGIME
@@ -276,7 +276,7 @@ def rivals(weights: Array, modes: Indices) -> Mask:
     return chosen
 
 
-@helper
+@compiled
 def totals_by(weights: Array, numbers: Indices) -> Array:
     """The weight of each number from 0."""
     totals = np.zeros(numbers.max() + 1)
@@ -318,9 +318,9 @@ def _merged(belief: GaussianSum) -> GaussianSum:
     return GaussianSum(weights, means, roots, modes)
 
 
-@helper
+@compiled
 def _distinct(weights: Array, modes: Indices) -> tuple[Indices, Indices]:
-    """The distinct rows of modes that have weight, after each component's place among them."""
+    """(Each component's place, or -1 if it has no weight; the row of modes at each place)."""
     into, distinct = groups(modes, 0), np.empty_like(modes)
     places, count = np.full(len(modes), -1), 0
     for component, number in enumerate(into):

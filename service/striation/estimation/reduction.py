@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from striation.compiled import compiled, helper, inlined
+from striation.compiled import compiled, inlined
 from striation.documents import Array
 from striation.documents.arrays import Indices, Mask
 from striation.estimation.gaussian_sum import (
@@ -103,7 +103,7 @@ def _with_one_history(modes: Indices, leader: Indices, near: Mask) -> Indices:
     return renamed
 
 
-@helper
+@compiled
 def _worth_keeping(weights: Array, modes: Indices, limit: int) -> Mask:
     hypotheses = groups(modes, MEMBER + 1)
     shares = totals_by(weights, hypotheses)

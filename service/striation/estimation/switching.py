@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from striation.compiled import compiled, copy, helper, inlined
+from striation.compiled import compiled, copy, inlined
 from striation.documents import Array
 from striation.documents.arrays import Indices
 from striation.estimation import modes
@@ -196,7 +196,7 @@ def _with_children(belief: GaussianSum, switches: tuple[Switch, ...]) -> Gaussia
     return GaussianSum(weights, means, roots, modes)
 
 
-@helper
+@compiled
 def _moves(weights: Array, modes: Indices, switches: tuple[Switch, ...]) -> list[Move]:
     """All those of a principal parent, and of any other parent those that lead to a hypothesis
     which already exists."""

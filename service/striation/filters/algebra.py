@@ -210,6 +210,7 @@ def moments(weights: Array, means: Array, roots: Array) -> tuple[Array, Array]:
 def marginal(
     weights: Array, means: Array, roots: Array, size: int, lightest: float
 ) -> tuple[Array, Array, Array]:
+    """Of the first rows, without the lighter members, and with weights that sum to one."""
     count, total = 0, 0.0
     for weight in weights:
         if weight and weight >= lightest:

@@ -39,6 +39,7 @@ class Layout(NamedTuple):
     members: Indices
     scores: Array
     weights: Array
+    """They sum to one over all the members."""
     across: Array
     """For each, a standard normal point."""
 
@@ -56,10 +57,6 @@ class Mixture(NamedTuple):
     def only(self, members: Sequence[int]) -> "Mixture":
         """Their weights are left as they were."""
         return Mixture(*(each.take(members, axis=0) for each in self))
-
-    def marginal(self, size: int, lightest: float = 0.0) -> "Mixture":
-        """Of the first rows, without the lighter members, and with weights that sum to one."""
-        return Mixture(*algebra.marginal(*self, size, lightest))
 
     def pooled(self, into: Sequence[int] | Indices) -> "Mixture":
         """Members that go into the same place become one, with their mean and covariance."""

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from striation.compiled import compiled, helper, inlined
+from striation.compiled import compiled, inlined
 from striation.documents import Array
 from striation.documents.arrays import Indices
 from striation.mechanics.exponential import exp
@@ -162,7 +162,7 @@ def rate_offsets(means: Array, lever: float, unit: float) -> Array:
     return offsets
 
 
-@helper
+@compiled
 def _distinct(
     growth: Growth, cycles: Array, states: Array, noise: Array
 ) -> tuple[Indices, Indices]:
@@ -199,7 +199,7 @@ def _luck_and_kick(growth: Growth, noise: Array, point: int) -> tuple[float, flo
     return luck, noise[-1, point] if growth.cycle_variance or growth.additive_variance else 0.0
 
 
-@helper
+@compiled
 def _cracks(states: Array, chosen: Indices) -> Array:
     cracks = np.empty((CRACK_STATES, len(chosen)))
     for row in range(CRACK_STATES):
@@ -208,7 +208,7 @@ def _cracks(states: Array, chosen: Indices) -> Array:
     return cracks
 
 
-@helper
+@compiled
 def _spans_after(growth: Growth, cracks: Array, cycles: Array, luck: Array, kick: Array) -> Array:
     """The growth of ln a: Newton's method on ln N against ln span, kept inside a bracket."""
     count = len(cycles)
@@ -259,7 +259,7 @@ def _uncut(growth: Growth, log_a: float, step: float) -> bool:
     return True
 
 
-@helper
+@compiled
 def _cross(growth: Growth, cracks: Array, spans: Array, luck: Array) -> Passage:
     count, laid, most = len(spans), 0, BATCH + MOST_NODES * len(growth.cuts)
     owners, aheads, weights = np.empty(most, np.intp), np.empty(most), np.empty(most)
@@ -295,7 +295,7 @@ def _cross(growth: Growth, cracks: Array, spans: Array, luck: Array) -> Passage:
     return Passage(cycles, stretch, blur, unseen)
 
 
-@helper
+@compiled
 def _add_up(
     growth: Growth, cracks: Array, owners: Indices, aheads: Array, weights: Array, sums: Array
 ) -> None:
@@ -311,7 +311,7 @@ def _add_up(
             sums[SLOWNESS, i] += part * min(per_mm, 1e30) ** 2
 
 
-@helper
+@compiled
 def _paces(growth: Growth, cracks: Array, owners: Indices, aheads: Array) -> tuple[Array, Array]:
     """The expected dN/d(ln a) and its doubt, each some way ahead of its owner's tip."""
     count = len(owners)

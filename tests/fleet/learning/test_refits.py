@@ -10,6 +10,7 @@ from benchmarks import refits
 from striation import Model
 from striation.fleet.learning import adoption, surprise
 from striation.fleet.learning.refit import refit
+from striation.store import sums
 from striation.tracking.events import InitialCrack
 from striation.tracking.physics import Physics
 from striation.tracking.simulation import simulate
@@ -243,6 +244,13 @@ def test_a_fast_fleet_raises_one_alarm_that_ends_with_its_cause(api):
     for number in range(20, 40):
         correct(api, "retirement", f"c{number}")
     eventually(lambda: not surprises()[0]["active"])
+
+
+def test_that_alarm_does_not_wait_for_batches_to_stop(api, monkeypatch):
+    monkeypatch.setattr(sums, "catch_up", lambda _: True)  # there is always more
+    grow(api, 20, until=0.3, pace=1.6, name="plate")
+    surprise.review(api.app.state.fleet)
+    assert "fleet_surprise" in [each["code"] for each in rows(api, "alarms")]
 
 
 @needs_shared

@@ -6,12 +6,13 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from sqlalchemy import select
 
+from striation.api import recorder
 from striation.fleet.record import ledger
 from striation.fleet.record.replay import Replay
 from striation.store import checkpoints, tables
 from striation.tracking.engine import Engine
 from tests.fleet.record.test_intake import estimate, history, post, twin
-from tests.support import COMPONENT, MODEL, on_sqlite, paris, reading
+from tests.support import COMPONENT, MODEL, eventually, on_sqlite, paris, reading
 
 LOG = [reading(100 * n, id=str(n)) for n in range(1, 41)]
 LATE, NEXT, ALSO_LATE = reading(250), reading(4100), reading(150)
@@ -84,6 +85,22 @@ def test_others_are_served_meanwhile_and_nothing_is_lost(api, paused, slow, mean
             send(api, body)
         send(api, body, "twin")
     assert estimate(api) == estimate(api, "twin")
+
+
+def test_a_measurement_does_not_wait_for_a_late_one_that_shared_its_commit(
+    api, paused, monkeypatch
+):
+    reached, resume = paused
+    monkeypatch.setattr(recorder, "LINGER_S", 30)
+    api.app.state.recorder.open.expected = 2
+    with ThreadPoolExecutor(2) as pool:
+        late = pool.submit(send, api, LATE)
+        eventually(lambda: api.app.state.recorder.open.arrivals)
+        timely = pool.submit(send, api, NEXT)
+        assert reached.wait(30)
+        assert timely.result(10)["measurements"] == len(LOG) + 1
+        resume.set()
+        assert late.result()["measurements"] == len(LOG) + 2
 
 
 def test_a_retry_during_a_replay_is_stored_once(api, paused):

@@ -133,9 +133,9 @@ def policies(db: Connection, assets: Collection[str | None]) -> dict[str | None,
 
 
 @lru_cache(maxsize=1024)
-def _policy(own: str, fleets: str) -> Policy:
+def _policy(own: str, of_the_fleet: str) -> Policy:
     """From the stored documents of an asset and of the fleet."""
-    settings, usual = Stored.model_validate_json(own), Stored.model_validate_json(fleets)
+    settings, usual = Stored.model_validate_json(own), Stored.model_validate_json(of_the_fleet)
     rates = settings.dated_rates()
     moments = [each.since.timestamp() if each.since else -math.inf for each in rates]
     spells = (

@@ -18,12 +18,14 @@ from striation.store.tables import IN_SERVICE, alarms, board, models
 BEGINS, ENDS = 3.3, 2.0
 # In a large fleet any trifle is significant, so this much of ln da/dN is let pass.
 TRIFLE, FEWEST = 0.04, 3
+# Batches can change rows as fast as they are summed, and the alarm must not wait for them to stop.
+MOST_PASSES = 20
 
 
 def review(fleet: Fleet) -> None:
-    while sums.catch_up(fleet.database):
-        if fleet.closing.is_set():
-            return
+    for _ in range(MOST_PASSES):
+        if fleet.closing.is_set() or not sums.catch_up(fleet.database):
+            break
     with fleet.database.reading() as db:
         standing = set(db.scalars(select(models.c.name).where(models.c.surprise.is_not(None))))
     totals = sums.by_model(fleet.database)

@@ -199,7 +199,7 @@ def asset(fleet: Fleet, name: str, cycles: int | None) -> AssetView:
     now, curves = time.time(), _curves(fleet)
     for row in rows:
         horizon = policy.presumed(row.as_of, row.carried_cycles, now) + ahead
-        if horizon < row.assured_cycles:
+        if row.rebuild_at is None and horizon < row.assured_cycles:
             chances.append(RESOLUTION)
         else:
             chances.append(curves(row.id, row.events, row.rebuild_at is None).within(horizon))

@@ -77,8 +77,7 @@ def diagnose(track: Track, ahead: Physics) -> Diagnosis:
     warnings = _longer_crack(track, ahead) if belief.has_rivals() else []
     for number, source in enumerate(track.sources):
         healths.append(health := _health(track, number))
-        if source.stuck or track.abnormal:
-            warnings.extend(_faults(track, number, source))
+        warnings.extend(_faults(track, number, source))
         warnings.extend(_ignored(ahead, track, source, health.noise_factor))
         if belief.probability_of(modes.level_column(number), IS_NOISY) > LIKELY:
             detail = (
@@ -189,7 +188,7 @@ def _faulty_or_noisy(rows: Indices, fault_column: int, level_column: int) -> Mas
 
 
 def _faults(track: Track, number: int, source: Source) -> Iterator[Notice]:
-    faults = track.belief.modes[:, modes.fault_column(number)]
+    column = modes.fault_column(number)
     if source.stuck:
         yield Notice(
             code=Code.STUCK_SENSOR,
@@ -197,12 +196,12 @@ def _faults(track: Track, number: int, source: Source) -> Iterator[Notice]:
             "should have grown. Its readings are not used until they change.",
             source=source.name,
         )
-    elif (faulty := track.belief.probability(faults != SOUND)) > EVEN:
-        hides = track.belief.probability(modes.HIDES_GROWTH[faults]) > faulty / 2
+    elif track.abnormal and (faulty := track.belief.probability_of(column, ~modes.IS_SOUND)) > EVEN:
+        hides = track.belief.probability_of(column, modes.HIDES_GROWTH) > faulty / 2
         yield Notice(
             code=Code.FAULTY_SOURCE,
             detail=f"{source.title} {'is hiding growth' if hides else 'reads too high'}, with "
-            f"probability {math.floor(100 * faulty)}%.",
+            f"probability {math.floor(round(100 * faulty, 6))}%.",
             source=source.name,
         )
 

@@ -24,7 +24,7 @@ STEP, AXES = 0.01, CRACK_STATES + 2
 
 
 def assured_cycles(physics: Physics, belief: Belief) -> float:
-    """The life of a crack that is far longer than its mean, in metal that is far faster too."""
+    """The life if the crack were `FAR_SDS` longer than estimated, and as many sds faster too."""
     growth = physics.growth
     # A weak part may break in any cycle, and additive noise does the most harm to a slow crack.
     if growth.ends.size or growth.hazard_at_rest.size or growth.additive_variance:
@@ -59,14 +59,15 @@ def _least(growth: Growth, normals: Mixture, lives: Array) -> float:
     (weights, means, roots), least = normals, math.inf
     for k, weight in enumerate(weights):
         own = lives[k * (AXES + 1) : (k + 1) * (AXES + 1)]
-        if own[0] <= 0:
-            return 0.0
         # A shorter crack may lie where the law is extrapolated, and so have a less certain life.
         shortest = means[k, LOG_A] - _far(weight) * _sd_of_log_a(roots, k)
         variance = _greatest_doubt(growth, shortest) ** 2
         for stepped in own[1:]:
             variance += (math.log(stepped / own[0]) / STEP) ** 2
-        least = min(least, own[0] * math.exp(-_far(weight) * math.sqrt(variance)))
+        cycles = own[0] * math.exp(-_far(weight) * math.sqrt(variance))
+        if not cycles > 0:  # it may be critical already; and a NaN assures nothing either
+            return 0.0
+        least = min(least, cycles)
     return least
 
 
