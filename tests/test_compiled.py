@@ -6,7 +6,7 @@ from shutil import copy
 from striation import compiled
 
 LOOP = """
-from striation.compiled import compiled
+from striation.compiled import compiled, is_cached
 from striation.tables import (
     rates,
 )
@@ -27,12 +27,17 @@ def test_a_compiled_loop_is_cached_until_a_file_that_it_rests_on_changes(tmp_pat
 
     def run(rate):
         (package / "priors.py").write_text(f"RATE = {rate}")
-        code = "from striation.loop import rate; print(rate(), len(rate.stats.cache_hits))"
+        code = "from striation.loop import *\n"
+        code += "print(is_cached(rate), rate(), len(rate.stats.cache_hits))"
         return subprocess.check_output(
             [sys.executable, "-Bc", code], cwd=tmp_path, text=True
         ).split()
 
-    assert [run(1), run(1), run(2)] == [["1", "0"], ["1", "1"], ["2", "0"]]
+    assert [run(1), run(1), run(2)] == [
+        ["False", "1", "0"],
+        ["True", "1", "1"],
+        ["False", "2", "0"],
+    ]
 
 
 AFTER_WARMING = """

@@ -34,6 +34,11 @@ def compiled(function: Function) -> Function:
     return dispatcher
 
 
+def is_cached(loop: Any) -> bool:
+    index = getattr(getattr(loop, "_cache", None), "_cache_file", None)
+    return bool(index and index._load_index())
+
+
 def inlined(function: Function) -> Function:
     """A helper of compiled functions that makes no array, and so need not count references."""
     return numba.njit(function, forceinline=True, _nrt=False, **OPTIONS)

@@ -19,7 +19,7 @@ from striation.fleet.alarms import outbox, targets
 from striation.fleet.demo import populate
 from striation.fleet.fleet import Fleet
 from striation.store.database import Database
-from striation.tracking.warmup import warm_up
+from striation.tracking.warmup import is_warm, warm_up
 
 DRAIN_S = 25
 KEYLESS = (
@@ -83,8 +83,9 @@ def serve(
         outbox.enrol(database, target.id)
     database.close()
     # Once for all workers, and apart from them, since compiling leaves 50 MB behind.
-    (compiler := Process(target=warm_up)).start()
-    compiler.join()
+    if not is_warm():
+        (compiler := Process(target=warm_up)).start()
+        compiler.join()
     if demo:
         populate(Fleet(database))
         database.close()

@@ -1,5 +1,6 @@
 """Compile the numerical loops ahead of time, so that no measurement waits for the compiler."""
 
+from striation.compiled import compiled, is_cached
 from striation.tracking.engine import Engine
 from striation.tracking.events import CrackLength, Load, Usage
 from striation.tracking.model import Component, Model
@@ -35,3 +36,14 @@ def warm_up() -> None:
         engine.pull(state)
         engine.assured_cycles(state, with_unaided=True)
         engine.forecast(state, engine.risk(state), 1000, 2)
+    _finished()
+
+
+def is_warm() -> bool:
+    """Whether an earlier `warm_up` has left every loop in the cache."""
+    return is_cached(_finished)
+
+
+@compiled
+def _finished() -> None:
+    """It is compiled last, and its cache is dropped with that of any loop that this file uses."""
