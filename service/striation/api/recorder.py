@@ -56,7 +56,7 @@ class Recorder:
             raise group.outage
         if group.committed and shared.outcome is not None:
             return shared
-        # Alone, it need not wait for the long replay that another of its group has brought on.
+        # Try it again by itself, or it would wait for the replay of a late reading in its group.
         await self.record_all([arrival])
         return arrival
 

@@ -206,8 +206,8 @@ def _split(belief: GaussianSum, linear: Linear, model: SwitchingModel) -> Gaussi
 
 @compiled
 def _too_wide(belief: GaussianSum, roots: Array, scales: Array) -> list[tuple[int, Array]]:
-    """Those that are over one unit wide on some scale after the gap, each with the direction of
-    that in its standard coordinates."""
+    """The components that the gap leaves too wide for one linearisation, each with the direction
+    in which to split it, in its standard coordinates."""
     found, size = [], belief.means.shape[1]
     for component, weight in enumerate(belief.weights):
         if weight < WORTH_SPLITTING:

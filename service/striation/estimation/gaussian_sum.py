@@ -9,7 +9,7 @@ import numpy as np
 from striation.compiled import compiled, copy, inlined
 from striation.documents import Array, Packed
 from striation.documents.arrays import Indices, Mask, PackedIndices, Sparse
-from striation.estimation.modes import CRACK_COLUMNS, GROWING, HISTORY, MEMBER, REGIME
+from striation.estimation.modes import CRACK_COLUMNS, GROWING, HISTORY, MEMBER, ONLY, REGIME
 from striation.filters import algebra
 from striation.filters.mixture import Mixture
 from striation.mechanics.growth import CRACK_STATES, LOG_A
@@ -64,14 +64,14 @@ class GaussianSum(NamedTuple):
         return _share(self.weights, chosen)
 
     def probability_of(self, column: int, marked: Mask) -> float:
-        """That the mode in this column is one of those marked, as by the tables of `modes`."""
+        """That the mode in this column is one that `marked` is true for, such as `FASTER`."""
         return share_marked(self.weights, self.modes, column, marked)
 
     def is_mostly(self, regime: int) -> bool:
-        return _share_of_mode(self.weights, self.modes, REGIME, regime) > 0.5
+        return self.probability_of(REGIME, ONLY[regime]) > 0.5
 
     def may_be(self, regime: int) -> bool:
-        return _share_of_mode(self.weights, self.modes, REGIME, regime) > 0
+        return self.probability_of(REGIME, ONLY[regime]) > 0
 
     def has_rivals(self) -> bool:
         """Whether its components differ in their histories of sudden changes."""
@@ -82,7 +82,7 @@ class GaussianSum(NamedTuple):
         return self.modes.item(0, MEMBER) != 0 or _varies(self.modes, MEMBER)
 
     def median(self, column: int) -> int:
-        """Of the modes in this column, which must have an order."""
+        """The median mode in a column whose modes rise in order, as noise levels do."""
         return _median(self.weights, self.modes, column)
 
     def likeliest(self, column: int) -> int:
@@ -205,20 +205,9 @@ def share_marked(weights: Array, modes: Indices, column: int, marked: Mask) -> f
 
 
 @compiled
-def _share_of_mode(weights: Array, modes: Indices, column: int, mode: int) -> float:
-    own = total = 0.0
-    for component, weight in enumerate(weights):
-        total += weight
-        if modes[component, column] == mode:
-            own += weight
-    return own / total
-
-
-@compiled
 def _heaviest_log_length(weights: Array, means: Array, roots: Array) -> tuple[float, float]:
-    heaviest, variance = weights.argmax(), 0.0
-    for each in roots[heaviest, LOG_A]:
-        variance += each * each
+    heaviest = weights.argmax()
+    variance = algebra.dot(roots[heaviest, LOG_A], roots[heaviest, LOG_A])
     return means[heaviest, LOG_A], math.sqrt(variance)
 
 

@@ -274,7 +274,7 @@ def levels(channel: Channel, log_a: Array) -> Array:
 
 @inlined
 def _stretch_of(lengths: Array, crack_mm: float) -> int:
-    """The place of the length at which that straight stretch of a curve begins."""
+    """The index of the point that begins the curve's segment at this crack length."""
     low, high = 0, len(lengths) - 1
     while high - low > 1:
         middle = (low + high) // 2

@@ -28,6 +28,8 @@ OWN_LAW = np.array([each.law_change.sd == 0 for each in PRIORS.regimes])
 FASTER = np.array([each.law_change.mean > 0 for each in PRIORS.regimes])
 NOT_FASTER = ~FASTER
 SLOWED = np.array([each.when is When.RETARDED for each in PRIORS.regimes])
+# For each regime, the table that is true for it alone.
+ONLY = tuple(np.eye(len(PRIORS.regimes), dtype=bool))
 # By fault.
 IS_SOUND = np.array([each is priors.SOUND for each in PRIORS.faults])
 HIDES_GROWTH = np.array([each.hides_growth for each in PRIORS.faults])

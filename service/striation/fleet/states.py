@@ -5,12 +5,12 @@ from threading import Lock
 
 from striation.tracking.state import State
 
-# In characters of JSON: about 1,500 cracks with a gauge each, which take some 60 MB in all.
+# In characters of JSON: about 1,500 cracks with a gauge each.
 MOST_TEXT = 20_000_000
 
 
 class RecentStates:
-    """They go by their whole text, so one that another replica has since changed is not found."""
+    """The key is the stored JSON, so a state that another replica has changed is parsed afresh."""
 
     def __init__(self) -> None:
         self._by_text: OrderedDict[str, State] = OrderedDict()

@@ -19,7 +19,7 @@ NAMES_LOCK = 0x4E616D6573
 NAMES_A_PAGE = 16
 # Few trips to the database, and yet an early end if most names have the text.
 PAGES_AT_A_TIME = 1000
-# More aircraft than this have so many components that a list is soon filled without their names.
+# If more aircraft than this match, reading the board in order fills a page sooner than a shortlist.
 MOST_AIRCRAFT = 2000
 
 Kind = Literal["component", "asset"]
@@ -27,7 +27,7 @@ Kind = Literal["component", "asset"]
 
 
 def fold(text: str) -> str:
-    """Texts that any database takes for the same but for case are the same when folded.
+    """If any database matches two texts when it ignores case, they fold to the same text.
 
     That includes the Turkish I, with or without its dot. Stored pages are folded by this, so a
     change needs a migration.

@@ -111,7 +111,7 @@ class Policy(NamedTuple):
         return None
 
     def _from(self, start: float) -> list[tuple[float, float, float]]:
-        """The spells, or what is left of them."""
+        """The spells of flying, cut to begin no earlier than `start`."""
         return [
             (max(first, start), last, rate) for first, last, rate in self.spells if last > start
         ]

@@ -1,7 +1,7 @@
 """A quick bound on the life, below which a risk is too small to be reported.
 
 An aircraft's risk needs one probability of each of its parts, and a curve costs several updates.
-Most parts are so far from failure that this bound spares them their curves.
+A known crack that is far from failure needs no curve, since this bound already gives the answer.
 """
 
 import math
@@ -89,5 +89,5 @@ def _sd_of_log_a(roots: Array, member: int) -> float:
 
 @inlined
 def _far(weight: float) -> float:
-    """A light member need not be followed so far out, for its tail to weigh as little."""
+    """How many sds out a member of this weight has as small a tail as a whole one at `FAR_SDS`."""
     return math.sqrt(max(FAR_SDS**2 + 2 * math.log(weight), 0.0))
