@@ -201,7 +201,7 @@ def _faults(track: Track, number: int, source: Source) -> Iterator[Notice]:
         yield Notice(
             code=Code.FAULTY_SOURCE,
             detail=f"{source.title} {'is hiding growth' if hides else 'reads too high'}, with "
-            f"probability {math.floor(round(100 * faulty, 6))}%.",
+            f"probability {math.floor(round(100 * faulty, 12))}%.",
             source=source.name,
         )
 
