@@ -8,7 +8,7 @@ import httpx
 import numpy as np
 
 from benchmarks.server import Server
-from benchmarks.service import Wire, reading, serve
+from benchmarks.service import Wire, bare_route, reading, serve
 from benchmarks.tables import ROOT, peer_python, table
 
 # ProgPy steps through the life. A hundred steps keep its Euler error near one per cent.
@@ -29,6 +29,7 @@ def fresh_life(http: httpx.Client, session: str, cycle: int) -> float:
 def compare(kind: str) -> tuple[str, ...]:
     with ExitStack() as stack:
         ours = serve(stack, 10, filter={"kind": kind})
+        bare = stack.enter_context(bare_route(ours.folder, f"sqlite:///{ours.folder}/fleet.db"))
         peer = Server(ours.folder)
         peer.command = [
             peer_python("prog_server==1.9.0"),
@@ -41,17 +42,18 @@ def compare(kind: str) -> tuple[str, ...]:
         settings["pred_cfg"] = json.dumps({"dt": STEP, "save_freq": 1e9, "horizon": 2e5})
         number = http.put("/api/v1/session", data=settings).raise_for_status().json()["session_id"]
         fresh_life(http, session := f"/api/v1/session/{number}", 0)
-        our_times, peer_times = [], []
+        our_times, bare_times, peer_times = [], [], []
         for cycle in CYCLES:
             body, began = reading(cycle), time.perf_counter()
             data = {"time": cycle, "stress": 100, "a": body["crack_mm"]}
             http.post(f"{session}/data", data=data).raise_for_status()
             peer_life = fresh_life(http, session, cycle)
             peer_times.append(time.perf_counter() - began)
-            wire = Wire(ours.url)
-            our_times += [
-                wire.call("POST", f"/v1/components/c{n}/measurements", body) for n in range(10)
-            ]
+            for server, times in (bare, bare_times), (ours, our_times):
+                wire = Wire(server.url)
+                times += [
+                    wire.call("POST", f"/v1/components/c{n}/measurements", body) for n in range(10)
+                ]
     our_life = json.loads(wire.text)["rul_cycles"]["mean"]
     mine, theirs = 1000 * np.median(our_times), 1000 * np.median(peer_times)
     return (
@@ -59,10 +61,11 @@ def compare(kind: str) -> tuple[str, ...]:
         f"{mine:.1f} ms",
         f"{theirs:,.0f} ms",
         f"{theirs / mine:.0f}",
+        f"{1000 * np.median(bare_times):.1f} ms",
         f"{our_life:,.0f} and {peer_life:,.0f}",
     )
 
 
 def report() -> str:
-    header = "Filter", "Striation", "prog_server", "Times sooner", "Their last mean RULs"
+    header = "Filter", "Striation", "prog_server", "Times sooner", "Bare route", "Last mean RULs"
     return table(header, map(compare, ("ukf", "particle")))

@@ -76,7 +76,8 @@ def _watched(stack: ExitStack) -> Stopwatch:
     return watch
 
 
-def report() -> str:
+def _seconds_each(together: int) -> dict[str, float]:
+    """By stage, when this many measurements share a commit."""
     with ExitStack() as stack:
         url = f"{stack.enter_context(tempfile.TemporaryDirectory())}/fleet.db"
         (database := stack.enter_context(closing(Database(url)))).migrate()
@@ -89,8 +90,8 @@ def report() -> str:
         def post(turn: int) -> None:
             events = (CrackLength(**reading(300 * turn)) for _ in range(COMPONENTS))
             arrivals = [Arrival.of(f"c{number}", each) for number, each in enumerate(events)]
-            for first in range(0, COMPONENTS, GATEWAYS):
-                intake.record_all(workers[turn % 2], arrivals[first : first + GATEWAYS])
+            for first in range(0, COMPONENTS, together):
+                intake.record_all(workers[turn % 2], arrivals[first : first + together])
 
         for turn in range(1, 4):
             post(turn)
@@ -98,8 +99,13 @@ def report() -> str:
         for turn in range(4, 4 + ROUNDS):
             post(turn)
     spent = {stage: watch.seconds[stage] / COMPONENTS / ROUNDS for stage in (LOOPS, *STAGES)}
-    total = sum(spent.values())
-    rows = [(stage, f"{1000 * x:.2f} ms", percent(x / total)) for stage, x in spent.items()]
-    return table(
-        ("Stage", "A measurement", "Share"), [*rows, ("All", f"{1000 * total:.2f} ms", "")]
-    )
+    return spent | {"All": sum(spent.values())}
+
+
+def report() -> str:
+    columns = _seconds_each(1), _seconds_each(GATEWAYS)
+    rows = [
+        (stage, *(f"{1000 * x[stage]:.2f} ms ({percent(x[stage] / x['All'])})" for x in columns))
+        for stage in columns[0]
+    ]
+    return table(("Stage", "A measurement alone", "One of eight"), rows)
