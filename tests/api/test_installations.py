@@ -23,7 +23,7 @@ from striation.api.middleware.limits import MAX_BYTES
 from striation.cli.serve import serve
 from striation.fleet import keys
 from striation.fleet.fleet import Fleet
-from striation.store import connections
+from striation.store import sessions
 from striation.store.database import THREADS, Database
 from tests.support import COMPONENT, MODEL, command, eventually, on_postgresql, on_sqlite, reading
 
@@ -114,7 +114,7 @@ def test_it_works_through_pgbouncer(url, tmp_path):
 
 @on_postgresql
 def test_a_table_lock_hangs_no_worker(api, url, monkeypatch):
-    monkeypatch.setattr(connections, "PATIENCE_S", 1)
+    monkeypatch.setattr(sessions, "PATIENCE_S", 1)
     monkeypatch.setattr("striation.store.database.PATIENCE_S", 1)
     with psycopg.connect(url) as other, ThreadPoolExecutor(4 * THREADS) as pool:
         other.execute("LOCK components IN EXCLUSIVE MODE")

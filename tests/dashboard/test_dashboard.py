@@ -6,10 +6,12 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.browser import CHROMIUM, chromium
+from benchmarks.listener import Listener
 from benchmarks.server import Server, free_port
 from benchmarks.tables import ROOT
 from striation import Model
-from tests.support import command
+from tests.fleet.calls import add
+from tests.support import MODEL, command, eventually
 
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not on PATH or in $CHROMIUM")
 expect.set_options(timeout=20_000)
@@ -331,3 +333,24 @@ def test_the_refit_command_writes_a_model_that_can_be_stored(demo, tmp_path):
     result = command("refit", "demo-skin", "--url", demo.url, "-o", tmp_path / "new.json")
     assert "times the old model's" in result.stdout
     assert Model.model_validate_json((tmp_path / "new.json").read_text()).refit
+
+
+def test_a_target_that_fails_shows_on_every_page_without_its_secret(page, tmp_path):
+    with Listener() as listener, Server(tmp_path, "--notify", listener.url) as server:
+        listener.answer = lambda _: 404
+        server.http.put("/v1/models/plate", json=MODEL)
+        add(server.http, "a", 31)
+        eventually(lambda: server.http.get("/v1/targets").json()["items"][0]["failing"])
+        banner = page.locator("#undelivered")
+        for address in ("#/", "#/components/a"):
+            page.goto(f"{server.url}/{address}")
+            expect(banner).to_contain_text(
+                "not reaching target 1 (http). It answered with status 404"
+            )
+        expect(banner).to_contain_text("1 alarm waiting")
+        assert fits(page)
+        assert "token" not in page.content() + server.log.read_text()
+        listener.answer = lambda _: 204
+        eventually(lambda: not server.http.get("/v1/targets").json()["items"][0]["failing"])
+        page.goto(f"{server.url}/#/")
+        expect(banner).to_be_hidden()

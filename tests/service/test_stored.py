@@ -11,10 +11,11 @@ from fastapi.testclient import TestClient
 from striation import Component, CrackLength, NoDetection, Tracker, Usage
 from striation.api.app import create_app
 from striation.fleet import keys
-from striation.fleet.alarms import incidents, listing, outbox
-from striation.fleet.alarms.targets import Target
+from striation.fleet.alarms import incidents, listing
 from striation.fleet.assessment.grounds import ORDER
 from striation.fleet.board import ranking
+from striation.fleet.delivery import outbox
+from striation.fleet.delivery.targets import Target
 from striation.fleet.fleet import Fleet
 from striation.fleet.learning import surprise
 from striation.fleet.plans import aircraft, prospects
@@ -105,7 +106,7 @@ def test_stored_alarms_slips_resets_and_rates_go_on(old):
         None,
         "Seen",
     }
-    assert outbox.deliver(fleet, Target("target", "test", lambda *_: None))
+    assert outbox.claim(fleet.database, Target("target", "test", lambda *_: None))
     assert [rate.cycles_per_day for rate in aircraft.asset(fleet, "Y", 1).usage_rates] == [5, 0, 8]
     estimate = record(fleet, "gauged", Usage(cycle=1001))
     assert (estimate.cycle, codes(estimate) >= {"late_reading", "load_above_model"}) == (2001, True)

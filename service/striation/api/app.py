@@ -30,7 +30,7 @@ from striation.api.routes import (
 )
 from striation.api.routes import fleet as fleet_routes
 from striation.api.workshop import Workshop
-from striation.fleet.alarms.targets import Target
+from striation.fleet.delivery.targets import Target
 from striation.fleet.errors import Problem
 from striation.fleet.fleet import Fleet
 from striation.store.database import THREADS

@@ -8,25 +8,28 @@ from anyio import CapacityLimiter, sleep, to_thread
 from anyio.abc import TaskGroup
 
 from striation.api.middleware.telemetry import log
-from striation.fleet.alarms import outbox
-from striation.fleet.alarms.targets import Target
 from striation.fleet.board.upkeep import review_due
+from striation.fleet.delivery import courier
+from striation.fleet.delivery.targets import Target
 from striation.fleet.fleet import Fleet
 from striation.fleet.learning import adoption, surprise
 from striation.fleet.record import rebuilding
 from striation.store.database import Unavailable
+from striation.store.recount import Recount
 
 EVERY_S, POLL_S = 10, 1
 
 
 def start(tasks: TaskGroup, fleet: Fleet, targets: Sequence[Target]) -> None:
     for target in targets:
-        tasks.start_soon(_repeat, "alarms not delivered", partial(_deliver, fleet, target), POLL_S)
+        deliver = partial(courier.deliver, fleet, target)
+        tasks.start_soon(_repeat, "alarms not delivered", deliver, POLL_S)
     tasks.start_soon(_repeat, "models not adopted", partial(_adopt, fleet), POLL_S)
     tasks.start_soon(_repeat, "models not compared", partial(surprise.review, fleet), POLL_S)
     tasks.start_soon(_repeat, "models not tabulated", fleet.tabulate, EVERY_S)
     tasks.start_soon(_repeat, "statuses not reviewed", partial(review_due, fleet), EVERY_S)
     tasks.start_soon(_repeat, "states not rebuilt", partial(_rebuild, fleet), EVERY_S)
+    tasks.start_soon(_repeat, "counts not checked", Recount(fleet.database), EVERY_S)
 
 
 async def _repeat(failure: str, chore: Callable[[], object], pause_s: float) -> None:
@@ -39,11 +42,6 @@ async def _repeat(failure: str, chore: Callable[[], object], pause_s: float) -> 
         except Exception:
             log.exception(failure)
         await sleep(pause_s)
-
-
-def _deliver(fleet: Fleet, target: Target) -> None:
-    while not fleet.closing.is_set() and outbox.deliver(fleet, target):
-        pass
 
 
 def _adopt(fleet: Fleet) -> None:

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
-from striation.fleet.alarms import listing, outbox
-from striation.fleet.alarms.targets import Target
+from striation.fleet.alarms import listing
 from striation.fleet.board import ranking
+from striation.fleet.delivery import outbox
+from striation.fleet.delivery.targets import Target
 from striation.store.database import Database
 
 

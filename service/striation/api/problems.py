@@ -10,7 +10,7 @@ from starlette.exceptions import HTTPException
 
 from striation.documents import FieldError
 from striation.fleet.errors import Problem
-from striation.store.database import Unavailable
+from striation.store.database import Superseded, Unavailable
 
 MEDIA_TYPE = "application/problem+json"
 
@@ -34,7 +34,10 @@ def refusal(status: int, detail: str, headers: Mapping[str, str] | None = None) 
 
 def unavailable(error: Unavailable) -> Response:
     logging.getLogger("striation").warning("database unavailable: %s", error)
-    cure = "The database is down, full or busy. Send this again; a retry is stored once."
+    cause = "The database is down, full or busy."
+    if isinstance(error, Superseded):
+        cause = "A later release has migrated the database, so this replica must be upgraded."
+    cure = f"{cause} Send this again; a retry is stored once."
     return refusal(503, cure, {"Retry-After": str(RETRY_AFTER_S)})
 
 

@@ -11,7 +11,7 @@ import threading
 from fastapi import FastAPI
 
 from striation.api.app import create_app
-from striation.fleet.alarms import targets
+from striation.fleet.delivery import targets
 from striation.fleet.fleet import Fleet
 from striation.store.database import Database
 from striation.tracking.warmup import warm_up

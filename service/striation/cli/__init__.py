@@ -17,6 +17,7 @@ COMMANDS = {
     "import": ("import_log.import_log", "Send a crack log or an inspection register to a server."),
     "keys": ("keys.keys", "Create, list and revoke API keys."),
     "law": ("law.law", "Make a growth law of da/dN data, or of a growth curve."),
+    "notify": ("notify.notify", "Send a test message to where alarms are to go."),
     "rainflow": ("rainflow.rainflow", "Count a stress history into load blocks."),
     "read": ("read.read", "Print how a crack log is understood."),
     "refit": ("refit.refit", "Fit a server's model to its own fleet."),

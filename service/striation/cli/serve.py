@@ -15,7 +15,7 @@ from striation.cli.health import host_option, port_option
 from striation.cli.options import database_option, migrated
 from striation.documents import FieldError
 from striation.fleet import keys
-from striation.fleet.alarms import outbox, targets
+from striation.fleet.delivery import outbox, targets
 from striation.fleet.demo import populate
 from striation.fleet.fleet import Fleet
 from striation.store.database import Database
@@ -80,7 +80,7 @@ def serve(
             "beyond loopback it needs keys; run `striation keys create`, or add --first-key",
         )
     for target in notified:
-        outbox.enrol(database, target.id)
+        outbox.enrol(database, target)
     database.close()
     # Once for all workers, and apart from them, since compiling leaves 50 MB behind.
     if not is_warm():

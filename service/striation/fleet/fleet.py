@@ -76,6 +76,8 @@ class Fleet:
             row = {"name": name, "document": solved(model, table).as_given()}
             with self.database.writing() as db:
                 added = self.database.add_if_absent(db, models, row)
+        else:
+            self.database.confirm()
         if not added and not repeats(model, self.model(name)):
             raise Conflict("name", "models never change; store this one under a new name")
         return added

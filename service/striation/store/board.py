@@ -28,6 +28,11 @@ def save(db: Connection, changed: Sequence[Mapping[str, Any]]) -> None:
     write(db, _UPDATE, changed)
 
 
+def lock_feed(db: Connection) -> None:
+    if db.dialect.name == "postgresql":
+        db.execute(select(func.pg_advisory_xact_lock(FEED_LOCK)))
+
+
 def announce(db: Connection, news: Sequence[Mapping[str, Any]]) -> None:
     """Call it last in a transaction.
 
@@ -36,8 +41,7 @@ def announce(db: Connection, news: Sequence[Mapping[str, Any]]) -> None:
     """
     if not news:
         return
-    if db.dialect.name == "postgresql":
-        db.execute(select(func.pg_advisory_xact_lock(FEED_LOCK)))
+    lock_feed(db)
     last = db.scalar(select(func.max(changes.c.number))) or 0
     write(db, _ANNOUNCE, [{"number": number, **each} for number, each in enumerate(news, last + 1)])
     shifts = Counter(each["status"] for each in news)

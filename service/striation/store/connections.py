@@ -2,8 +2,9 @@
 
 import sqlite3
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 from sqlalchemy import URL, Connection, exc, make_url
 
@@ -11,22 +12,15 @@ from striation.documents import FieldError
 
 PATIENCE_S = 20
 OLDEST_SQLITE = (3, 33)
-POSTGRESQL = {
-    "connect_timeout": 3,
-    "tcp_user_timeout": 1000 * PATIENCE_S,
-    "keepalives_idle": PATIENCE_S,
-}
-DURABLE = (
-    "SELECT set_config('synchronous_commit', 'on', true) "
-    "WHERE current_setting('synchronous_commit') = 'off'"
-)
+VERSION = "alembic_version"
+READ_REVISION = f"SELECT version_num FROM {VERSION}"
 SQLITE_OUTAGES = (
     *("BUSY", "LOCKED", "FULL", "IOERR", "CANTOPEN"),
     *("READONLY", "NOMEM", "PROTOCOL", "PERM"),
 )
 # Classes of SQLSTATE: the connection, a deadlock, resources, an operator or the system. And a lock,
-# a standby, an idle session and a login.
-POSTGRESQL_OUTAGES = ("08", "40", "53", "57", "58", "55P03", "25006", "25P03", "28")
+# a standby, an idle session, a long transaction and a login.
+POSTGRESQL_OUTAGES = ("08", "40", "53", "57", "58", "55P03", "25006", "25P03", "25P04", "28")
 
 
 def parse(text: str) -> URL:
@@ -101,24 +95,16 @@ def set_up_sqlite(connection: sqlite3.Connection, read_only: bool) -> None:
             time.sleep(0.1)
 
 
-def set_up_postgresql(connection: Any) -> None:
-    connection.rollback()
-    connection.autocommit = True  # transactions are begun by hand
-    (process,) = connection.execute("SELECT pg_backend_pid()").fetchone()
-    # A pooler makes up a process id. Behind it, the next transaction may be in another session.
-    if process != connection.info.backend_pid:
-        connection.prepare_threshold = None
-
-
-def beginning(writes: bool, patient: bool) -> str:
-    """Settings last for one transaction, so neither the server's defaults nor a pooler matter."""
-    # A replica that hangs must not keep its components locked.
-    settings = {"lock_timeout": f"'{PATIENCE_S}s'", "idle_in_transaction_session_timeout": "'5min'"}
-    if patient:
-        settings = dict.fromkeys([*settings, "statement_timeout"], "0")
-    elif writes:  # all go by keys, but a plan made while a table was empty would go on scanning it
-        settings |= {"enable_seqscan": "off", "jit": "off"}
-    settings["extra_float_digits"] = "3"
-    level = "REPEATABLE READ READ ONLY" if patient and not writes else "READ COMMITTED"
-    local = (f"SET LOCAL {name} = {value}" for name, value in settings.items())
-    return "; ".join([f"BEGIN ISOLATION LEVEL {level}", *local, *[DURABLE] * writes])
+@contextmanager
+def sqlite_transaction(db: Connection, writes: bool, patient: bool) -> Iterator[str | None]:
+    """As `sessions.transaction` is for PostgreSQL."""
+    db.begin()
+    cursor, revision = db.connection.cursor(), None
+    if writes or patient:
+        # Locking before the first read keeps concurrent updates from being lost.
+        cursor.execute("BEGIN IMMEDIATE" if writes else "BEGIN")
+    if writes and not patient:
+        cursor.execute(READ_REVISION)
+        ((revision,),) = cursor.fetchall()
+    yield revision
+    db.commit()

@@ -7,13 +7,13 @@ from pathlib import Path
 from threading import Lock
 from typing import Any
 
-from sqlalchemy import Connection, Table, create_engine, event, func, select
+from sqlalchemy import Connection, Table, create_engine, event, func, inspect, select
 from sqlalchemy.dialects import postgresql, sqlite
 
 from striation.documents import FieldError
-from striation.store import connections
-from striation.store.connections import PATIENCE_S, POSTGRESQL, is_outage
-from striation.store.tables import probes
+from striation.store import connections, sessions
+from striation.store.connections import PATIENCE_S, VERSION, is_outage
+from striation.store.tables import REVISION, probes
 
 # A wheel carries the migrations inside the package; a checkout has them at its top.
 PACKAGED = Path(__file__).with_name("history")
@@ -28,14 +28,15 @@ class Unavailable(Exception):
     """The database is down, full or too busy. The same request may succeed later."""
 
 
+class Superseded(Unavailable):
+    """A later release has migrated the database, and this one would spoil it by writing."""
+
+
 class Database:
     def __init__(self, url: str, read_only: bool = False) -> None:
         """From a URL, or the path of a SQLite file."""
         self.url, self._read_only = connections.parse(url), read_only
         self.is_sqlite = self.url.drivername == "sqlite"
-        unset = {name: value for name, value in POSTGRESQL.items() if name not in self.url.query}
-        unset_and_utf8 = unset | {"client_encoding": "utf8"}
-        options = {"paramstyle": "named"} if self.is_sqlite else {"connect_args": unset_and_utf8}
         self.engine = create_engine(
             connections.untouched(self.url) if read_only and self.is_sqlite else self.url,
             pool_size=THREADS,
@@ -43,7 +44,8 @@ class Database:
             pool_timeout=PATIENCE_S,
             pool_use_lifo=True,  # the connection that wrote last has the pages in its cache
             hide_parameters=True,
-            **options,
+            paramstyle="named" if self.is_sqlite else None,
+            connect_args={} if self.is_sqlite else sessions.options(self.url, read_only),
         )
         # Writers that must take turns queue here. SQLite's own wait is a sleep, and on PostgreSQL
         # each would hold a connection.
@@ -54,7 +56,7 @@ class Database:
         if self.is_sqlite:
             connections.set_up_sqlite(connection, self._read_only)
         else:
-            connections.set_up_postgresql(connection)
+            sessions.set_up(connection)
 
     @contextmanager
     def reading(self, snapshot: bool = False) -> Iterator[Connection]:
@@ -82,34 +84,16 @@ class Database:
 
     @contextmanager
     def _transaction(self, writes: bool, patient: bool) -> Iterator[Connection]:
+        transaction = connections.sqlite_transaction if self.is_sqlite else sessions.transaction
         try:
-            with self.engine.connect() as connection:
-                connection.begin()
-                if not self.is_sqlite:
-                    self._begin(connection, writes, patient)
-                elif writes or patient:
-                    # Locking before the first read keeps concurrent updates from being lost.
-                    connection.connection.cursor().execute("BEGIN" + " IMMEDIATE" * writes)
-                yield connection
-                connection.commit()  # a reader too, since a rollback drops prepared statements
+            with self.engine.connect() as db, transaction(db, writes, patient) as revision:
+                if revision and revision > REVISION:
+                    raise Superseded(f"a later release has migrated it to schema {revision}")
+                yield db
         except Exception as error:
             if not is_outage(error):
                 raise
             raise Unavailable(str(getattr(error, "orig", error))) from error
-
-    def _begin(self, connection: Connection, writes: bool, patient: bool) -> None:
-        """It also finds a connection that died in the pool, which saves a ping."""
-        for attempts_left in range(THREADS, -1, -1):
-            driver: Any = connection.connection.dbapi_connection
-            try:
-                driver.execute(connections.beginning(writes, patient), prepare=False)
-                return
-            except Exception:
-                if not (driver.closed and attempts_left):
-                    raise
-                connection.invalidate()
-                connection.rollback()
-                connection.begin()
 
     def add_if_absent(self, db: Connection, table: Table, row: Mapping[str, Any]) -> bool:
         """True if it was added. Of two replicas that race, one gets false and then sees the row."""
@@ -119,24 +103,40 @@ class Database:
 
     def probe(self) -> None:
         """Raise `Unavailable` unless there is room to write, as a full disk still reads."""
-        ballast = os.urandom(1 << 16)
         with self.writing() as db:
             if not self.is_sqlite:  # the locks that a measurement needs
                 db.exec_driver_sql("LOCK components, events, board IN ROW EXCLUSIVE MODE")
-            db.execute(probes.insert(), {"ballast": ballast})
-        with self.writing() as db:  # only its own, so that replicas never wait for each other
-            db.execute(probes.delete().where(probes.c.ballast == ballast))
+            db.execute(probes.insert(), {"ballast": os.urandom(1 << 16)})
+            if not self.is_sqlite:  # now, or a commit that times out would leave it there
+                db.execute(probes.delete())
+        if self.is_sqlite:  # which would not write what the same transaction had taken out
+            with self.writing() as db:
+                db.execute(probes.delete())
+
+    def confirm(self) -> None:
+        """Wait until all that can be read is as safe as a write. A retry that finds its work done
+        needs that, since the first attempt's commit may never have reached the standby."""
+        with self.writing():
+            pass
 
     def migrate(self, revision: str = "head") -> None:
-        with self.writing(alone=True, patient=True) as connection:
-            upgrade(connection, revision)
+        with self.writing(alone=True, patient=True) as db:
+            connections.check(db)
+            if not inspect(db).has_table(VERSION):
+                upgrade(db, revision)
+            elif db.exec_driver_sql(connections.READ_REVISION).scalar() != REVISION:
+                # Every writer reads that table first. So those at work finish before the schema
+                # changes, and the rest see that it has.
+                if not self.is_sqlite:
+                    db.exec_driver_sql(f"LOCK {VERSION}")
+                upgrade(db, revision)
 
     def close(self) -> None:
         self.engine.dispose()
 
 
 def upgrade(connection: Connection, revision: str) -> None:
-    # Alembic is imported here so that worker processes need not carry it.
+    # Alembic is imported here so that a start with nothing to migrate need not load it.
     from alembic import command
     from alembic.config import Config
     from alembic.util import CommandError

@@ -30,6 +30,9 @@ from sqlalchemy.sql.functions import FunctionElement
 
 from striation.store.packing import Packed
 
+# That of the latest migration.
+REVISION = "0008"
+
 metadata = MetaData()
 _WAITING = text("rebuild_at IS NOT NULL")
 # PostgreSQL takes an equality to hold for few rows, and so follows its index. It would scan the
@@ -145,6 +148,8 @@ board = Table(
     Column("due_reason", String(16)),
     Column("action", String(16)),
     Column("review_at", Double),
+    Column("assessed_at", Double, nullable=False, server_default="0"),
+    Column("misdated", Text),  # as JSON, if it has had dates in the future
     Column("latches", Text, nullable=False, server_default=""),
     Column("held", Boolean, nullable=False, server_default=false()),
     Column("alarms", Text, nullable=False, server_default=""),  # the conditions that were told of
@@ -159,6 +164,7 @@ board = Table(
     Index("board_waiting", "urgency", **_only(_WAITING)),
     Index("board_unsummed", "component", **_only(UNSUMMED)),
     Index("board_by_review", "review_at", **_only(text("review_at IS NOT NULL"))),
+    Index("board_by_assessment", "assessed_at"),
     Index("board_by_urgency", "urgency", "component"),
     Index("board_by_aircraft", "asset", "urgency", "component", "due_at"),
 )
@@ -277,6 +283,12 @@ targets = Table(
     metadata,
     Column("id", String(32), primary_key=True),
     Column("position", BigInteger, nullable=False),
+    # The end and the length of the pause that it last asked for, by `Retry-After`.
+    Column("due_at", Double, nullable=False, server_default="0"),
+    Column("pause_s", Double, nullable=False, server_default="0"),
+    Column("gone", Boolean, nullable=False, server_default=false()),
+    Column("error", Text),
+    Column("failed_at", Double),
 )
 
 deliveries = Table(
@@ -286,8 +298,10 @@ deliveries = Table(
     Column("alarm", String(32), ForeignKey("alarms.id"), primary_key=True),
     Column("change", BigInteger, primary_key=True),
     Column("attempts", BigInteger, nullable=False),
+    # The end and the length of its pause, or of a replica's lease on it.
     Column("due_at", Double, nullable=False),
-    Index("deliveries_due", "target", "due_at"),
+    Column("pause_s", Double, nullable=False, server_default="0"),
+    Column("hastened", Boolean, nullable=False, server_default=false()),  # see `outbox.note_taken`
 )
 
 adoptions = Table(
@@ -321,6 +335,11 @@ assets = Table(
     Column("name", Text, primary_key=True),
     Column("review_owed", Boolean, nullable=False),
     Column("document", Text, nullable=False),
+    # When the dates of its rates were last held against the clock, and when they next must be.
+    Column("assessed_at", Double, nullable=False, server_default="0"),
+    Column("review_at", Double),
+    Index("assets_by_assessment", "assessed_at"),
+    Index("assets_by_review", "review_at"),
 )
 OWED = assets.c.review_owed == true()
 Index("assets_owed", assets.c.name, **_only(OWED))

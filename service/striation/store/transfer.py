@@ -8,10 +8,11 @@ from typing import Any
 from sqlalchemy import Connection, LargeBinary, MetaData, inspect, select
 
 from striation.documents import FieldError
+from striation.store.connections import READ_REVISION, VERSION
 from striation.store.database import Database, upgrade
 from striation.store.tables import metadata
 
-ROWS_AT_A_TIME, VERSION = 200, "alembic_version"
+ROWS_AT_A_TIME = 200
 DATA = set(metadata.tables) - {"probes"}
 
 
@@ -48,7 +49,7 @@ def copy(source: Database, target: Database) -> dict[str, int]:
             raise FieldError("target", "it already holds data; copy into a new database")
         if VERSION in ours.tables:  # a server has been started on it
             ours.drop_all(new)
-        upgrade(new, old.exec_driver_sql(f"SELECT version_num FROM {VERSION}").scalar_one())
+        upgrade(new, old.exec_driver_sql(READ_REVISION).scalar_one())
         for table in (t for t in _reflected(new).sorted_tables if t.name != VERSION):
             binary = [each.name for each in table.columns if isinstance(each.type, LargeBinary)]
             rows = old.execute(select(table).execution_options(yield_per=ROWS_AT_A_TIME))

@@ -10,6 +10,7 @@ from striation.documents import Name
 from striation.fleet.alarms import incidents, listing
 from striation.fleet.alarms.incidents import IncidentPage
 from striation.fleet.alarms.listing import Acknowledging, Alarm, AlarmPage, AlarmQuery, Note
+from striation.fleet.delivery import health
 
 router = APIRouter(prefix="/v1", tags=["alarms"])
 
@@ -49,3 +50,9 @@ def acknowledge_an_alarm(
 ) -> Alarm:
     """Puts the key, the time and the note on record. It changes no estimate and no status."""
     return listing.acknowledge(fleet_of(request).database, id, note, request.scope.get("key"))
+
+
+@router.get("/targets")
+def list_the_targets(request: Request) -> health.Targets:
+    """Where this service sends its alarms, and whether they get there."""
+    return health.listed(fleet_of(request).database, request.app.state.targets)

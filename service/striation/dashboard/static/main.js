@@ -7,10 +7,11 @@ import { field, h, note } from "./dom.js";
 import { fleetPage } from "./fleet.js";
 import { modelsPage } from "./models.js";
 import { setupPage } from "./setup.js";
+import { showFailingTargets } from "./targets.js";
 
 const REFRESH_MS = 10_000;
-const [main, trouble, updated, forget] =
-  ["main", "#trouble", "#updated", "#forget"].map((selector) => document.querySelector(selector));
+const [main, trouble, undelivered, updated, forget] =
+  ["main", "#trouble", "#undelivered", "#updated", "#forget"].map((selector) => document.querySelector(selector));
 let page, timer;
 
 function pageAt(address) {
@@ -39,7 +40,7 @@ function open() {
 async function refresh() {
   const asked = page;
   try {
-    await asked.refresh();
+    await Promise.all([asked.refresh(), showFailingTargets(undelivered)]);
     if (asked !== page) return;
     if (!page.element.isConnected) {
       main.replaceChildren(page.element);

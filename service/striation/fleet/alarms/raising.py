@@ -8,6 +8,7 @@ from sqlalchemy import ColumnElement, Connection, insert, select, update
 from striation.documents import Code
 from striation.fleet.assessment.assess import Assessment
 from striation.fleet.assessment.grounds import LEVELS, Ground, worst
+from striation.fleet.clock import is_ahead
 from striation.store.tables import alarms
 
 # An alarm that nobody has acknowledged is announced again if it returns after this long. A
@@ -35,7 +36,12 @@ def follow(db: Connection, assessment: Assessment, before: Set[Ground], now: flo
             again = said | {"ended_at": None, "occurrences": earlier.occurrences + 1}
             db.execute(update(alarms).where(alarms.c.id == earlier.id), again)
             returned.append(earlier.id)
-            if ground.code == Code.CRACK_FOUND or now > (earlier.ended_at or now) + AGAIN_S:
+            ended_at = earlier.ended_at or now
+            if (
+                ground.code == Code.CRACK_FOUND
+                or now > ended_at + AGAIN_S
+                or is_ahead(ended_at, now)
+            ):
                 news.append(earlier.id)
         else:
             news.append(secrets.token_hex(8))

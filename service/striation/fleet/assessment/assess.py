@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from striation.documents import Code, Notice
 from striation.documents.codes import Effect, Status
+from striation.fleet import clock
 from striation.fleet.assessment.actions import Action, Need, needs_of
 from striation.fleet.assessment.deadlines import (
     Deadline,
@@ -73,7 +74,7 @@ class Coming(NamedTuple):
 
 
 def assess(part: Part, policy: Policy, now: float) -> Assessment:
-    estimate, limit = part.estimate, Limit.of(policy)
+    part, estimate, limit = part.at(now), part.estimate, Limit.of(policy)
     left = cycles_to_limit(part, limit)
     coming = [*_thresholds(part, policy, left), *_silences(part, policy)]
     passed = [each for each in coming if has_come(each.moment, now)]
@@ -86,6 +87,7 @@ def assess(part: Part, policy: Policy, now: float) -> Assessment:
     status, grounds = worst(standing | by_the_clock), with_levels(standing | by_the_clock)
     held = status != worst(by_events | by_the_clock)
     reviews = [each.moment for each in coming if each.moment is not None and each.moment > now]
+    reviews += clock.reviews(part.memory.stand_ins)
 
     # The old dates of a log that is still coming in say nothing of today, so they raise no alarm.
     settles_at, untold = part.memory.settles_at, grounds - standing - part.memory.grounds

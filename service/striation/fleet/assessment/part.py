@@ -4,8 +4,10 @@ import json
 from collections.abc import Callable
 from typing import NamedTuple, Self
 
+from striation.fleet import clock
 from striation.fleet.assessment.curves import Curves
 from striation.fleet.assessment.grounds import Ground
+from striation.fleet.clock import StandIn, StandIns
 from striation.fleet.fleet import Fleet, standing_estimate
 from striation.fleet.replies import ComponentEstimate
 from striation.fleet.slips import Slips
@@ -13,6 +15,19 @@ from striation.store.log import Record
 from striation.tracking.engine import Engine
 from striation.tracking.events import UNNAMED
 from striation.tracking.state import Dates, State
+
+
+class Misdated(NamedTuple):
+    """Of a part that has had dates in the future."""
+
+    logged: Dates
+    """As its log has them. Its row of the board has their stand-ins."""
+    stand_ins: StandIns
+
+    @classmethod
+    def parse(cls, stored: str) -> Self:
+        logged, stand_ins = json.loads(stored)
+        return cls(Dates(*logged), tuple(StandIn(*each) for each in stand_ins))
 
 
 class Memory(NamedTuple):
@@ -30,14 +45,26 @@ class Memory(NamedTuple):
     """Left until the limit of risk a flight that `limit_basis` names."""
     retracted_cycle: int | None = None
     """The running total that it had reached by readings which were then retracted."""
+    assessed_at: float = 0
+    misdated: Misdated | None = None
 
     @classmethod
     def of(cls, row: Record) -> Self:
-        grounds = frozenset(map(Ground.parse, row.alarms.split()))
-        limit = row.limit_basis, row.limit_cycles
         return cls(
-            grounds, row.latches, row.settles_at, row.carried_cycles, *limit, row.retracted_cycle
+            grounds=frozenset(map(Ground.parse, row.alarms.split())),
+            latches=row.latches,
+            settles_at=row.settles_at,
+            carried_cycles=row.carried_cycles,
+            limit_basis=row.limit_basis,
+            limit_cycles=row.limit_cycles,
+            retracted_cycle=row.retracted_cycle,
+            assessed_at=row.assessed_at,
+            misdated=Misdated.parse(row.misdated) if row.misdated else None,
         )
+
+    @property
+    def stand_ins(self) -> StandIns:
+        return self.misdated.stand_ins if self.misdated else ()
 
 
 class Part(NamedTuple):
@@ -61,12 +88,32 @@ class Part(NamedTuple):
         curves = Curves(estimate, Slips.parse(row.slips), load)
         return cls(estimate, dates_of(row), curves, Memory.of(row))
 
+    def at(self, now: float) -> Self:
+        """With no date in the future, and no wait that began there."""
+        logged, memory = self.dates, self.memory
+        every = logged.as_of, logged.read_at, *logged.heard.values()
+        stand_ins = clock.revised(memory.stand_ins, every, memory.assessed_at, now)
+        memory = memory._replace(
+            settles_at=None if clock.is_ahead(memory.settles_at or 0, now) else memory.settles_at,
+            assessed_at=now,
+            misdated=Misdated(logged, stand_ins) if stand_ins else None,
+        )
+        dates = logged._replace(
+            as_of=clock.corrected(logged.as_of, stand_ins),
+            read_at=clock.corrected(logged.read_at, stand_ins),
+            heard={name: clock.corrected(date, stand_ins) for name, date in logged.heard.items()},
+        )
+        return self._replace(dates=dates, memory=memory)
+
 
 def _tracked(fleet: Fleet, row: Record) -> tuple[Engine, State]:
     return fleet.engine(row.id, row.model, row.settings), State.model_validate_json(row.state)
 
 
 def dates_of(row: Record) -> Dates:
+    """As its log has them."""
+    if row.misdated:
+        return Misdated.parse(row.misdated).logged
     if row.heard is not None:
         return Dates(row.as_of, row.read_at, json.loads(row.heard))
     # An earlier release kept one date for all sources. It serves until the part is rebuilt.

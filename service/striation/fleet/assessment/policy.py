@@ -11,6 +11,8 @@ from pydantic import Field, model_validator
 from sqlalchemy import Connection
 
 from striation.documents import Count, Document, FieldError, Real
+from striation.fleet import clock
+from striation.fleet.clock import StandIns
 from striation.prognosis.risk import FlightRisk
 from striation.store import board
 
@@ -58,11 +60,25 @@ class UsageRate(Document):
 
 class Stored(AssetSettings):
     rates: tuple[UsageRate, ...] = ()
+    stand_ins: StandIns = ()
+    """For the dates of rates that lay in the future."""
 
     def dated_rates(self) -> tuple[UsageRate, ...]:
-        if self.rates or self.cycles_per_day is None:
-            return self.rates
-        return (UsageRate(since=None, cycles_per_day=self.cycles_per_day),)
+        if not self.rates and self.cycles_per_day is not None:
+            return (UsageRate(since=None, cycles_per_day=self.cycles_per_day),)
+        found, earliest = [], -math.inf
+        for each in self.rates:
+            if each.since and self.stand_ins:
+                earliest = max(earliest, clock.corrected(each.since.timestamp(), self.stand_ins))
+                each = each.model_copy(update={"since": datetime.fromtimestamp(earliest, UTC)})
+            found.append(each)
+        return tuple(found)
+
+    def at(self, now: float, last_seen_at: float) -> Self:
+        """With no rate that begins in the future."""
+        dates = (each.since.timestamp() for each in self.rates if each.since)
+        stand_ins = clock.revised(self.stand_ins, dates, last_seen_at, now)
+        return self.model_copy(update={"stand_ins": stand_ins})
 
     def shown(self) -> AssetSettings:
         return AssetSettings.model_validate(dict(self), extra="ignore")

@@ -1,5 +1,6 @@
 """A component's row of the board: its assessment, stored so that lists can sort by it."""
 
+import json
 import time
 from collections.abc import Sequence
 from typing import Any
@@ -118,4 +119,6 @@ def _columns(assessment: Assessment) -> dict[str, Any]:
         "retracted_cycle": memory.retracted_cycle,
         "limit_basis": memory.limit_basis,
         "limit_cycles": memory.limit_cycles,
+        "assessed_at": memory.assessed_at,
+        "misdated": json.dumps(memory.misdated) if memory.misdated else None,
     }

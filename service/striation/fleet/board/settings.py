@@ -55,4 +55,5 @@ class AssetChanges(AssetSettings):
             rates = tuple(each for each in rates if not each.since or each.since < since)
             if not rates or rates[-1].cycles_per_day != rate:
                 rates += (UsageRate(since=since if rates else None, cycles_per_day=rate),)
-        return before.settings.model_copy(update=given | {"rates": rates})
+            given |= {"rates": rates, "stand_ins": ()}
+        return before.settings.model_copy(update=given)

@@ -9,6 +9,7 @@ from sqlalchemy import Connection, Select, func, insert, literal, select, update
 
 from striation.documents import Document, FieldError, Name, Text
 from striation.fleet import keys
+from striation.fleet.clock import is_over
 from striation.fleet.errors import Conflict, NotFound
 from striation.fleet.fleet import Fleet
 from striation.fleet.record.corrections import ModelChange
@@ -92,10 +93,8 @@ def listed(fleet: Fleet) -> Adoptions:
 
 def move_some(fleet: Fleet) -> bool:
     """The most urgent first. False if there was nothing to do."""
-    database, free = (
-        fleet.database,
-        (adoptions.c.state == "moving", adoptions.c.claimed_until <= time.time()),
-    )
+    database = fleet.database
+    free = adoptions.c.state == "moving", is_over(adoptions.c.claimed_until, CLAIM_S)
     with database.reading() as db:
         row = db.execute(select(adoptions).where(*free).order_by(adoptions.c.started_at)).first()
     if row is None:

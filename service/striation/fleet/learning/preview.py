@@ -60,7 +60,8 @@ def _effect(fleet: Fleet, row: Record, engine: Engine) -> Effect:
     with fleet.database.reading() as db:
         policy = policy_of(db, row.asset)
     curves = Curves(estimate, slips, lambda: (engine, state))
-    part = Part(estimate, dates_of(row), curves, Memory(carried_cycles=row.carried_cycles))
+    memory = Memory(carried_cycles=row.carried_cycles, misdated=Memory.of(row).misdated)
+    part = Part(estimate, dates_of(row), curves, memory)
     assessment = assess(part, policy, time.time())
     return Effect(
         component=row.id,

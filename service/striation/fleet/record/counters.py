@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import Connection
 
 from striation.documents import FieldError
+from striation.fleet.clock import is_ahead
 from striation.fleet.record.corrections import EVENT, CounterReset, is_by_hand
 from striation.store import log
 from striation.store.log import Record
@@ -21,8 +22,11 @@ class Reset(NamedTuple):
     shift: int
     first: int
     since: float
-    """It covers the events from the sequence `first` that are dated from this moment."""
     said: str
+
+    def covers(self, sequence: int, date: float) -> bool:
+        """It does so for the events from the sequence `first` that are dated from `since`."""
+        return sequence >= self.first and (date >= self.since or is_ahead(self.since, time.time()))
 
 
 def parse(stored: str | None) -> list[Reset]:
@@ -43,7 +47,7 @@ def shift(resets: Sequence[Reset], event: Event, sequence: int, date: float, new
     covering = (
         each
         for each in resets
-        if sequence >= each.first and date >= each.since and event.cycle + each.shift >= each.cycle
+        if each.covers(sequence, date) and event.cycle + each.shift >= each.cycle
     )
     if not (reset := max(covering, default=None)):
         return 0

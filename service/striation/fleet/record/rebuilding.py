@@ -7,6 +7,7 @@ from functools import partial
 from sqlalchemy import func, select, update
 
 from striation.documents import Document
+from striation.fleet.clock import is_over
 from striation.fleet.fleet import Fleet
 from striation.fleet.record.replay import Replay
 from striation.fleet.record.transactions import ledgers, patiently
@@ -52,18 +53,16 @@ def rebuild(fleet: Fleet, id: str) -> ComponentEstimate:
 
 
 def _claim(database: Database) -> list[str]:
-    now = time.time()
-    free = select(board.c.component).where(_WAITING, board.c.rebuild_at <= now)
+    free = select(board.c.component).where(_WAITING, is_over(board.c.rebuild_at, CLAIM_S))
     with database.reading() as db:
         ids = db.scalars(free.order_by(board.c.urgency).limit(CLAIM)).all()
     if not ids:
         return []
     with database.writing() as db:
-        rows = statements.lock(db, ids)
-        won = {
-            row.component for row in rows if row.rebuild_at is not None and row.rebuild_at <= now
-        }
-        db.execute(update(board).where(board.c.component.in_(won)), {"rebuild_at": now + CLAIM_S})
+        statements.lock(db, ids)
+        won = set(db.scalars(free.where(board.c.component.in_(ids))))
+        claim = {"rebuild_at": time.time() + CLAIM_S}
+        db.execute(update(board).where(board.c.component.in_(won)), claim)
     return [id for id in ids if id in won] or _claim(database)
 
 

@@ -8,6 +8,7 @@ from sqlalchemy import Connection
 
 from striation.documents import Code, Notice
 from striation.fleet.assessment.policy import DAY_S, policy_of
+from striation.fleet.clock import is_ahead
 from striation.fleet.record.arrivals import Arrival
 from striation.fleet.record.dates import date_of
 from striation.fleet.slips import Slip, Slips
@@ -16,7 +17,7 @@ from striation.store.log import Record
 from striation.tracking.engine import Engine, Progress
 from striation.tracking.events import Event, NewLife
 
-# Clocks differ by this much, and dates are often given only to the day.
+# A sender's clock differs from ours by this much, and dates are often given only to the day.
 SKEW_S, SLACK_S = 600, DAY_S
 # The shares of a life by which a cycle must be behind, or ahead, to matter.
 BEHIND, AHEAD = 0.02, 0.1
@@ -146,4 +147,6 @@ def _settles(event: Event, date: float, looked: bool, before: int, slip: Slip) -
     if slip.kind == "longer":
         same = source_of(event) in ("inspection", slip.source) and event.cycle >= slip.newest
         return isinstance(event, NewLife) or (looked and same)
-    return looked if slip.kind == "short" else event.cycle > before and date >= slip.date
+    if slip.kind == "short":
+        return looked
+    return event.cycle > before and (date >= slip.date or is_ahead(slip.date, time.time()))

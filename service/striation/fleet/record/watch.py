@@ -3,6 +3,7 @@
 import time
 
 from striation.documents import Code
+from striation.fleet import clock
 from striation.fleet.assessment.curves import Curves
 from striation.fleet.assessment.grounds import Ground
 from striation.fleet.assessment.part import Memory, Part
@@ -22,7 +23,8 @@ class Watch:
     def __init__(self, row: Record, policy: Policy, slips: Slips) -> None:
         self.listing = Listing(row.asset, row.status, Memory.of(row))
         self._policy, self._slips = policy, slips
-        self._cycle, self._as_of = row.cycle, row.as_of
+        misdated = self.listing.memory.misdated
+        self._cycle, self._as_of = row.cycle, misdated.logged.as_of if misdated else row.as_of
 
     def assess(
         self, engine: Engine, state: State, estimate: ComponentEstimate, by_hand: bool = False
@@ -35,7 +37,8 @@ class Watch:
         if state.cycle > self._cycle:
             memory = memory._replace(carried_cycles=0)
         if (lost := (memory.retracted_cycle or 0) - state.cycle) > 0:
-            unexplained = lost - self._policy.flown(state.dates.as_of, time.time())
+            as_of = clock.corrected(state.dates.as_of, memory.stand_ins)
+            unexplained = lost - self._policy.flown(as_of, time.time())
             memory = memory._replace(carried_cycles=max(memory.carried_cycles, unexplained))
         if abs(state.dates.as_of - self._as_of) > SETTLE_S:
             memory = memory._replace(settles_at=time.time() + SETTLE_S)

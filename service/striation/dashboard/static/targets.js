@@ -1,0 +1,24 @@
+// A banner on every page for the places that alarms are not reaching.
+
+import { call } from "./api.js";
+import { fill, h } from "./dom.js";
+import { plural } from "./words.js";
+
+let shown;
+
+function line({ name, stopped, last_error: error, failed_at: failedAt, undelivered }) {
+  const tried = new Date(failedAt).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" });
+  const facts = [`${plural(undelivered, "alarm")} waiting`, `last failed ${tried}`, stopped && "sending has stopped"];
+  return h("p", {},
+    h("b", {}, `Alarms are not reaching ${name}.`), ` ${error} `,
+    h("span", { class: "quiet" }, facts.filter(Boolean).join(" · ")));
+}
+
+export async function showFailingTargets(banner) {
+  const lines = (await call("targets")).items.filter(({ failing }) => failing).map(line);
+  // A screen reader announces each change, so leave the banner alone while it says the same.
+  const text = lines.map((each) => each.textContent).join();
+  if (text !== shown) fill(banner, lines);
+  shown = text;
+  banner.hidden = !lines.length;
+}

@@ -1,0 +1,1 @@
+"""Getting alarms to people and to programs."""

@@ -1,0 +1,91 @@
+"""Sending a message through Apprise, to one recipient at a time."""
+
+import copy
+import logging
+import os
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import apprise
+from apprise.plugins.email import NotifyEmail
+
+from striation.fleet.delivery.failures import NotTaken
+from striation.fleet.delivery.messages import Message
+
+# A mail takes many turns, and some servers pause on purpose before the first.
+TIMEOUT_S = 30
+ASSET = apprise.AppriseAsset(http_redirects=False, async_mode=False)
+# The names under which Apprise's plugins keep their recipients.
+LISTS = ("targets", "channels", "topics", "rooms", "devices")
+
+
+class Recipient(NamedTuple):
+    plugin: Any
+    label: str
+    """What tells it from the others of its URL, and is safe to show."""
+
+    def post(self, message: Message) -> None:
+        logged: list[str] = []
+        with apprise.Apprise(self.plugin, asset=ASSET).notify(
+            message.text,
+            message.title,
+            apprise.NotifyType.WARNING,
+            body_format=apprise.NotifyFormat.TEXT,
+            timeout=TIMEOUT_S,
+            log_callback=lambda entry, _: logged.append(entry.message),
+            log_level=logging.DEBUG,
+        ) as result:
+            if result.status == apprise.AppriseResultStatus.TIMEOUT:
+                raise NotTaken(f"It did not answer within {TIMEOUT_S} s.")
+            if not result:
+                raise _failure(logged)
+
+
+def recipients(url: str) -> list[Recipient]:
+    """Empty if Apprise does not know the URL."""
+    # Only its debug messages say why it failed. They can quote the URL, so they reach no log.
+    logger = logging.getLogger("apprise")
+    logger.setLevel(logging.DEBUG)
+    logger.propagate = False
+    if authorities := os.environ.get("SSL_CERT_FILE"):
+        os.environ["REQUESTS_CA_BUNDLE"] = authorities  # the name that most of its plugins heed
+    service = apprise.Apprise(asset=ASSET)
+    if not service.add(url):
+        return []
+    plugins = [each for plugin in service for each in _one_for_each(plugin)]
+    return [
+        Recipient(each, each.targets[0][1] if isinstance(each, NotifyEmail) else f"recipient {n}")
+        for n, each in enumerate(plugins, 1)
+    ]
+
+
+def _one_for_each(plugin: Any) -> Iterator[Any]:
+    """Apprise reports one outcome for all, so a retry would reach again those who have it."""
+    if isinstance(plugin, NotifyEmail):
+        names = dict.fromkeys(sorted({*plugin.cc, *plugin.bcc}), False)
+        names |= {address: name for name, address in plugin.targets}
+        for address, name in names.items():
+            yield _changed(plugin, targets=[(name, address)], cc=set(), bcc=set())
+        return
+    for kind in LISTS:
+        listed = getattr(plugin, kind, None)
+        if isinstance(listed, list) and len(listed) == len(plugin) > 1:
+            yield from (_changed(plugin, **{kind: [each]}) for each in listed)
+            return
+    yield plugin
+
+
+def _changed(plugin: Any, **attributes: object) -> Any:
+    vars(twin := copy.copy(plugin)).update(attributes)
+    return twin
+
+
+def _failure(logged: list[str]) -> NotTaken:
+    # The other lines have the message itself, whose words must not be taken for a cause.
+    errors = " ".join(each for each in logged if re.match(r"Failed|[\w ]*Exception", each))
+    if status := re.search(r"error=(\d{3})\b", errors):
+        return NotTaken.answered(int(status[1]))
+    if code := re.search(r"\(([45]\d\d), b?['\"]", errors):
+        return NotTaken(f"The mail server refused it with code {code[1]}.")
+    return NotTaken.told(errors, "Apprise could not send it.")

@@ -1,0 +1,53 @@
+"""Sending each alarm to each target at least once."""
+
+import logging
+from threading import Thread
+
+from striation.fleet.alarms import incidents, listing
+from striation.fleet.delivery import outbox
+from striation.fleet.delivery.failures import NotTaken
+from striation.fleet.delivery.messages import Message
+from striation.fleet.delivery.outbox import Delivery
+from striation.fleet.delivery.targets import Target
+from striation.fleet.fleet import Fleet
+from striation.store.database import Unavailable
+
+# A target that answers within this gets its messages one by one. Otherwise the next sets off beside
+# the last, so that one which hangs holds up no other. The timeout bounds how many are on their way.
+HEAD_START_S = 0.5
+
+log = logging.getLogger("striation")
+
+
+def deliver(fleet: Fleet, target: Target) -> None:
+    """All that is due. The last few may still be on their way when this returns."""
+    while not fleet.closing.is_set() and (delivery := outbox.claim(fleet.database, target)):
+        (sender := Thread(target=send, args=(fleet, delivery), daemon=True)).start()
+        sender.join(HEAD_START_S)
+
+
+def send(fleet: Fleet, delivery: Delivery) -> None:
+    fields = {"target": delivery.target.name, "alarm": delivery.alarms[0]}
+    try:
+        if failure := _attempt(fleet, delivery):
+            log.warning("not delivered", extra={"fields": fields | {"reason": str(failure)}})
+            outbox.note_refused(fleet.database, delivery, failure)
+        else:
+            outbox.note_taken(fleet.database, delivery)
+    except Unavailable as error:  # it is sent again when its lease ends
+        log.warning("delivery not recorded: %s", error, extra={"fields": fields})
+
+
+def _attempt(fleet: Fleet, delivery: Delivery) -> NotTaken | None:
+    try:
+        with fleet.database.reading() as db:
+            alarms = [listing.find(db, id) for id in delivery.alarms]
+            (incident,) = incidents.described(fleet, db, [alarms])
+        delivery.target.post(Message.of(delivery.id, incident))
+    except NotTaken as failure:
+        return failure
+    except Unavailable:
+        raise
+    except Exception as error:  # its text may quote the URL
+        return NotTaken(f"Sending failed with {type(error).__name__}.")
+    return None

@@ -1,0 +1,40 @@
+"""Why a message was not taken. A library's own error can quote the URL, so none is passed on."""
+
+import re
+from http import HTTPStatus
+from typing import Self
+
+# What the libraries say, and what that means.
+CAUSES = {
+    r"CERTIFICATE_VERIFY_FAILED": "Its certificate is not trusted, has expired or is for another "
+    "host. If your own authority signed it, put that authority in the file SSL_CERT_FILE.",
+    r"\[SSL": "No TLS connection could be made. Check the scheme and the port.",
+    r"ProxyError": "The proxy would not connect to it.",
+    r"not known|name resolution|NameResolutionError|getaddrinfo": "Its host name was not found.",
+    r"Connection refused|connection attempts failed|unreachable": "Nothing answers at its address.",
+    r"timed out": "It did not answer in time.",
+    r"Connection reset|disconnected|unexpectedly closed": "It hung up without an answer.",
+}
+
+
+class NotTaken(Exception):
+    """Its text is safe to log and to show."""
+
+    def __init__(self, reason: str, retry_after_s: float = 0, gone: bool = False) -> None:
+        super().__init__(reason)
+        self.retry_after_s, self.gone = retry_after_s, gone
+
+    @classmethod
+    def answered(cls, status: int, retry_after_s: float = 0) -> Self:
+        reason = f"It answered with status {status}."
+        if gone := status == HTTPStatus.GONE:
+            reason += " That means it wants no more, so give the service another URL."
+        elif 300 <= status < 400:
+            reason += " Redirects are not followed, so give the final URL."
+        return cls(reason, retry_after_s, gone)
+
+    @classmethod
+    def told(cls, error: str, otherwise: str) -> Self:
+        """From a library's account of it."""
+        found = (meaning for pattern, meaning in CAUSES.items() if re.search(pattern, error))
+        return cls(next(found, otherwise))

@@ -1,0 +1,137 @@
+"""A transaction on PostgreSQL, which holds whatever the server's defaults, and ends in time."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+from sqlalchemy import URL, Connection, exc
+
+from striation.store.connections import PATIENCE_S, READ_REVISION
+from striation.store.watchdog import Watch
+
+# Half the patience with locks, so that those who wait for this one's outlast it.
+COMMIT_S = PATIENCE_S / 2
+# A replica that hangs must not keep its components locked, nor a server that hangs keep a worker.
+LONGEST_S = 300
+# Enough to find every connection of the pool dead.
+ATTEMPTS = 30
+
+DURABLE = (
+    "SELECT set_config('synchronous_commit', 'on', true) "
+    "WHERE current_setting('synchronous_commit') = 'off'"
+)
+IS_READ_ONLY = "pg_is_in_recovery() OR current_setting('default_transaction_read_only')::bool"
+# Servers before version 17 have no such setting.
+UNTIMED = (
+    "SELECT set_config('transaction_timeout', '0', true) "
+    "WHERE current_setting('transaction_timeout', true) IS NOT NULL"
+)
+# A commit waits for the standby only if it has written something. A retry that finds its work done
+# must wait too, since that work may not have got there. So it writes a row, and takes it out again.
+ENDING = (
+    "INSERT INTO probes SELECT '' WHERE txid_current_if_assigned() IS NULL; "
+    "DELETE FROM probes WHERE ballast = ''; COMMIT"
+)
+
+
+class Begun(NamedTuple):
+    read_only: bool
+    revision: str | None
+
+
+def options(url: URL, read_only: bool) -> dict[str, Any]:
+    """For libpq, apart from those that the URL sets."""
+    usual: dict[str, Any] = {
+        "connect_timeout": 3,
+        "tcp_user_timeout": 1000 * PATIENCE_S,
+        "keepalives_idle": PATIENCE_S,
+    }
+    hosts = ",".join([*filter(None, [url.host]), *url.normalized_query.get("host", ())])
+    if "," in hosts and not read_only:
+        usual["target_session_attrs"] = "read-write"
+    unset = {name: value for name, value in usual.items() if name not in url.query}
+    return unset | {"client_encoding": "utf8"}
+
+
+def set_up(driver: Any) -> None:
+    driver.rollback()
+    driver.autocommit = True  # transactions are begun by hand
+    (process,) = driver.execute("SELECT pg_backend_pid()").fetchone()
+    # A pooler makes up a process id. Behind it, the next transaction may be in another session.
+    if process != driver.info.backend_pid:
+        driver.prepare_threshold = None
+
+
+@contextmanager
+def transaction(db: Connection, writes: bool, patient: bool) -> Iterator[str | None]:
+    """Gives the schema's revision, to a writer that is not `patient`."""
+    begun = _begin(db, writes, patient)
+    watch = Watch(driver := _driver(db))
+    try:
+        with watch:
+            watch.allow(math.inf if patient else LONGEST_S)
+            yield begun.revision
+            if writes and not patient:
+                watch.allow(COMMIT_S)
+                driver.execute(ENDING, prepare=False)
+            db.commit()  # a reader too, since a rollback drops prepared statements
+    finally:
+        # After a failover, the same address may lead a new connection to the new primary.
+        if watch.fired or begun.read_only:
+            db.invalidate()
+        if watch.fired:
+            raise exc.TimeoutError("PostgreSQL took too long; a synchronous standby may be lost")
+
+
+def _driver(db: Connection) -> Any:
+    return db.connection.dbapi_connection
+
+
+def _begin(db: Connection, writes: bool, patient: bool) -> Begun:
+    """It also finds a connection that died or was demoted in the pool, which saves a ping."""
+    for _ in range(ATTEMPTS):
+        db.begin()
+        driver, was_pooled = _driver(db), db.info.get("used", False)
+        db.info["used"] = True
+        watch = Watch(driver)
+        try:
+            with watch:
+                # A little longer than it waits for a migration's lock.
+                watch.allow(math.inf if patient else PATIENCE_S + 1)
+                cursor = driver.execute(_beginning(writes, patient), prepare=False)
+            while cursor.nextset():
+                pass
+            begun = Begun(*cursor.fetchone())
+            if not (watch.fired or (begun.read_only and was_pooled)):
+                return begun
+        except Exception:
+            if not (watch.fired or driver.closed):
+                raise
+        db.invalidate()
+        db.rollback()
+        if watch.fired:
+            break
+    raise exc.TimeoutError("PostgreSQL does not answer")
+
+
+def _beginning(writes: bool, patient: bool) -> str:
+    """Settings last for one transaction, so neither the server's defaults nor a pooler matter."""
+    settings = {
+        "lock_timeout": f"'{PATIENCE_S}s'",
+        "idle_in_transaction_session_timeout": f"'{LONGEST_S}s'",
+    }
+    if patient:
+        settings = dict.fromkeys([*settings, "statement_timeout"], "0")
+    elif writes:  # all go by keys, but a plan made while a table was empty would go on scanning it
+        settings |= {"enable_seqscan": "off", "jit": "off"}
+    settings["extra_float_digits"] = "3"
+    level = "REPEATABLE READ READ ONLY" if patient and not writes else "READ COMMITTED"
+    statements = [f"BEGIN ISOLATION LEVEL {level}"]
+    statements += [f"SET LOCAL {name} = {value}" for name, value in settings.items()]
+    if patient:
+        statements.append(UNTIMED)
+    if writes:
+        statements.append(DURABLE)
+    revision = f"({READ_REVISION})" if writes and not patient else "NULL"
+    return "; ".join([*statements, f"SELECT {IS_READ_ONLY}, {revision}"])
