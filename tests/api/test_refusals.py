@@ -1,8 +1,11 @@
+import gzip
 import json
 import math
+import time
 
 import pytest
 
+from striation.api.middleware.limits import MAX_BYTES
 from tests.support import COMPONENT, MODEL, PZT, SETUP, on_sqlite, paris, reading
 
 POST = "POST components/a/measurements"
@@ -95,3 +98,37 @@ def test_a_body_that_is_not_json_is_a_problem_too(api, content, media_type):
     reply = api.put("/v1/models/m", content=content, headers={"content-type": media_type})
     assert reply.is_client_error
     assert reply.headers["content-type"] == "application/problem+json"
+
+
+def post_gzip(api, body):
+    headers = {"content-type": "application/json", "content-encoding": "gzip"}
+    return api.post("/v1/components/a/measurements", content=body, headers=headers)
+
+
+@on_sqlite
+def test_a_gzip_body_may_have_many_members_but_each_must_be_whole(api):
+    text = json.dumps(reading(7)).encode()
+    # Stored without compression, the spaces make a member that spans many pieces.
+    members = [text[:9], b"", text[9:], b" " * 20_000]
+    body = b"".join(gzip.compress(each, 0) for each in members)
+    damaged = [body[:-1], body + body[:5], body + b"junk", body + b"\0", body[:-5] + b"?" * 5, b""]
+    for each in damaged:
+        reply = post_gzip(api, each)
+        assert (reply.status_code, "gzip" in reply.json()["detail"]) == (400, True)
+    assert post_gzip(api, body).json()["cycle"] == 7
+
+
+@on_sqlite
+def test_the_members_of_a_gzip_body_share_one_limit(api):
+    half = gzip.compress(b" " * (MAX_BYTES // 2), 1)
+    full = half + gzip.compress(json.dumps(reading(7)).encode().ljust(MAX_BYTES // 2), 1)
+    assert post_gzip(api, full + gzip.compress(b" ")).status_code == 413
+    assert post_gzip(api, full).status_code == 200
+
+
+@on_sqlite
+def test_tiny_gzip_members_do_not_each_cost_a_copy_of_the_body(api):
+    body = gzip.compress(b" ") * 200_000 + gzip.compress(b"{}")
+    began = time.process_time()
+    assert post_gzip(api, body).status_code == 422
+    assert time.process_time() - began < 4  # with those copies it takes over 20 s

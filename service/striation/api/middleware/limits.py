@@ -4,6 +4,7 @@ import zlib
 from contextlib import suppress
 
 import numpy as np
+from anyio import to_thread
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
@@ -13,6 +14,10 @@ MAX_BYTES = 16 * 2**20
 MAX_DEPTH = 16
 # Strings, lists and objects. Parsed, each takes many times the bytes that it was sent in.
 MAX_PARTS = 250_000
+
+GZIP = 16 + zlib.MAX_WBITS
+# At the end of each member zlib copies the rest of its input, so it is given little at a time.
+PIECE_BYTES = 4096
 
 NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 
@@ -34,9 +39,9 @@ class BodyLimits:
                 return None
             chunks.append(message.get("body", b""))
             received, more = received + len(chunks[-1]), message.get("more_body", False)
-        body = (
-            _too_long() if max(size, received) > MAX_BYTES else _unpacked(b"".join(chunks), headers)
-        )
+        if max(size, received) > MAX_BYTES:
+            return await _too_long()(scope, receive, send)
+        body = await _unpacked(b"".join(chunks), headers)
         chunks.clear()
         if not isinstance(body, bytes):
             return await body(scope, receive, send)
@@ -54,17 +59,30 @@ def _too_long() -> ASGIApp:
     return refusal(413, f"A body may have at most {MAX_BYTES >> 20} MiB; send it in parts.")
 
 
-def _unpacked(body: bytes, headers: Headers) -> bytes | ASGIApp:
+async def _unpacked(body: bytes, headers: Headers) -> bytes | ASGIApp:
     if (coding := headers.get("content-encoding", "").lower()) in ("", "identity"):
         return body
     if coding not in ("gzip", "x-gzip"):
         return refusal(415, "Content-Encoding may be gzip alone.", {"Accept-Encoding": "gzip"})
-    inflater = zlib.decompressobj(16 + zlib.MAX_WBITS)
+    # A body of the tiniest members takes a second, for which other requests should not wait.
+    return await to_thread.run_sync(_gunzipped, body)
+
+
+def _gunzipped(body: bytes) -> bytes | ASGIApp:
+    """Any number of members. The gzip module would let trailing zeros pass."""
+    unpacked, member = bytearray(), zlib.decompressobj(GZIP)
     with suppress(zlib.error):
-        if len(body := inflater.decompress(body, MAX_BYTES + 1)) > MAX_BYTES:
-            return _too_long()
-        if inflater.eof and not inflater.unused_data:
-            return body
+        for start in range(0, len(body), PIECE_BYTES):
+            piece = body[start : start + PIECE_BYTES]
+            while piece:
+                if member.eof:
+                    member = zlib.decompressobj(GZIP)
+                unpacked += member.decompress(piece, MAX_BYTES + 1 - len(unpacked))
+                if len(unpacked) > MAX_BYTES:
+                    return _too_long()
+                piece = member.unused_data
+        if member.eof:
+            return bytes(unpacked)
     return refusal(400, "The body is not one whole gzip stream, as Content-Encoding says it is.")
 
 
