@@ -131,4 +131,25 @@ def test_tiny_gzip_members_do_not_each_cost_a_copy_of_the_body(api):
     body = gzip.compress(b" ") * 200_000 + gzip.compress(b"{}")
     began = time.process_time()
     assert post_gzip(api, body).status_code == 422
-    assert time.process_time() - began < 4  # with those copies it takes over 20 s
+    assert time.process_time() - began < 3  # with those copies it takes over 10 s
+
+
+@on_sqlite
+def test_a_405_allows_every_method_of_its_path(empty):
+    expected = {
+        "/v1/components/a": "GET, HEAD, PUT",
+        "/v1/components/a/rul": "GET, HEAD, POST",
+        "/v1/components/a/measurements": "POST",
+        "/v1/alarms/acknowledgement": "GET, HEAD, POST",  # it could be an alarm's id
+        "/v1/assets/a/usage": "GET, HEAD, POST, PUT",  # an aircraft's name may have a slash
+        "/healthz": "GET, HEAD",
+        "/openapi.json": "GET, HEAD",
+        "/": "GET, HEAD",
+        "/docs": "GET, HEAD",
+        "/static/index.html": "GET, HEAD",
+        "/swagger/v1/thresholds": "GET, HEAD",
+    }
+    replies = {path: empty.delete(path) for path in expected}
+    assert {path: reply.headers["allow"] for path, reply in replies.items()} == expected
+    assert {reply.json()["status"] for reply in replies.values()} == {405}
+    assert empty.head("/v1/measurements").headers["allow"] == "POST"

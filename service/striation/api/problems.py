@@ -6,7 +6,10 @@ from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
+from fastapi.routing import iter_route_contexts
 from starlette.exceptions import HTTPException
+from starlette.routing import Match
+from starlette.staticfiles import StaticFiles
 
 from striation.documents import FieldError
 from striation.fleet.errors import Problem
@@ -57,6 +60,21 @@ def install(app: FastAPI) -> None:
     async def unroutable(_: Request, error: HTTPException) -> Response:
         return refusal(error.status_code, error.detail, error.headers)
 
+    @app.exception_handler(405)
+    async def wrong_method(request: Request, error: HTTPException) -> Response:
+        return refusal(405, error.detail, {"Allow": ", ".join(sorted(_methods_of(request)))})
+
     @app.exception_handler(Unavailable)
     async def down(_: Request, error: Unavailable) -> Response:
         return unavailable(error)
+
+
+def _methods_of(request: Request) -> set[str]:
+    """Those of every route that matches the path. The router names only the first route's."""
+    if isinstance(request.scope.get("endpoint"), StaticFiles):  # the dashboard's files
+        return {"GET", "HEAD"}
+    methods: set[str] = set()
+    for route in iter_route_contexts(request.app.routes):
+        if route.methods and route.matches(request.scope)[0] is not Match.NONE:
+            methods |= route.methods
+    return methods | {"HEAD"} if "GET" in methods else methods

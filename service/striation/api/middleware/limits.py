@@ -64,7 +64,7 @@ async def _unpacked(body: bytes, headers: Headers) -> bytes | ASGIApp:
         return body
     if coding not in ("gzip", "x-gzip"):
         return refusal(415, "Content-Encoding may be gzip alone.", {"Accept-Encoding": "gzip"})
-    # A body of the tiniest members takes a second, for which other requests should not wait.
+    # A body of the tiniest members takes half a second, for which no other request should wait.
     return await to_thread.run_sync(_gunzipped, body)
 
 
