@@ -95,7 +95,8 @@ def install(router: APIRouter) -> None:
     router.add_api_route(
         "/v1/components/{id}/measurements",
         record_a_measurement,
-        response_model=ComponentEstimate | crack_files.LogResult,
+        # The longer comes first, since a generated client takes the first that fits.
+        response_model=crack_files.LogResult | ComponentEstimate,
         openapi_extra=uploads.documented(),
         route_class_override=Express,
         **shared,

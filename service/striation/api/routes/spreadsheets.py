@@ -11,7 +11,8 @@ from striation.documents import Document
 
 
 class Csv(StreamingResponse):
-    media_type = "text/csv"
+    # With the charset, a generated client reads it as text, though it sends `text/csv` as bytes.
+    media_type = "text/csv; charset=utf-8"
 
 
 def download(name: str, columns: Sequence[str], pages: Iterable[Sequence[Document]]) -> Csv:

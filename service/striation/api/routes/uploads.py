@@ -68,5 +68,6 @@ def documented() -> dict[str, Any]:
             }
             | ({"example": 0.1} if name == "sd_mm" else {})
         )
-    body = {"schema": {"type": "string"}, "examples": {"simulated_log": {"value": EXAMPLE}}}
+    file = {"type": "string", "format": "binary"}  # in whatever encoding it has
+    body = {"schema": file, "examples": {"simulated_log": {"value": EXAMPLE}}}
     return {"parameters": parameters, "requestBody": {"content": {"text/csv": body}}}
