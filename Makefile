@@ -21,7 +21,7 @@ test: .venv/test-ready
 	$(BIN)/lint-imports
 	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder
 
-benchmarks: .venv/test-ready
+benchmarks: .venv/test-ready .venv/generator/ready
 	$(BIN)/pytest -n 2 -m study
 	$(BIN)/python -m benchmarks
 
@@ -53,3 +53,9 @@ $(BIN)/uv: | $(BIN)/pip
 .venv/test-ready: pyproject.toml constraints.txt | $(BIN)/pip
 	$(INSTALL) --no-compile --editable '.[dev]'
 	touch $@ .venv/run-ready
+
+# It has an environment of its own, since it needs an older httpx than the pinned one.
+.venv/generator/ready: | $(BIN)/pip
+	$(BIN)/python -m venv $(@D)
+	$(@D)/bin/pip install --quiet openapi-python-client==0.29.1
+	touch $@

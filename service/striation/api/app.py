@@ -1,10 +1,9 @@
 """The application."""
 
-from collections.abc import AsyncIterator, Callable, Sequence
+from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
 from functools import cache, partial
 from importlib.metadata import version
-from typing import Any
 
 from anyio import create_task_group, to_thread
 from fastapi import FastAPI
@@ -12,8 +11,8 @@ from starlette.middleware import Middleware
 from starlette.middleware.cors import CORSMiddleware
 
 from striation import dashboard
-from striation.api import chores, problems
-from striation.api.middleware.access import Access, role_for
+from striation.api import chores, openapi, problems
+from striation.api.middleware.access import Access
 from striation.api.middleware.etags import ETags
 from striation.api.middleware.heads import Heads
 from striation.api.middleware.limits import BodyLimits
@@ -31,7 +30,6 @@ from striation.api.routes import (
 from striation.api.routes import fleet as fleet_routes
 from striation.api.workshop import Workshop
 from striation.fleet.delivery.targets import Target
-from striation.fleet.errors import Problem
 from striation.fleet.fleet import Fleet
 from striation.store.database import THREADS
 
@@ -114,20 +112,5 @@ def create_app(
         app.include_router(routes.router, responses=problems.DOCUMENTED)
     dashboard.install(app)
     app.include_router(operations.router, responses={"4XX": problems.DOCUMENTED["4XX"]})
-    app.openapi = cache(partial(_documented, app.openapi))  # type: ignore[method-assign]
+    app.openapi = cache(partial(openapi.documented, app.openapi))  # type: ignore[method-assign]
     return app
-
-
-def _documented(of_routes: Callable[[], dict[str, Any]]) -> dict[str, Any]:
-    """With what the middleware does. It takes half a second, so it waits until it is asked for."""
-    document = of_routes()
-    problem = Problem.model_json_schema(ref_template="#/components/schemas/{model}")
-    document["components"]["schemas"] |= {**problem.pop("$defs"), "Problem": problem}
-    document["components"]["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}
-    for path, methods in document["paths"].items():
-        for method, operation in methods.items():
-            if role := role_for(method.upper(), path):
-                operation["security"] = [{"key": [role]}, {}]
-            if method == "get" and path.startswith("/v1"):
-                operation["responses"]["304"] = {"description": "Unchanged since that ETag."}
-    return document
