@@ -25,12 +25,22 @@ benchmarks: .venv/test-ready .venv/generator/ready
 	$(BIN)/pytest -n 2 -m study
 	$(BIN)/python -m benchmarks
 
+# The last Numba with a wheel for Intel Macs, and what it needs.
+INTEL_MAC_PINS := llvmlite==0.45.1 numba==0.62.1 numpy==2.3.5
+INTEL_MAC := sys_platform == 'darwin' and platform_machine == 'x86_64'
+ELSEWHERE := sys_platform != 'darwin' or platform_machine != 'x86_64'
+
 # The newest versions that serve every supported Python, and that mirrors have had time to fetch.
-# As constraints they need no markers.
+# As constraints they need no markers, but for those three. The override keeps the Intel Macs' limit
+# on Numba from holding back the rest, and the last step fails if another pin has no wheel there.
 pins: $(BIN)/uv
-	$(BIN)/uv pip compile pyproject.toml --extra dev --group build --universal --exclude-newer "3 days" \
-		--python-version 3.11 --fork-strategy fewest --no-header --no-annotate > .venv/pins
-	sed 's/ *;.*//' .venv/pins > constraints.txt
+	echo numba | $(BIN)/uv pip compile pyproject.toml --overrides - --extra dev --group build \
+		--universal --exclude-newer "3 days" --python-version 3.11 --fork-strategy fewest \
+		--no-header --no-annotate > .venv/pins
+	sed -E -e 's/ *;.*//' -e "s/^(llvmlite|numba|numpy)==.*/&; $(ELSEWHERE)/" .venv/pins > constraints.txt
+	printf "%s; $(INTEL_MAC)\n" $(INTEL_MAC_PINS) >> constraints.txt
+	$(BIN)/uv pip compile --quiet pyproject.toml --extra notify --constraints constraints.txt \
+		--python-platform x86_64-apple-darwin --python-version 3.13 --only-binary :all: > /dev/null
 
 # The tests on the lower bounds in pyproject.toml.
 test-lowest: $(BIN)/uv
@@ -40,7 +50,12 @@ test-lowest: $(BIN)/uv
 	$(BIN)/uv pip install --quiet --python .venv/lowest -c .venv/lowest/held --editable '.[dev]'
 	.venv/lowest/bin/pytest -n 3 --dist loadfile --no-loadscope-reorder
 
+# Without the check, pip would fail much later, while it tried to build Numba.
 $(BIN)/pip:
+	@case "$$($(PYTHON) -c 'import platform as p; print(p.system(), p.machine(), p.python_version())')" in \
+		"Darwin x86_64 3.1"[4-9].*) echo "On an Intel Mac, Numba needs Python 3.11 to 3.13." \
+			"Install one, and run: make $(MAKECMDGOALS) PYTHON=python3.13" >&2; exit 1;; \
+	esac
 	$(PYTHON) -m venv .venv
 
 $(BIN)/uv: | $(BIN)/pip
