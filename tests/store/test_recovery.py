@@ -21,6 +21,7 @@ from tests.fleet.calls import add
 from tests.support import COMPONENT, MODEL, eventually, on_postgresql, reading
 
 POST = "/v1/components/a/measurements"
+WAITING = "pg_stat_activity WHERE wait_event = 'SyncRep'"
 
 
 def folder_of(server):
@@ -95,8 +96,13 @@ def test_no_retry_is_acknowledged_until_the_standby_has_it(primary, standby, mon
             assert send() == [503] * 3  # though the primary has all of them by now
             assert api.get("/readyz").status_code == 503
             assert api.get("/v1/components/b").is_success
-            eventually(lambda: not count(url, "pg_stat_activity WHERE wait_event = 'SyncRep'"))
+            eventually(lambda: not count(url, WAITING))
             hurried.undo()
+            with ThreadPoolExecutor(1) as pool:  # an operator cancels the wait
+                reply = pool.submit(api.post, POST, json=reading(1))
+                while not reply.done():
+                    primary.server.psql(f"SELECT pg_cancel_backend(pid) FROM {WAITING};")
+            assert reply.result().status_code == 503
             standby.start()
             assert send() == [200] * 3
             assert api.get("/readyz").is_success

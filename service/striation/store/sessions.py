@@ -74,14 +74,24 @@ def transaction(db: Connection, writes: bool, patient: bool) -> Iterator[str | N
             yield begun.revision
             if writes and not patient:
                 watch.allow(COMMIT_S)
-                driver.execute(ENDING, prepare=False)
+                _commit(driver)
             db.commit()  # a reader too, since a rollback drops prepared statements
     finally:
         # After a failover, the same address may lead a new connection to the new primary.
         if watch.fired or begun.read_only:
             db.invalidate()
-        if watch.fired:
-            raise exc.TimeoutError("PostgreSQL took too long; a synchronous standby may be lost")
+
+
+def _commit(driver: Any) -> None:
+    """If anyone cancels its wait for the standby, the server only warns, and reports a success."""
+    warned_by: list[str] = []
+    driver.add_notice_handler(note := lambda notice: warned_by.append(notice.source_function))
+    try:
+        driver.execute(ENDING, prepare=False)
+    finally:
+        driver.remove_notice_handler(note)
+    if "SyncRepWaitForLSN" in warned_by:  # its words depend on the server's language
+        raise exc.TimeoutError("the commit has not reached a synchronous standby")
 
 
 def _driver(db: Connection) -> Any:

@@ -23,7 +23,7 @@ class Watch:
     def __init__(self, driver: Any) -> None:
         self._driver, self._deadline = driver, float("inf")
         self.fired = False
-        """Once it has, a commit that seems to succeed may not have reached the standby."""
+        """Once it has, the connection is of no more use."""
 
     def allow(self, seconds: float) -> None:
         self._deadline = time.monotonic() + seconds
