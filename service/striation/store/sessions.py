@@ -135,7 +135,7 @@ def _beginning(writes: bool, patient: bool) -> str:
         settings = dict.fromkeys([*settings, "statement_timeout"], "0")
     elif writes:  # all go by keys, but a plan made while a table was empty would go on scanning it
         settings |= {"enable_seqscan": "off", "jit": "off"}
-    settings["extra_float_digits"] = "3"
+    settings |= {"extra_float_digits": "3", "client_min_messages": "warning"}
     level = "REPEATABLE READ READ ONLY" if patient and not writes else "READ COMMITTED"
     statements = [f"BEGIN ISOLATION LEVEL {level}"]
     statements += [f"SET LOCAL {name} = {value}" for name, value in settings.items()]
