@@ -20,7 +20,7 @@ from striation.estimation.gaussian_sum import (
     scaled,
     share_marked,
 )
-from striation.estimation.model import Gap, Measurement, Reading, SwitchingModel, motion
+from striation.estimation.model import Gap, Measurement, NoisyValue, SwitchingModel, motion
 from striation.estimation.modes import (
     CRACK_COLUMNS,
     FASTER,
@@ -100,7 +100,7 @@ def update(prediction: Prediction, measurement: Measurement) -> tuple[GaussianSu
 
 @compiled
 def _children(
-    prediction: Prediction, reading: Reading, clutter: float, echo: float
+    prediction: Prediction, reading: NoisyValue, clutter: float, echo: float
 ) -> tuple[GaussianSum, float, bool, tuple[float, float, float]]:
     """The posterior, the evidence, whether the reading is an outlier, and its `_tails`."""
     prior, aged, settled = prediction
@@ -164,7 +164,7 @@ def _density(fits: Array, weights: Array, chosen: Mask) -> float:
 
 
 @inlined
-def _tails(prediction: Prediction, reading: Reading) -> tuple[float, float, float]:
+def _tails(prediction: Prediction, reading: NoisyValue) -> tuple[float, float, float]:
     """The forecast's probabilities below and above the value, and its heaviest component's score.
 
     That is the forecast by the model's own law, unless a faster one is the likelier.
@@ -256,7 +256,7 @@ def _settled(
 
 
 @compiled
-def _bent(belief: GaussianSum, linear: Linear, reading: Reading) -> tuple[Mask, float]:
+def _bent(belief: GaussianSum, linear: Linear, reading: NoisyValue) -> tuple[Mask, float]:
     """The components to linearise again, and the least of their sds, which is infinite for none."""
     (value, sds, side), count = reading, len(belief.weights)
     logs, bent, least_sd = np.empty(count), np.zeros(count, np.bool_), math.inf

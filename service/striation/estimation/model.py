@@ -91,8 +91,8 @@ class Gap(NamedTuple):
     """If a gauge's or a sensor's reading ends it."""
 
 
-class Reading(NamedTuple):
-    """A measurement as compiled loops take it."""
+class NoisyValue(NamedTuple):
+    """A measurement as compiled loops take it, with the sd of its noise in each component."""
 
     value: float
     sds: Array
@@ -114,8 +114,8 @@ class Measurement(NamedTuple):
             return np.full(len(modes), float(self.observation.sd))
         return _by_mode(modes, level_column(self.source), NOISE, float(self.observation.sd))
 
-    def by_component(self, modes: Indices) -> Reading:
-        return Reading(float(self.observation.value), self.sds(modes), self.observation.side)
+    def by_component(self, modes: Indices) -> NoisyValue:
+        return NoisyValue(float(self.observation.value), self.sds(modes), self.observation.side)
 
 
 def row_of(source: int, state: int = 0) -> int:
