@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks.tables import example
 from striation.mechanics.drive import ARRESTED, UNSTABLE
-from striation.mechanics.growth import grow, life
+from striation.mechanics.propagation import grow, life
 from striation.tracking.physics import Physics
 from tests.support import exact_model, paris, run, tracker
 

@@ -6,7 +6,7 @@ from scipy.integrate import quad
 from scipy.stats import norm
 
 from striation import Component
-from striation.mechanics.growth import life
+from striation.mechanics.propagation import life
 from striation.tracking.engine import Engine
 from striation.tracking.events import InitialCrack
 from striation.tracking.physics import Physics

@@ -17,7 +17,7 @@ from striation.filters.interface import STILL
 from striation.filters.kalman import Extended, Unscented
 from striation.filters.mixture import Mixture
 from striation.mechanics.exponential import LARGEST, exp
-from striation.mechanics.growth import grow, life
+from striation.mechanics.propagation import grow, life
 from striation.sensing.observation import Observation
 from striation.tracking.filtering import sources
 from striation.tracking.interval import Interval

@@ -14,7 +14,8 @@ from striation.estimation.priors import PRIORS
 from striation.filters.interface import Motion
 from striation.filters.kalman import Kalman
 from striation.mechanics.exponential import exp
-from striation.mechanics.growth import CRACK_STATES, LOG_A, Growth, grow
+from striation.mechanics.growth import CRACK_STATES, LOG_A, Growth
+from striation.mechanics.propagation import grow
 from striation.sensing.observation import Observation, Side
 
 # The rows of each source, after the crack's. SHOWN is what it would read with no random error.

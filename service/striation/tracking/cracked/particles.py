@@ -20,7 +20,8 @@ from striation.filters.cdf import ProjectedCdf
 from striation.filters.cloud import Cloud
 from striation.filters.interface import STILL, Belief, Motion
 from striation.filters.particle import MonteCarlo
-from striation.mechanics.growth import CRACK_STATES, LOG_A, SLOPE, grow
+from striation.mechanics.growth import CRACK_STATES, LOG_A, SLOPE
+from striation.mechanics.propagation import grow
 from striation.sensing.observation import Observation
 from striation.tracking.filtering.track import Update
 from striation.tracking.interval import Interval

@@ -9,7 +9,7 @@ import numpy as np
 from striation.documents import Array, Code, FieldError, Notice
 from striation.estimation.modes import PACE, SOUND, fault_column
 from striation.estimation.priors import PRIORS
-from striation.mechanics.growth import grow
+from striation.mechanics.propagation import grow
 from striation.sensing.damage_index import Response
 from striation.sensing.observation import Side, crack_mm
 from striation.sensing.waveform import Reference

@@ -8,7 +8,8 @@ import numpy as np
 
 from striation.documents import Array, Code, Notice
 from striation.estimation.priors import PRIORS
-from striation.mechanics.growth import LOG_A, grow
+from striation.mechanics.growth import LOG_A
+from striation.mechanics.propagation import grow
 from striation.tracking.events import Load
 from striation.tracking.interval import Interval
 from striation.tracking.loads.recent import HARSHER, rate_ratio

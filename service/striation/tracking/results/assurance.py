@@ -14,7 +14,8 @@ from striation.filters.algebra import dot
 from striation.filters.blend import Blend
 from striation.filters.interface import Belief
 from striation.filters.mixture import Mixture
-from striation.mechanics.growth import CRACK_STATES, LOG_A, Growth, life
+from striation.mechanics.growth import CRACK_STATES, LOG_A, Growth
+from striation.mechanics.propagation import life
 from striation.tracking.physics import Physics
 
 # The chance that a normal is this many sds out is under 1e-15.

@@ -8,7 +8,7 @@ from scipy.special import ndtr
 
 from striation.documents import Array
 from striation.filters.interface import Belief
-from striation.mechanics.growth import life
+from striation.mechanics.propagation import life
 from striation.prognosis.risk import Risk
 from striation.prognosis.samples import LEVELS, describe_life, life_from_quantiles, quantiles
 from striation.tracking.physics import Physics

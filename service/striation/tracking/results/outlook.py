@@ -11,7 +11,8 @@ from striation.filters.blend import Blend
 from striation.filters.interface import Belief
 from striation.filters.lines import lines
 from striation.filters.mixture import Mixture
-from striation.mechanics.growth import END_SCORES, LEVEL, LOG_A, SLOPE, grow, life
+from striation.mechanics.growth import END_SCORES, LEVEL, LOG_A, SLOPE
+from striation.mechanics.propagation import grow, life
 from striation.mechanics.strength import failures_at_rest
 from striation.prognosis.risk import Risk
 from striation.prognosis.samples import quantiles

@@ -9,7 +9,8 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from striation.documents import Array, Document, Packed
-from striation.mechanics.growth import CRACK_STATES, LEVEL, LOG_A, SLOPE, Growth, grow
+from striation.mechanics.growth import CRACK_STATES, LEVEL, LOG_A, SLOPE, Growth
+from striation.mechanics.propagation import grow
 from striation.tracking.events.starts import Flaw
 from striation.tracking.uncracked.paths import RATE_SCORES, Paths
 from striation.tracking.uncracked.tails import exceedance, log_quantile
