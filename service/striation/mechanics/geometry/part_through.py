@@ -89,15 +89,14 @@ class PartThrough(Part):
         """By the midpoint rule, in steps of ln length plus ln depth."""
 
         def slope(place: Array) -> Array:
-            length, depth = np.exp(place[:1]), np.minimum(np.exp(place[1:]), self.thickness_mm)
-            k = np.concatenate([self.front(depth, length, angle) for angle in (SURFACE, DEEP)])
+            # NumPy works on a scalar several times as fast as on an array of one.
+            length, depth = np.exp(place[0]), np.minimum(np.exp(place[1]), self.thickness_mm)
+            k = np.array([self.front(depth, length, angle) for angle in (SURFACE, DEEP)])
             if self._log_rate and not self.shape_exponent:
-                surface, deep = self._log_rate(k, np.concatenate([length, depth]))
+                surface, deep = self._log_rate(k, np.array([length, depth]))
             else:
                 surface, deep = (self.shape_exponent or 3) * np.log(k)
-            gain = (
-                min(max(math.exp(deep - surface), 1 / FASTEST), FASTEST) * (length / depth).item()
-            )
+            gain = min(max(math.exp(deep - surface), 1 / FASTEST), FASTEST) * (length / depth)
             return np.array([1, gain]) / (1 + gain)
 
         ends = np.log([self.severed_mm, self.thickness_mm])
