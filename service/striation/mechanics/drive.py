@@ -46,10 +46,8 @@ class Drive:
         delta_k = self.delta_k(k_per_mpa)
         return delta_k, self._in_mm(self.law.log_rate(delta_k, self.spectrum.ratio[:, None], share))
 
-    def shaped(self, part: Part) -> Part:
+    def shaped(self, part: PartThrough) -> PartThrough:
         """With the shape that this gives to its crack."""
-        if not isinstance(part, PartThrough):
-            return part
         # The shape takes hundreds of steps, so the law is tabulated once for them all.
         law, ratios = self.law, self.spectrum.ratio[:, None]
         table = law.log_rate_without_threshold(self.delta_k(np.exp(SHAPE_LOG_K)), ratios)

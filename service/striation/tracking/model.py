@@ -1,6 +1,7 @@
 """The two documents that set a crack up: a model, shared by many, and a component."""
 
 import math
+from functools import lru_cache
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -13,7 +14,7 @@ from striation.filters.kalman import Unscented
 from striation.mechanics.drive import Drive
 from striation.mechanics.failure import Failure
 from striation.mechanics.feam.table import SolvedTable, solve
-from striation.mechanics.geometry import Feam, Geometry, Part
+from striation.mechanics.geometry import Feam, Geometry, Part, PartThrough
 from striation.mechanics.laws import GrowthCurve, Law, Nasgro, Paris
 from striation.mechanics.loading import (
     ConstantLoading,
@@ -197,7 +198,9 @@ class Model(Setup):
         return self.model_dump_json(exclude=left_out)
 
     def part(self) -> Part:
-        return Drive(self.law, self.loading.spectrum(self.geometry)).shaped(self.geometry)
+        if not isinstance(self.geometry, PartThrough):
+            return self.geometry
+        return _shaped(self.geometry, self.law, self.loading)
 
     def check(self, filter: Filter) -> None:
         """Refuse a filter whose assumptions this model breaks."""
@@ -236,6 +239,12 @@ def repeats(model: Model, stored: Model) -> bool:
         return solved(model, stored.geometry.table) == stored
     except FieldError:
         return False
+
+
+@lru_cache(maxsize=32)
+def _shaped(part: PartThrough, law: Law, loading: Loading) -> Part:
+    """Growing a shape takes far longer than all the rest of a model's tables."""
+    return Drive(law, loading.spectrum(part)).shaped(part)
 
 
 class Component(Document):
