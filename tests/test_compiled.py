@@ -40,6 +40,26 @@ def test_a_compiled_loop_is_cached_until_a_file_that_it_rests_on_changes(tmp_pat
     ]
 
 
+TAKES_A_TUPLE = """
+from collections import namedtuple
+from striation.compiled import compiled
+{name} = namedtuple("{name}", "value")
+
+@compiled
+def first(given):
+    return given.value
+
+print(first({name}(1)))
+"""
+
+
+def test_a_cache_that_names_a_type_which_is_gone_is_replaced(tmp_path):
+    for name in ("Old", "New"):
+        (tmp_path / "loop.py").write_text(TAKES_A_TUPLE.format(name=name))
+        command = [sys.executable, "-Bc", "import loop"]
+        assert subprocess.check_output(command, cwd=tmp_path, text=True).split() == ["1"]
+
+
 AFTER_WARMING = """
 import sys
 from numba.core.dispatcher import Dispatcher

@@ -27,10 +27,11 @@ def compiled(function: Function) -> Function:
         return numba.njit(function, **OPTIONS)
     if dispatcher is not function:
         # Numba notices a change only in the function's own file, though it builds in the functions
-        # and the tables of others. A stale cache would go on using the old priors.
+        # and the tables of others. A stale cache would go on using the old priors. The stamp joins
+        # the version, which is compared before any type that may since have been renamed is loaded.
         source = Path(dispatcher.py_func.__code__.co_filename)
         index = dispatcher._cache._cache_file
-        index._source_stamp = index._source_stamp, _stamp(source)
+        index._version = index._version, _stamp(source)
     return dispatcher
 
 
