@@ -1,10 +1,14 @@
 """What a release stored opens, whole, in every later one, and takes on its corrections."""
 
 import json
+import shutil
 import sqlite3
+import tempfile
 from contextlib import closing
+from functools import cache
 from pathlib import Path
 
+import psycopg
 import pytest
 from fastapi.testclient import TestClient
 
@@ -36,17 +40,43 @@ LUG = """UPDATE models SET document = json_set(document, '$.failure.crack_mm', 1
          json('{"kind": "lug", "width_mm": 50, "diameter_mm": 25}')) WHERE name = 'plate'"""
 
 
-@pytest.fixture
-def old(dump, url, tmp_path):
-    """The fleet, migrated, and each component's row as it was stored."""
-    with closing(sqlite3.connect(tmp_path / "old.db")) as file:
+@cache
+def upgraded(dump, folder, postgresql=None):
+    """The URL of a migrated copy, and each component's row as it was stored.
+
+    Once for each dump and kind of database, since migrating takes longer than most of these tests.
+    """
+    folder = Path(tempfile.mkdtemp(dir=folder))
+    with closing(sqlite3.connect(folder / "old.db")) as file:
         file.executescript(f"{dump.read_text()}; {LUG * (dump == DUMPS[0])};")
         rows = file.execute("SELECT id, events, estimate FROM components").fetchall()
-    source, database = Database(f"{tmp_path}/old.db", read_only=True), Database(url)
-    transfer.copy(source, database)
-    source.close()
-    yield Fleet(database), rows
-    database.close()
+    url = postgresql.new_database() if postgresql else f"{folder}/new.db"
+    with (
+        closing(Database(f"{folder}/old.db", read_only=True)) as source,
+        closing(Database(url)) as target,
+    ):
+        transfer.copy(source, target)
+    return url, rows
+
+
+@pytest.fixture
+def old(dump, url, request, tmp_path_factory):
+    """The fleet, migrated, and each component's row as it was stored."""
+    folder = tmp_path_factory.getbasetemp()
+    with closing(Database(url)) as database:
+        if database.is_sqlite:
+            original, rows = upgraded(dump, folder)
+            shutil.copy(original, database.url.database)
+        else:
+            original, rows = upgraded(dump, folder, request.getfixturevalue("postgresql"))
+            replace_database(database.url.database, original)
+        yield Fleet(database), rows
+
+
+def replace_database(name, original_url):
+    with psycopg.connect(original_url, autocommit=True) as db:
+        db.execute(f"DROP DATABASE {name} WITH (FORCE)")
+        db.execute(f"CREATE DATABASE {name} TEMPLATE {db.info.dbname}")
 
 
 def replayed(fleet, id):
