@@ -10,11 +10,14 @@ from functools import cache
 
 import psycopg
 import pytest
+from anyio import to_thread
+from anyio.from_thread import start_blocking_portal
 from fastapi.testclient import TestClient
 from hypothesis import HealthCheck, settings
 
 from benchmarks.postgresql import PostgreSQL
 from striation.api.app import create_app
+from striation.api.workshop import Workshop
 from striation.fleet.fleet import Fleet
 from striation.store.database import Database
 from striation.store.tables import metadata
@@ -90,9 +93,28 @@ def routes():
     return []
 
 
+class LastingWorkshop(Workshop):
+    """A workshop's process ends with its event loop, so this one has a loop of its own."""
+
+    def __init__(self, portal):
+        super().__init__()
+        self.portal = portal
+
+    async def run(self, job, body):
+        return await to_thread.run_sync(self.portal.call, super().run, job, body)
+
+
+@pytest.fixture(scope="session")
+def workshop():
+    """One for all the apps, since its process takes longer to start than most jobs."""
+    with start_blocking_portal() as portal:
+        yield LastingWorkshop(portal)
+
+
 @pytest.fixture
-def empty(database, routes):
+def empty(database, routes, workshop):
     app = create_app(Fleet(database))
+    app.state.workshop = workshop
     app.router.routes[:] = routes[:] = routes or app.router.routes
     with TestClient(app, base_url="http://127.0.0.1", client=("127.0.0.1", 1)) as client:
         yield client
