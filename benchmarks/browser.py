@@ -15,9 +15,9 @@ from benchmarks.large_fleet import multiply, varied
 from benchmarks.server import Server
 from benchmarks.tables import ROOT, table
 
-CHROMIUM = os.environ.get("CHROMIUM") or next(
-    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-)
+# The shell comes first. The whole browser draws its own toolbar for each page, even when headless.
+BROWSERS = "chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"
+CHROMIUM = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, BROWSERS)), None)
 
 
 @contextmanager
