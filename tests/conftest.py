@@ -5,8 +5,9 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import gc
 import shutil
-from contextlib import closing
+from contextlib import closing, nullcontext
 from functools import cache
+from unittest.mock import patch
 
 import psycopg
 import pytest
@@ -81,9 +82,25 @@ def url(request, tmp_path, tmp_path_factory):
     return url
 
 
+@pytest.fixture(scope="session")
+def share_sql():
+    """Lets a database use the SQL that those before it compiled, which is kept by dialect."""
+    dialects, statements = {}, {}
+
+    def share(database):
+        engine = database.engine
+        if engine.name not in dialects:
+            engine.connect().close()  # which tells the dialect what the server can do
+        engine.dialect = dialects.setdefault(engine.name, engine.dialect)
+        engine.update_execution_options(compiled_cache=statements)
+
+    return share
+
+
 @pytest.fixture
-def database(url):
+def database(url, share_sql):
     with closing(Database(url)) as database:
+        share_sql(database)
         yield database
 
 
@@ -113,7 +130,8 @@ def workshop():
 
 @pytest.fixture
 def empty(database, routes, workshop):
-    app = create_app(Fleet(database))
+    with patch("fastapi.APIRouter.add_api_route") if routes else nullcontext():
+        app = create_app(Fleet(database))
     app.state.workshop = workshop
     app.router.routes[:] = routes[:] = routes or app.router.routes
     with TestClient(app, base_url="http://127.0.0.1", client=("127.0.0.1", 1)) as client:

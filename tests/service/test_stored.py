@@ -60,7 +60,7 @@ def upgraded(dump, folder, postgresql=None):
 
 
 @pytest.fixture
-def old(dump, url, request, tmp_path_factory):
+def old(dump, url, share_sql, request, tmp_path_factory):
     """The fleet, migrated, and each component's row as it was stored."""
     folder = tmp_path_factory.getbasetemp()
     with closing(Database(url)) as database:
@@ -70,6 +70,7 @@ def old(dump, url, request, tmp_path_factory):
         else:
             original, rows = upgraded(dump, folder, request.getfixturevalue("postgresql"))
             replace_database(database.url.database, original)
+        share_sql(database)
         yield Fleet(database), rows
 
 
