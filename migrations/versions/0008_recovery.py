@@ -44,6 +44,7 @@ def _note_the_clock() -> None:
         op.add_column("assets", column)
     op.create_index("assets_by_assessment", "assets", ["assessed_at"])
     op.create_index("assets_by_review", "assets", ["review_at"])
+    op.add_column("alarms", sa.Column("announced_at", sa.Double))
     # A clock that was once ahead may have left these wrong, so have them reviewed.
     op.execute("UPDATE assets SET review_at = 0")
     suspect = """

@@ -14,7 +14,7 @@ from striation.fleet.learning import adoption
 from striation.fleet.record import rebuilding
 from striation.store.tables import adoptions, board
 from tests.fleet.calls import add, alarms, correct, days_ago, post, rows, view
-from tests.support import MODEL, eventually, on_sqlite, reading
+from tests.support import MODEL, codes, eventually, on_sqlite, reading
 
 DAY, YEAR = 86_400, 365
 
@@ -121,15 +121,56 @@ def test_a_usage_rate_that_was_set_in_the_future_holds_from_now(api, go_to):
         assert plans(api)["b"] == ("critical", due)
 
 
+def announced(api):
+    codes = {each["id"]: each["code"] for each in rows(api, "alarms")}
+    return [codes[id] for change in rows(api, "changes") for id in change["alarms"]]
+
+
 @on_sqlite
 def test_an_alarm_that_ended_in_the_future_is_announced_when_it_returns(api, go_to):
     add(api, "b", 20)
     go_to(YEAR)
     api.put("/v1/thresholds", json={"watch_cycles": 1000})
-    go_to(0)
+    go_to(2)
     api.put("/v1/thresholds", json={})
-    announced = [id for change in rows(api, "changes") for id in change["alarms"]]
-    assert announced == 2 * [rows(api, "alarms")[0]["id"]]
+    assert announced(api) == ["watch", "watch"]
+
+
+@on_sqlite
+def test_a_wrong_clocks_alarm_is_sent_once_and_hides_no_true_one(api, go_to):
+    add(api, "b", asset="X")
+    for _ in range(4):  # as two replicas would, one of them a year ahead
+        go_to(YEAR)
+        go_to(0)
+    assert announced(api) == ["critical"]
+    api.put("/v1/assets/X", json={"thresholds": {"critical_cycles": 10**6, "watch_cycles": 10**6}})
+    assert announced(api) == ["critical", "critical"]
+    assert rows(api, "alarms")[0]["raised_at"] < days_ago(-1)
+
+
+@on_sqlite
+@pytest.mark.parametrize("glitch", [220, 370, 730, -500])
+def test_neither_a_second_glitch_nor_a_stuck_counter_moves_a_date(api, go_to, glitch):
+    for id, days in ("control", 0), ("b", YEAR):
+        go_to(days)
+        add(api, id, asset="X")
+        post(api, id, reading(20))
+    for days in (0, 150, glitch, 150, 200):
+        go_to(days)
+    assert are_alike(*plans(api).values())
+    for id in ("control", "b"):
+        post(api, id, reading(20, id="again", measured_at=days_ago(0)))
+    assert are_alike(*plans(api).values())
+
+
+@on_sqlite
+def test_a_repair_in_the_future_excuses_no_late_reading(api, go_to):
+    go_to(YEAR)
+    correct(api, "repair", cycle=1000, initial_crack_mm={"mean": 5, "sd": 0.1})
+    go_to(30)
+    post(api, "a", reading(1000) | {"cycle": 2000})
+    late = post(api, "a", reading(900, crack_mm=25, measured_at=days_ago(0)))
+    assert "late_reading" in codes(late.json())
 
 
 @on_sqlite
@@ -139,6 +180,7 @@ def test_a_counter_that_was_reset_in_the_future_counts_on(api, go_to):
     correct(api, "counter_reset", cycle=1000)
     go_to(0)
     assert post(api, "a", reading(1100) | {"cycle": 100}).json()["cycle"] == 1100
+    assert post(api, "a", reading(900, measured_at=days_ago(3))).json()["cycle"] == 1100
 
 
 def test_claims_from_the_future_hold_up_no_rebuild_and_no_adoption(api, database):

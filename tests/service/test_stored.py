@@ -5,6 +5,7 @@ import shutil
 import sqlite3
 import tempfile
 from contextlib import closing
+from datetime import date
 from functools import cache
 from pathlib import Path
 
@@ -17,8 +18,9 @@ from striation.api.app import create_app
 from striation.fleet import keys
 from striation.fleet.alarms import incidents, listing
 from striation.fleet.assessment.grounds import ORDER
+from striation.fleet.assessment.policy import day_of
 from striation.fleet.board import ranking
-from striation.fleet.delivery import outbox
+from striation.fleet.delivery import health, outbox
 from striation.fleet.delivery.targets import Target
 from striation.fleet.fleet import Fleet
 from striation.fleet.learning import surprise
@@ -253,3 +255,14 @@ def test_a_component_that_cannot_be_rebuilt_waits_on_and_holds_up_no_other(old, 
         pass
     assert rebuilding.progress(fleet.database).waiting == 1
     assert prospects.component(fleet, "kalman").waiting
+
+
+@pytest.mark.parametrize("dump", DUMPS[7:], ids=lambda path: path.stem)
+def test_stored_stand_ins_and_a_stopped_target_go_on(old):
+    """That part and its usage rate were stored under a clock that was a century ahead."""
+    fleet, _ = old
+    due = day_of(fleet.find("misdated").due_at)
+    record(fleet, "misdated", Usage(cycle=100))
+    assert day_of(fleet.find("misdated").due_at) == due < date(2040, 1, 1)
+    (stopped,) = health.listed(fleet.database, [Target("gone", "test", print)]).items
+    assert (stopped.stopped, stopped.undelivered > 0, "410" in stopped.last_error) == (True,) * 3

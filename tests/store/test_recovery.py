@@ -13,8 +13,8 @@ from sqlalchemy import delete, insert, make_url, text, update
 from benchmarks.postgresql import PostgreSQL
 from striation.store import database as databases
 from striation.store import sessions, transfer
+from striation.store.counts import CountCheck
 from striation.store.database import MIGRATIONS, Database, Unavailable
-from striation.store.recount import Recount
 from striation.store.tables import REVISION, board, tallies
 from tests.api.test_installations import served
 from tests.fleet.calls import add
@@ -188,9 +188,10 @@ def test_a_replica_that_finds_a_newer_schema_stops_writing(api, database):
 def test_a_migration_waits_for_writers_at_work(url):
     with closing(Database(url)) as database, ThreadPoolExecutor(1) as pool:
         database.migrate("0007")
-        with database.writing():
+        with database.writing() as db:
             migration = pool.submit(database.migrate)
             eventually(lambda: count(url, "pg_locks WHERE NOT granted"))
+            db.execute(text(f"SELECT pg_advisory_xact_lock({databases.ALONE_LOCK})"))
             assert not migration.done()
         migration.result()
 
@@ -202,7 +203,7 @@ def test_counts_that_were_spoilt_mend_themselves(api, database):
         db.execute(delete(tallies).where(tallies.c.status == "failed"))
         db.execute(insert(tallies), {"status": "critical", "components": -3})
     with ThreadPoolExecutor(3) as pool:
-        racing = [pool.submit(Recount(database)) for _ in range(2)]
+        racing = [pool.submit(CountCheck(database)) for _ in range(2)]
         racing.append(pool.submit(add, api, "c"))
     assert not any(each.exception() for each in racing)
     counts = api.get("/v1/fleet/counts").json()

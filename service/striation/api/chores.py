@@ -14,8 +14,8 @@ from striation.fleet.delivery.targets import Target
 from striation.fleet.fleet import Fleet
 from striation.fleet.learning import adoption, surprise
 from striation.fleet.record import rebuilding
+from striation.store.counts import CountCheck
 from striation.store.database import Unavailable
-from striation.store.recount import Recount
 
 EVERY_S, POLL_S = 10, 1
 
@@ -29,7 +29,7 @@ def start(tasks: TaskGroup, fleet: Fleet, targets: Sequence[Target]) -> None:
     tasks.start_soon(_repeat, "models not tabulated", fleet.tabulate, EVERY_S)
     tasks.start_soon(_repeat, "statuses not reviewed", partial(review_due, fleet), EVERY_S)
     tasks.start_soon(_repeat, "states not rebuilt", partial(_rebuild, fleet), EVERY_S)
-    tasks.start_soon(_repeat, "counts not checked", Recount(fleet.database), EVERY_S)
+    tasks.start_soon(_repeat, "counts not checked", CountCheck(fleet.database), EVERY_S)
 
 
 async def _repeat(failure: str, chore: Callable[[], object], pause_s: float) -> None:

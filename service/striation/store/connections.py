@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 from sqlalchemy import URL, Connection, exc, make_url
 
@@ -21,6 +22,21 @@ SQLITE_OUTAGES = (
 # Classes of SQLSTATE: the connection, a deadlock, resources, an operator or the system. And a lock,
 # a standby, an idle session, a long transaction and a login.
 POSTGRESQL_OUTAGES = ("08", "40", "53", "57", "58", "55P03", "25006", "25P03", "25P04", "28")
+
+
+class Kind(NamedTuple):
+    """Of a transaction."""
+
+    writes: bool
+    snapshot: bool = False
+    """All that it reads is of one moment."""
+    patient: bool = False
+    """It may take any time, as a migration or a copy does."""
+
+    @property
+    def serves(self) -> bool:
+        """Whether it is a write in service, which the schema must suit and a standby must have."""
+        return self.writes and not self.patient
 
 
 def parse(text: str) -> URL:
@@ -96,14 +112,14 @@ def set_up_sqlite(connection: sqlite3.Connection, read_only: bool) -> None:
 
 
 @contextmanager
-def sqlite_transaction(db: Connection, writes: bool, patient: bool) -> Iterator[str | None]:
+def sqlite_transaction(db: Connection, kind: Kind) -> Iterator[str | None]:
     """As `sessions.transaction` is for PostgreSQL."""
     db.begin()
     cursor, revision = db.connection.cursor(), None
-    if writes or patient:
+    if kind.writes or kind.snapshot:
         # Locking before the first read keeps concurrent updates from being lost.
-        cursor.execute("BEGIN IMMEDIATE" if writes else "BEGIN")
-    if writes and not patient:
+        cursor.execute("BEGIN IMMEDIATE" if kind.writes else "BEGIN")
+    if kind.serves:
         cursor.execute(READ_REVISION)
         ((revision,),) = cursor.fetchall()
     yield revision

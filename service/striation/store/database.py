@@ -12,7 +12,7 @@ from sqlalchemy.dialects import postgresql, sqlite
 
 from striation.documents import FieldError
 from striation.store import connections, sessions
-from striation.store.connections import PATIENCE_S, VERSION, is_outage
+from striation.store.connections import PATIENCE_S, VERSION, Kind, is_outage
 from striation.store.tables import REVISION, probes
 
 # A wheel carries the migrations inside the package; a checkout has them at its top.
@@ -21,7 +21,8 @@ MIGRATIONS = PACKAGED if PACKAGED.is_dir() else Path(__file__).parents[3] / "mig
 
 # The requests that one process works on at a time. Each may need a second connection for a model.
 THREADS = 12
-ALONE_LOCK = 0x5374726961
+# Migrations have a lock of their own. A writer that waited for theirs would deadlock with them.
+ALONE_LOCK, MIGRATION_LOCK = 0x5374726961, 0x4D69677261
 
 
 class Unavailable(Exception):
@@ -59,9 +60,9 @@ class Database:
             sessions.set_up(connection)
 
     @contextmanager
-    def reading(self, snapshot: bool = False) -> Iterator[Connection]:
-        """With `snapshot`, all that it reads is of one moment, and it may take any time."""
-        with self._transaction(writes=False, patient=snapshot) as connection:
+    def reading(self, snapshot: bool = False, patient: bool = False) -> Iterator[Connection]:
+        """See `Kind`."""
+        with self._transaction(Kind(False, snapshot, patient)) as connection:
             yield connection
 
     @contextmanager
@@ -74,19 +75,20 @@ class Database:
         if (queued := self.is_sqlite or alone) and not self._turn.acquire(timeout=PATIENCE_S):
             raise Unavailable("another write is taking too long")
         try:
-            with self._transaction(writes=True, patient=patient) as connection:
+            with self._transaction(Kind(writes=True, patient=patient)) as connection:
                 if alone and not self.is_sqlite:
-                    connection.execute(select(func.pg_advisory_xact_lock(ALONE_LOCK)))
+                    lock = MIGRATION_LOCK if patient else ALONE_LOCK
+                    connection.execute(select(func.pg_advisory_xact_lock(lock)))
                 yield connection
         finally:
             if queued:
                 self._turn.release()
 
     @contextmanager
-    def _transaction(self, writes: bool, patient: bool) -> Iterator[Connection]:
+    def _transaction(self, kind: Kind) -> Iterator[Connection]:
         transaction = connections.sqlite_transaction if self.is_sqlite else sessions.transaction
         try:
-            with self.engine.connect() as db, transaction(db, writes, patient) as revision:
+            with self.engine.connect() as db, transaction(db, kind) as revision:
                 if revision and revision > REVISION:
                     raise Superseded(f"a later release has migrated it to schema {revision}")
                 yield db

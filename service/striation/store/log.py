@@ -174,7 +174,7 @@ def standing_after(
         func.coalesce(events.c.retracted_by, length + 1) > length,
     )
     later = events.c.cycle.is_not(None), tuple_(*order) > place
-    query = select(*order, events.c.measured_at, value).where(
+    query = select(*order, events.c.received_at, value).where(
         events.c.component == id, *stood, *later, value.is_not(None)
     )
     return db.execute(query.order_by(*order).limit(most)).all()

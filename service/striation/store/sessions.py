@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import URL, Connection, exc
 
-from striation.store.connections import PATIENCE_S, READ_REVISION
-from striation.store.watchdog import Watch
+from striation.store.connections import PATIENCE_S, READ_REVISION, Kind
+from striation.store.watchdog import Guard
 
 # Half the patience with locks, so that those who wait for this one's outlast it.
 COMMIT_S = PATIENCE_S / 2
@@ -64,21 +64,21 @@ def set_up(driver: Any) -> None:
 
 
 @contextmanager
-def transaction(db: Connection, writes: bool, patient: bool) -> Iterator[str | None]:
-    """Gives the schema's revision, to a writer that is not `patient`."""
-    begun = _begin(db, writes, patient)
-    watch = Watch(driver := _driver(db))
+def transaction(db: Connection, kind: Kind) -> Iterator[str | None]:
+    """Gives the schema's revision, to one that `serves`."""
+    begun = _begin(db, kind)
+    guard = Guard(driver := _driver(db))
     try:
-        with watch:
-            watch.allow(math.inf if patient else LONGEST_S)
+        with guard:
+            guard.allow(math.inf if kind.patient else LONGEST_S)
             yield begun.revision
-            if writes and not patient:
-                watch.allow(COMMIT_S)
+            if kind.serves:
+                guard.allow(COMMIT_S)
                 _commit(driver)
             db.commit()  # a reader too, since a rollback drops prepared statements
     finally:
         # After a failover, the same address may lead a new connection to the new primary.
-        if watch.fired or begun.read_only:
+        if guard.fired or begun.read_only:
             db.invalidate()
 
 
@@ -98,50 +98,52 @@ def _driver(db: Connection) -> Any:
     return db.connection.dbapi_connection
 
 
-def _begin(db: Connection, writes: bool, patient: bool) -> Begun:
+def _begin(db: Connection, kind: Kind) -> Begun:
     """It also finds a connection that died or was demoted in the pool, which saves a ping."""
     for _ in range(ATTEMPTS):
         db.begin()
         driver, was_pooled = _driver(db), db.info.get("used", False)
         db.info["used"] = True
-        watch = Watch(driver)
+        guard = Guard(driver)
         try:
-            with watch:
+            with guard:
                 # A little longer than it waits for a migration's lock.
-                watch.allow(math.inf if patient else PATIENCE_S + 1)
-                cursor = driver.execute(_beginning(writes, patient), prepare=False)
+                guard.allow(math.inf if kind.patient else PATIENCE_S + 1)
+                cursor = driver.execute(_beginning(kind), prepare=False)
             while cursor.nextset():
                 pass
             begun = Begun(*cursor.fetchone())
-            if not (watch.fired or (begun.read_only and was_pooled)):
+            if not (guard.fired or (begun.read_only and was_pooled)):
                 return begun
         except Exception:
-            if not (watch.fired or driver.closed):
+            if not (guard.fired or driver.closed):
                 raise
         db.invalidate()
         db.rollback()
-        if watch.fired:
+        if guard.fired:
             break
     raise exc.TimeoutError("PostgreSQL does not answer")
 
 
-def _beginning(writes: bool, patient: bool) -> str:
+def _beginning(kind: Kind) -> str:
     """Settings last for one transaction, so neither the server's defaults nor a pooler matter."""
     settings = {
         "lock_timeout": f"'{PATIENCE_S}s'",
         "idle_in_transaction_session_timeout": f"'{LONGEST_S}s'",
     }
-    if patient:
+    if kind.patient:
         settings = dict.fromkeys([*settings, "statement_timeout"], "0")
-    elif writes:  # all go by keys, but a plan made while a table was empty would go on scanning it
+    elif (
+        kind.writes
+    ):  # all go by keys, but a plan made while a table was empty would go on scanning it
         settings |= {"enable_seqscan": "off", "jit": "off"}
     settings |= {"extra_float_digits": "3", "client_min_messages": "warning"}
-    level = "REPEATABLE READ READ ONLY" if patient and not writes else "READ COMMITTED"
+    level = "REPEATABLE READ READ ONLY" if kind.snapshot else "READ COMMITTED"
     statements = [f"BEGIN ISOLATION LEVEL {level}"]
     statements += [f"SET LOCAL {name} = {value}" for name, value in settings.items()]
-    if patient:
+    if kind.patient:
         statements.append(UNTIMED)
-    if writes:
+    if kind.writes:
         statements.append(DURABLE)
-    revision = f"({READ_REVISION})" if writes and not patient else "NULL"
+    revision = f"({READ_REVISION})" if kind.serves else "NULL"
     return "; ".join([*statements, f"SELECT {IS_READ_ONLY}, {revision}"])

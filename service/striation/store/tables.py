@@ -248,6 +248,7 @@ alarms = Table(
     Column("cycle", BigInteger, nullable=False),
     Column("occurrences", BigInteger, nullable=False),
     Column("raised_at", Double, nullable=False),
+    Column("announced_at", Double),  # the last time; null if that may be taken as `raised_at`
     Column("ended_at", Double),
     Column("acknowledged_at", Double),
     Column("key_id", String(16)),

@@ -39,7 +39,10 @@ def copy(source: Database, target: Database) -> dict[str, int]:
     The source is only read. If it is of an older format, it is the copy that is migrated.
     """
     counts: dict[str, int] = {}
-    with source.reading(snapshot=True) as old, target.writing(alone=True, patient=True) as new:
+    with (
+        source.reading(snapshot=True, patient=True) as old,
+        target.writing(alone=True, patient=True) as new,
+    ):
         if not inspect(old).has_table(VERSION):
             raise FieldError("source", "it is not a Striation database; check its name")
         ours = _reflected(new)

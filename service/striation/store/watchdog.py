@@ -13,10 +13,10 @@ from typing import Any, ClassVar, Self
 TICK_S, CANCEL_S = 0.25, 2
 
 
-class Watch:
+class Guard:
     """Over one transaction. One thread serves all, since a timer for each would cost too much."""
 
-    _all: ClassVar[set["Watch"]] = set()
+    _all: ClassVar[set["Guard"]] = set()
     _lock: ClassVar[Lock] = Lock()
     _thread: ClassVar[Thread | None] = None
 
@@ -29,16 +29,16 @@ class Watch:
         self._deadline = time.monotonic() + seconds
 
     def __enter__(self) -> Self:
-        with Watch._lock:
-            Watch._all.add(self)
-            if not (Watch._thread and Watch._thread.is_alive()):
-                Watch._thread = Thread(target=Watch._patrol, daemon=True)
-                Watch._thread.start()
+        with Guard._lock:
+            Guard._all.add(self)
+            if not (Guard._thread and Guard._thread.is_alive()):
+                Guard._thread = Thread(target=Guard._patrol, daemon=True)
+                Guard._thread.start()
         return self
 
     def __exit__(self, *_: object) -> None:
-        with Watch._lock:
-            Watch._all.discard(self)
+        with Guard._lock:
+            Guard._all.discard(self)
 
     @classmethod
     def _patrol(cls) -> None:

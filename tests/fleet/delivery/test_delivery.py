@@ -245,6 +245,35 @@ def test_retry_after_pauses_the_whole_target(api, database, listener, step, aske
     assert sorted(components(listener)) == ["b", "b", "c"]
 
 
+@on_sqlite
+def test_retry_after_on_a_refusal_pauses_only_that_message(api, database, listener, step):
+    target, listener.reply_headers = enrolled(database, listener.url), {"Retry-After": "600"}
+    listener.answer = lambda heard: 400 if heard.json["component"] == "b" else 500
+    for id in "bc":
+        add(api, id, FAILED)
+        drain(database, target)
+        step(100)
+    assert components(listener) == ["b", "c"]
+
+
+@on_sqlite
+def test_a_message_that_is_out_of_date_says_so(api, database, listener):
+    target = enrolled(database, f"{listener.url}#slack")
+    add(api, "b", WATCH)
+    api.put("/v1/thresholds", json={"watch_cycles": 1000})
+    drain(database, target)
+    assert ", and since ended. Present status: ok." in listener.heard[0].json["text"]
+
+
+@on_sqlite
+def test_a_target_that_a_restore_has_lost_is_enrolled_again(api, database, listener):
+    (target,) = targets.parse([listener.url], None)
+    add(api, "b", FAILED)
+    assert not state(database, target).failing
+    drain(database, target)
+    assert components(listener) == ["b"]
+
+
 @pytest.mark.parametrize("scheme", ["http", "json"])
 @on_sqlite
 def test_gone_stops_a_target_until_the_next_start(api, database, listener, scheme, step):

@@ -124,11 +124,15 @@ def test_a_certificate_is_trusted_by_ssl_cert_file_or_else_named(scheme, tmp_pat
         ["--notify", "http:///token"],
         ["--notify", "nothing://token"],
         ["--notify", "token"],
+        ["--notify", "http://127.0.0.1:99999/token"],
+        ["--notify", "http://127.0.0.1/token#team"],
+        ["--notify", "mailto://127.0.0.1?from=token@example.com&to=a@example.com,b@@example.com"],
         ["--notify-secret", "whsec_é token"],
         ["--notify-secret", "whsec_token" + "A" * 26],  # 23 bytes
     ],
 )
-def test_a_bad_target_stops_the_start_and_is_not_quoted(options, tmp_path):
+def test_a_bad_target_stops_the_start_and_is_not_quoted(options, tmp_path, monkeypatch):
+    monkeypatch.setattr("uvicorn.run", lambda *_, **__: None)  # or a failure would serve for ever
     result = command("serve", "--database", tmp_path / "new.db", *options)
     assert (result.exit_code, "notify" in result.output, "token" in result.output) == (
         1,

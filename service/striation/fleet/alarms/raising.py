@@ -9,6 +9,7 @@ from striation.documents import Code
 from striation.fleet.assessment.assess import Assessment
 from striation.fleet.assessment.grounds import LEVELS, Ground, worst
 from striation.fleet.clock import is_ahead
+from striation.store.log import Record
 from striation.store.tables import alarms
 
 # An alarm that nobody has acknowledged is announced again if it returns after this long. A
@@ -30,27 +31,40 @@ def follow(db: Connection, assessment: Assessment, before: Set[Ground], now: flo
     incident, news, returned = secrets.token_hex(8), [], []
     for ground in sorted(after - before - set(passed), key=lambda each: each.stored):
         detail = _detail(assessment, ground)
-        said = {"detail": detail, "status": worst(after), "cycle": estimate.cycle}
+        said: dict[str, object] = {
+            "detail": detail,
+            "status": worst(after),
+            "cycle": estimate.cycle,
+        }
         unheard = *_alarms_of(estimate.component, ground), alarms.c.acknowledged_at.is_(None)
         if earlier := db.execute(select(alarms).where(*unheard).with_for_update()).first():
             again = said | {"ended_at": None, "occurrences": earlier.occurrences + 1}
+            if is_ahead(earlier.raised_at, now):
+                again["raised_at"] = now
+            if ground.code == Code.CRACK_FOUND or _is_news_again(earlier, now):
+                news.append(earlier.id)
+                again["announced_at"] = now
             db.execute(update(alarms).where(alarms.c.id == earlier.id), again)
             returned.append(earlier.id)
-            ended_at = earlier.ended_at or now
-            if (
-                ground.code == Code.CRACK_FOUND
-                or now > ended_at + AGAIN_S
-                or is_ahead(ended_at, now)
-            ):
-                news.append(earlier.id)
         else:
             news.append(secrets.token_hex(8))
             new = {"id": news[-1], "component": estimate.component, "incident": incident}
-            times = {"raised_at": now, "occurrences": 1}
+            times = {"raised_at": now, "announced_at": now, "occurrences": 1}
             db.execute(insert(alarms), new | ground._asdict() | said | times)
     if news and returned:
         db.execute(update(alarms).where(alarms.c.id.in_(returned)), {"incident": incident})
     return news
+
+
+def _is_news_again(earlier: Record, now: float) -> bool:
+    announced_at, ended_at = earlier.announced_at or earlier.raised_at, earlier.ended_at or now
+    if is_ahead(
+        announced_at, now
+    ):  # that was a wrong clock's alarm, and this is the first true one
+        return True
+    was_away = now > ended_at + AGAIN_S or is_ahead(ended_at, now)
+    # Two replicas whose clocks disagree end it and raise it in turn, and each time it seems old.
+    return was_away and now > announced_at + AGAIN_S
 
 
 def _alarms_of(component: str, ground: Ground) -> tuple[ColumnElement[bool], ...]:

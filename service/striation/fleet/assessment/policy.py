@@ -60,7 +60,7 @@ class UsageRate(Document):
 
 class Stored(AssetSettings):
     rates: tuple[UsageRate, ...] = ()
-    stand_ins: StandIns = ()
+    stand_ins: StandIns = Field((), exclude_if=lambda stand_ins: not stand_ins)
     """For the dates of rates that lay in the future."""
 
     def dated_rates(self) -> tuple[UsageRate, ...]:
@@ -76,7 +76,7 @@ class Stored(AssetSettings):
 
     def at(self, now: float, last_seen_at: float) -> Self:
         """With no rate that begins in the future."""
-        dates = (each.since.timestamp() for each in self.rates if each.since)
+        dates = [each.since.timestamp() for each in self.rates if each.since]
         stand_ins = clock.revised(self.stand_ins, dates, last_seen_at, now)
         return self.model_copy(update={"stand_ins": stand_ins})
 

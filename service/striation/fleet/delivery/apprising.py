@@ -5,7 +5,9 @@ import logging
 import os
 import re
 from collections.abc import Iterator
+from logging.handlers import BufferingHandler
 from typing import Any, NamedTuple
+from urllib.parse import unquote
 
 import apprise
 from apprise.plugins.email import NotifyEmail
@@ -43,7 +45,7 @@ class Recipient(NamedTuple):
 
 
 def recipients(url: str) -> list[Recipient]:
-    """Empty if Apprise does not know the URL."""
+    """Empty if Apprise does not know the URL, or would leave out a part of it."""
     # Only its debug messages say why it failed. They can quote the URL, so they reach no log.
     logger = logging.getLogger("apprise")
     logger.setLevel(logging.DEBUG)
@@ -51,13 +53,25 @@ def recipients(url: str) -> list[Recipient]:
     if authorities := os.environ.get("SSL_CERT_FILE"):
         os.environ["REQUESTS_CA_BUNDLE"] = authorities  # the name that most of its plugins heed
     service = apprise.Apprise(asset=ASSET)
-    if not service.add(url):
+    logger.addHandler(heard := BufferingHandler(capacity=10_000))
+    added = service.add(url)
+    logger.removeHandler(heard)
+    warnings = (each.getMessage() for each in heard.buffer if each.levelno >= logging.WARNING)
+    if not added or any(re.search("(?i)dropp|invalid", each) for each in warnings):
         return []
     plugins = [each for plugin in service for each in _one_for_each(plugin)]
-    return [
+    found = [
         Recipient(each, each.targets[0][1] if isinstance(each, NotifyEmail) else f"recipient {n}")
         for n, each in enumerate(plugins, 1)
     ]
+    return [] if isinstance(plugins[0], NotifyEmail) and _lost_an_address(url, found) else found
+
+
+def _lost_an_address(url: str, found: list[Recipient]) -> bool:
+    """Apprise passes over a mistyped e-mail address without a word."""
+    lists = re.findall(r"[?&](?:to|cc|bcc)=([^&]+)", url)
+    given = [each for listed in lists for each in re.split("[,;]", unquote(listed)) if each.strip()]
+    return not all(any(each.label.lower() in x.lower() for each in found) for x in given)
 
 
 def _one_for_each(plugin: Any) -> Iterator[Any]:

@@ -11,6 +11,7 @@ from striation.fleet.delivery.outbox import Delivery
 from striation.fleet.delivery.targets import Target
 from striation.fleet.fleet import Fleet
 from striation.store.database import Unavailable
+from striation.store.log import find_light
 
 # A target that answers within this gets its messages one by one. Otherwise the next sets off beside
 # the last, so that one which hangs holds up no other. The timeout bounds how many are on their way.
@@ -43,7 +44,8 @@ def _attempt(fleet: Fleet, delivery: Delivery) -> NotTaken | None:
         with fleet.database.reading() as db:
             alarms = [listing.find(db, id) for id in delivery.alarms]
             (incident,) = incidents.described(fleet, db, [alarms])
-        delivery.target.post(Message.of(delivery.id, incident))
+            (part,) = find_light(db, [incident.component])
+        delivery.target.post(Message.of(delivery.id, incident, part.status))
     except NotTaken as failure:
         return failure
     except Unavailable:

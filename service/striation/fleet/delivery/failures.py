@@ -20,18 +20,27 @@ CAUSES = {
 class NotTaken(Exception):
     """Its text is safe to log and to show."""
 
-    def __init__(self, reason: str, retry_after_s: float = 0, gone: bool = False) -> None:
+    def __init__(self, reason: str, status: int | None = None, retry_after_s: float = 0) -> None:
         super().__init__(reason)
-        self.retry_after_s, self.gone = retry_after_s, gone
+        self.status, self.retry_after_s = status, retry_after_s
+
+    @property
+    def is_gone(self) -> bool:
+        return self.status == HTTPStatus.GONE
+
+    @property
+    def is_busy(self) -> bool:
+        """Then it speaks of the target, and not of one message."""
+        return self.status in (HTTPStatus.TOO_MANY_REQUESTS, HTTPStatus.SERVICE_UNAVAILABLE)
 
     @classmethod
     def answered(cls, status: int, retry_after_s: float = 0) -> Self:
         reason = f"It answered with status {status}."
-        if gone := status == HTTPStatus.GONE:
+        if status == HTTPStatus.GONE:
             reason += " That means it wants no more, so give the service another URL."
         elif 300 <= status < 400:
             reason += " Redirects are not followed, so give the final URL."
-        return cls(reason, retry_after_s, gone)
+        return cls(reason, status, retry_after_s)
 
     @classmethod
     def told(cls, error: str, otherwise: str) -> Self:

@@ -34,12 +34,12 @@ def listed(database: Database, own: Sequence[Target]) -> Targets:
 
 
 def _health(db: Connection, target: Target) -> TargetHealth:
-    row = db.execute(select(targets).where(targets.c.id == target.id)).one()
+    row = db.execute(select(targets).where(targets.c.id == target.id)).first()
     return TargetHealth(
         name=target.name,
-        failing=row.error is not None,
-        stopped=row.gone,
-        last_error=row.error,
-        failed_at=row.failed_at,
+        failing=bool(row and row.error),
+        stopped=bool(row and row.gone),
+        last_error=row.error if row else None,
+        failed_at=row.failed_at if row else None,
         undelivered=outbox.count_undelivered(db, [target.id]),
     )

@@ -16,11 +16,12 @@ class Message(NamedTuple):
     fields: dict[str, Any]
 
     @classmethod
-    def of(cls, id: str, incident: Incident) -> Self:
+    def of(cls, id: str, incident: Incident, status: str) -> Self:
+        """`status` is the part's, as it is now."""
         said = incident.model_dump(mode="json")
         alarm = said["alarms"][0] | {"actions": said["actions"]}
         fields = {"type": "alarm.raised", "timestamp": alarm["raised_at"], **alarm}
-        return cls(id, _title(incident), _text(incident), fields)
+        return cls(id, _title(incident), _text(incident, status), fields)
 
     @classmethod
     def test(cls) -> Self:
@@ -35,10 +36,15 @@ def _title(incident: Incident) -> str:
     return f"Striation: {where}: {', '.join(codes)}"
 
 
-def _text(incident: Incident) -> str:
+def _text(incident: Incident, status: str) -> str:
     ids = ", ".join(each.id for each in incident.alarms)
     details = [each.detail for each in incident.alarms]
-    return "\n".join([*details, *map(_instruction, incident.actions), f"Alarm {ids}"])
+    # A message may come hours late, or after a graver one, and must not pass for the present.
+    when = f"Raised at {incident.raised_at:%Y-%m-%d %H:%M} UTC"
+    if not any(each.active for each in incident.alarms):
+        when += ", and since ended"
+    lines = [f"{when}. Present status: {status}.", *details]
+    return "\n".join([*lines, *map(_instruction, incident.actions), f"Alarm {ids}"])
 
 
 def _instruction(action: Action) -> str:

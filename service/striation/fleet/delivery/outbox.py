@@ -54,7 +54,7 @@ def enrol(database: Database, target: Target) -> None:
             unheard = select(alarms.c.id).where(alarms.c.acknowledged_at.is_(None))
             _owe(db, target, [(id, 0) for id in db.scalars(unheard)])
         else:
-            db.execute(update(targets).where(targets.c.id == target.id), {"gone": False})
+            db.execute(update(targets).where(targets.c.id == target.id), AT_ONCE | {"gone": False})
             db.execute(update(deliveries).where(_waits_long(target)), AT_ONCE)
             _forget_error(db, target)
 
@@ -86,13 +86,14 @@ def note_taken(database: Database, delivery: Delivery) -> None:
 
 def note_refused(database: Database, delivery: Delivery, failure: NotTaken) -> None:
     said: dict[str, object] = {"error": str(failure), "failed_at": time.time()}
-    if failure.gone:
+    if failure.is_gone:
         said["gone"] = True
-    if failure.retry_after_s:  # it speaks for the target, and not for one message
+    if failure.is_busy and failure.retry_after_s:
         said |= _pause(failure.retry_after_s)
+    pause_s = max(2**delivery.attempts, failure.retry_after_s)
     with database.writing() as db:
         db.execute(update(targets).where(targets.c.id == delivery.target.id), said)
-        db.execute(update(deliveries).where(delivery.rows), _pause(2**delivery.attempts))
+        db.execute(update(deliveries).where(delivery.rows), _pause(pause_s))
 
 
 def count_undelivered(db: Connection, own: Collection[str]) -> int:
@@ -168,7 +169,8 @@ def _collect(database: Database, target: Target) -> None:
     own = targets.c.id == target.id
     while True:
         with database.reading() as db:
-            position = db.scalars(select(targets.c.position).where(own)).one()
+            if (position := db.scalar(select(targets.c.position).where(own))) is None:
+                break
             later = select(changes.c.number, changes.c.alarms).where(changes.c.number > position)
             news = db.execute(later.order_by(changes.c.number).limit(PART)).all()
         if news:
@@ -179,6 +181,7 @@ def _collect(database: Database, target: Target) -> None:
                     _owe(db, target, raised)
         if len(news) < PART:
             return
+    enrol(database, target)  # the database has been restored from before it was added
 
 
 def _owe(db: Connection, target: Target, messages: Collection[tuple[str, int]]) -> None:

@@ -64,15 +64,22 @@ def _webhook(given: str, name: str, key: bytes | None) -> Target:
         url = httpx.URL(given)
     except httpx.InvalidURL:
         url = httpx.URL()
-    if not url.host:
+    if not url.host or not 0 <= (url.port or 0) < 2**16:
         raise FieldError("notify", f"{name} is not a valid URL; write it as https://HOST/PATH")
-    # A fragment is never sent, so it is free to say what the address does not.
-    chat = chats.CHATS.get(url.fragment) or chats.recognised(url.host, url.path)
-    if url.fragment == "json":
-        chat = None
+    chat = _chat_at(url, name)
     post = webhooks.Webhook(url, _tls(), key, chat).post
     name = f"{name} ({chat.name if chat else url.scheme})"
     return Target(_id(given), name, post, reaches_a_person=chat is not None)
+
+
+def _chat_at(url: httpx.URL, name: str) -> chats.Chat | None:
+    """A fragment is never sent, so it is free to say what the address does not."""
+    forms = {"json": None, **chats.CHATS}
+    if not (form := url.fragment.lower()):
+        return chats.recognised(url.host, url.path)
+    if form not in forms:
+        raise FieldError("notify", f"{name} may end only in #{', #'.join(forms)}")
+    return forms[form]
 
 
 def _tls() -> ssl.SSLContext:
@@ -91,7 +98,7 @@ def _through_apprise(url: str, name: str) -> list[Target]:
 
     _tls()  # for its check
     if not (recipients := apprising.recipients(url)):
-        raise FieldError("notify", f"{name} is not a URL that Apprise knows; see its list")
+        raise FieldError("notify", f"{name} is not a URL that Apprise knows, or has a bad address")
     if len(recipients) == 1:
         return [Target(_id(url), name, recipients[0].post, True, apprising.TIMEOUT_S)]
     return [

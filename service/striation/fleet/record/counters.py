@@ -22,15 +22,21 @@ class Reset(NamedTuple):
     shift: int
     first: int
     since: float
+    """It covers the events from the sequence `first` that are dated from this moment."""
     said: str
-
-    def covers(self, sequence: int, date: float) -> bool:
-        """It does so for the events from the sequence `first` that are dated from `since`."""
-        return sequence >= self.first and (date >= self.since or is_ahead(self.since, time.time()))
 
 
 def parse(stored: str | None) -> list[Reset]:
     return [Reset(*each) for each in json.loads(stored)] if stored else []
+
+
+def standing(row: Record) -> list[Reset]:
+    """A component's. One that began in the future begins with its latest cycle instead."""
+    now = time.time()
+    return [
+        each._replace(since=min(row.as_of, now)) if is_ahead(each.since, now) else each
+        for each in parse(row.resets)
+    ]
 
 
 def shifted(event: Event, cycles: int) -> Event:
@@ -47,7 +53,7 @@ def shift(resets: Sequence[Reset], event: Event, sequence: int, date: float, new
     covering = (
         each
         for each in resets
-        if each.covers(sequence, date) and event.cycle + each.shift >= each.cycle
+        if sequence >= each.first and date >= each.since and event.cycle + each.shift >= each.cycle
     )
     if not (reset := max(covering, default=None)):
         return 0

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from striation.fleet.clock import is_ahead
 from striation.tracking.engine import Progress
 from striation.tracking.events import UNNAMED, Event, Recalibration, SourceRemoval, gauge_of
 from striation.tracking.state import Dates, State
@@ -16,13 +17,18 @@ def date_of(event: Event, now: float) -> float:
     return min(now, event.measured_at.timestamp()) if event.measured_at else now
 
 
-def dated(before: State, progress: Progress, event: Event, date: float, moment: float) -> Progress:
+def dated(
+    before: State, progress: Progress, event: Event, received_at: float, moment: float
+) -> Progress:
     """With the dates of its state brought up to this event."""
     assert before.dates
+    date = date_of(event, received_at)
     as_of, read_at = date, before.dates.read_at
-    # Keep the first date reported for a cycle, since later ones may come from a stuck counter.
+    # Keep the first date reported for a cycle, since later ones may come from a stuck counter. If
+    # the clock has gone back since then, the first only seems to be the later.
     if event.cycle == before.cycle:
-        as_of = min(before.dates.as_of, date)
+        first = before.dates.as_of
+        as_of = first if is_ahead(first, received_at) else min(first, date)
     if progress.looked:
         read_at = max(read_at, date) if event.cycle == before.read_cycle else date
     dates = Dates(as_of, read_at, _heard(before, progress, event, date), moment)

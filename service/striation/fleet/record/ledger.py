@@ -67,7 +67,7 @@ class Ledger:
         self.state = fleet.states.take(row.state)
         if not self.state.dates:  # it is new, or from an earlier release
             self.state = self.state.changed(dates=dates_of(row))
-        self.resets, self.slips = counters.parse(row.resets), Slips.parse(row.slips)
+        self.resets, self.slips = counters.standing(row), Slips.parse(row.slips)
         self.watch, self.replayed = Watch(row, policy, self.slips), False
         self.entries: list[dict[str, Any]] = []
         self.remarks: list[Notice] = []
@@ -126,7 +126,7 @@ class Ledger:
         except FieldError as error:
             arrival.outcome = error
             return
-        progress = dated(self.state, progress, event, date_of(event, time.time()), place.moment)
+        progress = dated(self.state, progress, event, time.time(), place.moment)
         shown = Shown.of(engine, progress) if arrival.overtaken_by else None
         self._scrutiny.newest(arrival, place.sequence, self.state.cycle, progress.looked, shown)
         self._move(progress)

@@ -16,7 +16,7 @@ from striation.documents import Code, FieldError, Notice
 from striation.fleet.record.arrivals import Arrival
 from striation.fleet.record.corrections import EVENT
 from striation.fleet.record.counters import shifted
-from striation.fleet.record.dates import date_of, dated
+from striation.fleet.record.dates import dated
 from striation.fleet.record.overlapping_loads import Loads
 from striation.sensing.waveform import Mismatch
 from striation.store import checkpoints, log
@@ -63,7 +63,7 @@ class Mark(NamedTuple):
 class Entry(NamedTuple):
     place: Place
     event: Event
-    date: float
+    received_at: float
     arrival: Arrival | None = None
     """If it is not in the log yet."""
 
@@ -150,7 +150,7 @@ class Replay:
     def _late(self) -> list[Entry]:
         now = time.time()
         return [
-            Entry(each.place(number), each.event, date_of(each.event, now), each)
+            Entry(each.place(number), each.event, now, each)
             for number, each in enumerate(self.change.late, UNNUMBERED)
             if each not in self.refusals
         ]
@@ -175,7 +175,7 @@ class Replay:
                     place = Place(row.cycle, row.moment, row.sequence)
                     if row.sequence not in self.change.retracted:
                         event = EVENT.validate_json(row.document)
-                        yield Entry(place, shifted(event, row.cycle - event.cycle), row.measured_at)
+                        yield Entry(place, shifted(event, row.cycle - event.cycle), row.received_at)
                 if len(rows) < PAGE:
                     return
 
@@ -185,7 +185,7 @@ class Replay:
 
     def _step(self, entry: Entry, loads: Loads) -> None:
         _, (before, *_), splitter = self.marks[-1]
-        (place, given, date, arrival), state = entry, before
+        (place, given, received_at, arrival), state = entry, before
         *earlier, event = loads.applied(given, state.cycle)
         opens_a_gap = given.cycle > state.cycle
         for usage in earlier:
@@ -204,7 +204,7 @@ class Replay:
             if splitter and opens_a_gap and given.load and given.load.since_cycle is None:
                 self.notices[splitter].append(LOAD_SHORTENED)
             progress, splitter = self._again(state, event), None
-        progress = dated(before, progress, given, date, place.moment)
+        progress = dated(before, progress, given, received_at, place.moment)
         if arrival:
             self.progress[arrival] = progress
         position = progress.state.position

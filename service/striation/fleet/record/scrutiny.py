@@ -18,7 +18,7 @@ from striation.tracking.engine import Engine, Progress
 from striation.tracking.events import Event, NewLife
 
 # A sender's clock differs from ours by this much, and dates are often given only to the day.
-SKEW_S, SLACK_S = 600, DAY_S
+SENDER_SKEW_S, SLACK_S = 600, DAY_S
 # The shares of a life by which a cycle must be behind, or ahead, to matter.
 BEHIND, AHEAD = 0.02, 0.1
 # How many times faster or slower than usual an aircraft cannot have flown.
@@ -50,7 +50,7 @@ class Shown(NamedTuple):
 
 
 def date_warnings(event: Event) -> list[Notice]:
-    ahead = event.measured_at and event.measured_at.timestamp() > time.time() + SKEW_S
+    ahead = event.measured_at and event.measured_at.timestamp() > time.time() + SENDER_SKEW_S
     return [FUTURE] if ahead else []
 
 
@@ -110,6 +110,8 @@ class Scrutiny:
 
     def _predates_a_repair(self, event: Event, date: float, shown: Shown) -> bool:
         for repair in log.renewals(self.db, self.row.id, event.cycle):
+            if is_ahead(repair.measured_at, time.time()):  # then any reading would seem earlier
+                continue
             gap, dated = repair.cycle - event.cycle, repair.measured_at < repair.received_at
             same_day = event.measured_at and gap < BEHIND * self.life
             # With no date of its own, it must at least be a repair that this crack could live to.

@@ -9,11 +9,11 @@ from striation.store.board import lock_feed
 from striation.store.database import Database
 from striation.store.tables import board, tallies
 
-# Counting reads the whole board, so it rests this many times as long as it took.
-REST = 500
+# Counting reads the whole board, so it rests this many times as long as it took, up to a limit.
+REST, LONGEST_REST_S = 500, 600
 
 
-class Recount:
+class CountCheck:
     def __init__(self, database: Database) -> None:
         self._database, self._rests_until = database, 0.0
 
@@ -24,7 +24,7 @@ class Recount:
             began = time.monotonic()
             tallied = {status: count for status, count in db.execute(select(tallies)) if count}
             are_right = tallied == _counted(db)
-            self._rests_until = began + REST * (time.monotonic() - began)
+            self._rests_until = began + min(REST * (time.monotonic() - began), LONGEST_REST_S)
         if not are_right:
             self._mend()
 
