@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from striation.calibration import Calibration, CalibrationRequest, Specimen, calibrate
     from striation.documents import FieldError
     from striation.files.logs import CrackLog, read_log
-    from striation.files.stresses import count_blocks
+    from striation.files.stresses.loadings import count_blocks
     from striation.tracking.events import (
         Baseline,
         CrackLength,
@@ -64,7 +64,7 @@ _HOMES = {
     "calibration": "Calibration CalibrationRequest Specimen calibrate",
     "documents": "FieldError",
     "files.logs": "CrackLog read_log",
-    "files.stresses": "count_blocks",
+    "files.stresses.loadings": "count_blocks",
     "tracking.results.estimate": "Estimate",
     "tracking.events": "Baseline CrackLength DamageIndex Load Material NoDetection "
     "Recalibration Repair Replacement SourceRemoval Usage Waveform",

@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks.server import Server
 from striation import FieldError
-from striation.files.dates import moment, order_of
+from striation.files.table.dates import moment, order_of
 from tests.files.test_reader import workbook
 from tests.support import MODEL, command
 

@@ -7,27 +7,47 @@ import xlwt
 from scipy.io import savemat
 
 from striation import FieldError
-from striation.files import workbooks
-from striation.files.stresses import read_history
+from striation.files import grid
+from striation.files.stresses import read_stresses
+from striation.files.stresses.schema import StressHints
 from tests.files.test_reader import LOG, ONE, ROWS, TWO, label, parse
 
 
-def xls(rows):
+def read_history(path, **hints):
+    return read_stresses(path, StressHints(**hints))
+
+
+def xls(rows, merged=None):
+    """`merged` is a range: its first and last lines, and the indexes of its columns."""
     sheet = (book := xlwt.Workbook()).add_sheet("log")
     for line, row in enumerate(rows):
         for index, cell in enumerate(row):
-            sheet.write(line, index, cell)
+            if cell in ("#REF!", "#N/A!", "#VALUE!"):
+                sheet.row(line).set_cell_error(index, cell)
+            elif cell is not None:
+                sheet.write(line, index, cell)
+    if merged:
+        sheet.merge(merged[0] - 1, merged[1] - 1, *merged[2:])
     book.save(file := io.BytesIO())
     return file.getvalue()
 
 
-def ods(rows, more=""):
-    def cell(x):
-        if isinstance(x, str):
-            return f'<table:table-cell office:value-type="string"><text:p>{x}</text:p></table:table-cell>'  # noqa: E501
-        return f'<table:table-cell office:value-type="float" office:value="{x}"/>'
+def ods(rows, more="", merged=None):
+    def cell(x, line, index):
+        start = "<table:table-cell"
+        if merged and (line, index) == merged[::2]:
+            start += f' table:number-rows-spanned="{merged[1] - line + 1}"'
+            start += f' table:number-columns-spanned="{merged[3] - index + 1}"'
+        if x is None:
+            return "<table:covered-table-cell/>"
+        if not isinstance(x, str):
+            return f'{start} office:value-type="float" office:value="{x}"/>'
+        kind = '"float" office:value="0"' if x.startswith("#") else '"string"'
+        note = "<office:annotation><text:p>A note</text:p></office:annotation>"
+        return f"{start} office:value-type={kind}>{note}<text:p>{x}</text:p></table:table-cell>"
 
-    body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
+    cells = ("".join(cell(x, n, i) for i, x in enumerate(row)) for n, row in enumerate(rows, 1))
+    body = "".join(f"<table:table-row>{each}</table:table-row>" for each in cells)
     with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
         archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
         archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
@@ -68,7 +88,7 @@ UNSAVED = '<table:table-row><table:table-cell table:formula="of:=1"/></table:tab
 @pytest.mark.parametrize(
     ("data", "complaint"),
     [
-        (workbooks.XLS + b"cut short", "damaged"),
+        (grid.XLS + b"cut short", "damaged"),
         (ods(LOG, HUGE), "5,000,000 cells"),
         (ods(LOG, UNSAVED), "no saved value"),
         (b"MATLAB 7.3 MAT-file", "-v7"),
@@ -148,13 +168,15 @@ def test_parts_of_one_name_on_two_aircraft_are_two_cracks():
 def test_a_history_with_comments_gaps_and_an_offset(tmp_path):
     (path := tmp_path / "h.txt").write_text("# a rig\n#t Axial\n1 0\n2 40 #peak\n3 NaN\n4 -10\n")
     with pytest.raises(FieldError, match=r"line 5.*--skip-gaps"):
-        read_history(path, "Axial", 2, None)
-    stresses, notes = read_history(path, "Axial", 2, None, 30, skip_gaps=True)
+        read_history(path, column="Axial", mpa_per_unit=2)
+    stresses, notes = read_history(
+        path, column="Axial", mpa_per_unit=2, offset_mpa=30, skip_gaps=True
+    )
     assert stresses == [30, 110, 10]
     assert "line 5" in notes[-1]
     path.write_text("MPa\n0\ninf\n10\n20\n")
     with pytest.raises(FieldError, match="line 3"):
-        read_history(path, None, None, None, skip_gaps=True)
+        read_history(path, skip_gaps=True)
 
 
 def test_two_cracks_of_one_specimen_stay_apart_and_a_block_keeps_its_unit():
@@ -166,7 +188,7 @@ def test_two_cracks_of_one_specimen_stay_apart_and_a_block_keeps_its_unit():
 
 def test_totals_and_counted_ranges_are_no_history(tmp_path):
     (path := tmp_path / "h.csv").write_text("t,Stress (N/mm^2)\n0,10\n1,90\n2,20\nSum,120\n")
-    assert read_history(path, None, None, None)[0] == [10, 90, 20]
+    assert read_history(path)[0] == [10, 90, 20]
     path.write_text("Stress range (MPa),Cycles\n100,1000\n80,5000\n")
     with pytest.raises(FieldError, match="counted already"):
-        read_history(path, None, None, None)
+        read_history(path)

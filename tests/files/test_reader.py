@@ -9,9 +9,11 @@ from hypothesis import strategies as st
 
 from benchmarks.tables import SHARED
 from striation import FieldError, read_log
-from striation.files import headers, sheets
+from striation.files import grid
+from striation.files.cracks.schema import LOG as SCHEMA
 from striation.files.hints import Hints
 from striation.files.logs import parse_log
+from striation.files.table import headings
 from tests.support import needs_shared
 
 ONE = {"log": [(0, 9.0), (1500, 9.25), (12000, 10.5)]}
@@ -194,7 +196,7 @@ def test_every_row_left_out_is_named_and_noise_and_repeats_stay():
     ],
 )
 def test_headers(header, role, unit):
-    assert (headers.parse(0, header).role, headers.parse(0, header).unit) == (role, unit)
+    assert (SCHEMA.role_of(header), headings.parse(header).length_unit) == (role, unit)
 
 
 @settings(max_examples=150)
@@ -225,7 +227,7 @@ def test_nonsense_is_read_or_refused_and_never_crashes(pieces):
 
 def test_a_file_over_the_limit_is_refused():
     with pytest.raises(FieldError, match="16 MiB"):
-        parse(b" " * (sheets.MAX_BYTES + 1))
+        parse(b" " * (grid.MAX_BYTES + 1))
 
 
 @needs_shared

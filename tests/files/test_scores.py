@@ -9,9 +9,9 @@ from progpy.uncertain_data import UnweightedSamples
 from scipy.stats import norm
 
 from striation import FieldError, count_blocks
-from striation.files.stresses import read_history
 from striation.prognosis import metrics
 from striation.prognosis.samples import PERCENTILES
+from tests.files.test_field_files import read_history
 from tests.support import command
 
 
@@ -77,7 +77,7 @@ def test_compression_alone_is_left_out_aloud():
 )
 def test_histories_as_they_are_saved(tmp_path, text, scale):
     (file := tmp_path / "history.csv").write_text(text)
-    assert read_history(file, None, scale, None)[0] == pytest.approx([0, 10.5, 2])
+    assert read_history(file, mpa_per_unit=scale)[0] == pytest.approx([0, 10.5, 2])
 
 
 def counted(history, **options):
@@ -108,4 +108,4 @@ def test_a_stress_from_a_formula_with_no_saved_value_is_refused(tmp_path, place)
         book.active.append([cell])
     book.save(tmp_path / "history.xlsx")
     with pytest.raises(FieldError, match=f"row {place + 1}, column 1 .* no saved value"):
-        read_history(tmp_path / "history.xlsx", None, None, None)
+        read_history(tmp_path / "history.xlsx")

@@ -90,6 +90,15 @@ def _per_cycle(fitted: Fitted, request: CalibrationRequest) -> Fitted:
 def _cautions(request: CalibrationRequest, m: float) -> Iterator[Notice]:
     if request.lacks_a_stress_ratio and request.failure.depends_on_stress:
         yield STRESS_RATIO_ASSUMED
+    shortest, longest = request.geometry.valid_mm
+    lengths = [mm for specimen in request.specimens for mm in specimen.crack_mm]
+    if min(lengths) < 0.95 * shortest or max(lengths) > 1.05 * longest:
+        yield Notice(
+            code=Code.OUTSIDE_GEOMETRY_RANGE,
+            detail=f"The geometry factor holds from {shortest:.3g} to {longest:.3g} mm, but the "
+            f"lengths run from {min(lengths):.3g} to {max(lengths):.3g} mm. Check where they are "
+            "measured from.",
+        )
     if not 1.5 < m < 6:
         yield Notice(
             code=Code.UNUSUAL_EXPONENT,

@@ -9,7 +9,8 @@ import click
 
 from striation.cli import inputs, remote
 from striation.client import BULK, Refused
-from striation.files.parts import read_parts
+from striation.documents import validated
+from striation.files.parts import PartsHints, read_parts
 
 
 @click.command()
@@ -18,27 +19,31 @@ from striation.files.parts import read_parts
 @click.option("--asset", metavar="NAME", help="For rows that name none.")
 @click.option("--initial-crack-mm", type=click.FloatRange(0), help="For rows that give none.")
 @click.option("--sd-mm", type=click.FloatRange(0), help="Of that length, for rows that give none.")
-@click.option("--sheet", metavar="NAME", help="Read only this sheet of a workbook.")
-@inputs.decimal_option
+@inputs.column_option("component")
+@inputs.column_option("model")
+@inputs.column_option("asset")
+@inputs.column_option("crack")
+@inputs.column_option("sd")
+@inputs.column_option("cycle")
+@inputs.table_options
 @click.option("--dry-run", is_flag=True, help="Print the components, and send nothing.")
 @remote.server_options
 @inputs.json_option
 def add(
     file: Path,
-    sheet: str | None,
-    decimal: str | None,
     dry_run: bool,
     url: str,
     key: str | None,
     retry_for: float,
     as_json: bool,
-    **defaults: Any,
+    **given: Any,
 ) -> None:
     """Start tracking the components in the spreadsheet FILE. It is safe to repeat.
 
     Its columns are component, model, asset, initial_crack_mm, sd_mm and start_cycle.
     """
-    parts, notes = read_parts(file, defaults, sheet, decimal)
+    hints = validated(PartsHints, {name: given.pop(name) for name in PartsHints.model_fields})
+    parts, notes = read_parts(file, given, hints)
     inputs.tell(file, notes)
     if dry_run:
         for id, part in parts.items():

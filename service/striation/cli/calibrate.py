@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 import click
@@ -72,4 +73,26 @@ def calibration_request(
                 raise FieldError(str(file), f"{each.name} is a copy of {twin}; give it once")
             name = f"{file}: {each.name}" if each.name in specimens else each.name
             specimens[name], records[record] = each.model_copy(update={"name": name}), name
-    return validated(CalibrationRequest, dict(setup) | {"specimens": tuple(specimens.values())})
+    request = validated(CalibrationRequest, dict(setup) | {"specimens": tuple(specimens.values())})
+    if hints["offset_mm"] is None:
+        _check_origin(request, test)
+    elif (limit := request.failure.crack_mm) and limit < min(
+        x.crack_mm[0] for x in request.specimens
+    ):
+        inputs.tell(
+            test,
+            [f"Its failure at {limit:g} mm is short of every specimen; add the offset to it too."],
+        )
+    return request
+
+
+def _check_origin(request: CalibrationRequest, test: Path) -> None:
+    """Lengths from the tip of a notch give a law that fits them well, and is wrong."""
+    shortest = request.geometry.valid_mm[0]
+    if (typical := median(mm for each in request.specimens for mm in each.crack_mm)) < shortest:
+        raise FieldError(
+            str(test),
+            f"its geometry holds from {shortest:g} mm, and half of the lengths are outside that, "
+            f"under {typical:.3g} mm. If they are from the tip of a notch, give its length as "
+            "--offset-mm; if they are right, give --offset-mm 0",
+        )

@@ -9,9 +9,12 @@ import click
 
 from striation.cli import inputs, remote
 from striation.documents import FieldError, validated
-from striation.files.dates import ORDERS
-from striation.files.hints import Hints, some
-from striation.files.registers import Conventions, Entry, Method, Register, read_register
+from striation.files import progress
+from striation.files.hints import Hints
+from striation.files.refusals import some
+from striation.files.registers import Entry, Register, read_register
+from striation.files.registers.findings import RegisterHints
+from striation.files.table.dates import ORDERS
 from striation.fleet.errors import Problem
 from striation.fleet.replies import BatchResult, ComponentEstimate
 
@@ -33,8 +36,8 @@ PART = 500
 )
 @click.option("--id", show_default="{aircraft}:{part}", help="How a register's row names its part.")
 @click.option("--dates", type=click.Choice(list(ORDERS)), help="The order of day, month and year.")
-@click.option("--date-column", metavar="NAME", help="A header or a number.")
-@click.option("--method-column", metavar="NAME", help="A header or a number.")
+@inputs.column_option("date")
+@inputs.column_option("method")
 @click.option("--dry-run", is_flag=True, help="Print the measurements, and send nothing.")
 @remote.server_options
 @inputs.reader_options
@@ -55,20 +58,18 @@ def import_log(
     The components must exist. It is safe to repeat: rows that the server has are counted as
     duplicates, so a file that has grown adds only its new rows.
     """
-    methods = [Method(*each) for each in hints.pop("methods")]
-    conventions = Conventions(methods, *(hints.pop(name) for name in Conventions._fields[1:]))
-    if (component is None) != (sd_mm is None) or (component and any(conventions)):
+    of_logs = {name: hints[name] for name in Hints.model_fields}
+    of_registers = [given for name, given in hints.items() if name not in of_logs]
+    if (component is None) != (sd_mm is None) or (component and any(of_registers)):
         raise click.UsageError(
             "Give --component and --sd-mm for a log, or --method for a register."
         )
-    if component is not None and sd_mm:
-        readings = inputs.read_aloud(file, hints).measurements(sd_mm)
-        register = Register([Entry(f"cycle {each.cycle}", component, each) for each in readings])
-    else:
-        if hints["specimen"]:
-            raise FieldError("--specimen", "is for the log of one crack; a register is sent whole")
-        register = read_register(file, conventions, validated(Hints, hints))
-        inputs.tell(file, register.notes)
+    with progress.shown_by(inputs.progress):
+        if component is not None and sd_mm:
+            events = inputs.read_aloud(file, of_logs).measurements(sd_mm)
+            register = Register([Entry(f"cycle {each.cycle}", component, each) for each in events])
+        else:
+            register = _register(file, validated(RegisterHints, hints))
     if dry_run:
         for _, id, event in register.entries:
             fields = {"kind": event.kind} | event.model_dump(mode="json", exclude_defaults=True)
@@ -87,6 +88,14 @@ def import_log(
         raise click.ClickException(
             "\n".join([f"{len(register.faults):,} row(s) not used.", *lines])
         )
+
+
+def _register(file: Path, hints: RegisterHints) -> Register:
+    if hints.specimen:
+        raise FieldError("--specimen", "is for the log of one crack; a register is sent whole")
+    register = read_register(file, hints)
+    inputs.tell(file, register.notes)
+    return register
 
 
 def _sent(entries: list[Entry], url: str, key: str | None, retry_for: float) -> list[BatchResult]:

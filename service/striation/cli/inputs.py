@@ -7,9 +7,14 @@ from typing import Any, TypeVar
 
 import click
 
-from striation.documents import FieldError, Notice
-from striation.files.hints import MM_PER
-from striation.files.logs import CrackLog, read_log
+from striation.documents import FieldError, Notice, validated
+from striation.files import grid
+from striation.files.cracks.schema import LOG
+from striation.files.grid.sheets import Sheet
+from striation.files.hints import Hints
+from striation.files.logs import CrackLog, log_of
+from striation.files.refusals import blaming
+from striation.files.units import MM_PER
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -27,14 +32,36 @@ test_option = click.option(
     required=True,
     help="A JSON or TOML file with the test's geometry, loading and failure.",
 )
-decimal_option = click.option(
-    "--decimal", type=click.Choice(["point", "comma"]), help="The mark in numbers like 1,234."
-)
+
+
+def column_option(role: str, holds: str = "A header or a number.") -> Callable[[Command], Command]:
+    return click.option(f"--{role}-column", metavar="NAME", help=holds)
+
+
+TABLE_HINTS = [
+    click.option(
+        "--decimal", type=click.Choice(["point", "comma"]), help="The mark in numbers like 1,234."
+    ),
+    click.option("--sheet", metavar="NAME", help="Read only this sheet of a workbook."),
+    click.option(
+        "--ignore-column",
+        multiple=True,
+        metavar="NAME",
+        help="One that does not matter. Repeat it.",
+    ),
+    click.option(
+        "--where", multiple=True, metavar="NAME=VALUE", help="Read only the rows with this value."
+    ),
+]
 HINTS = [
     click.option(
         "--length-unit",
         type=click.Choice(list(MM_PER), case_sensitive=False),
         help="Where the file gives none.",
+    ),
+    click.option("--mm-per-unit", type=POSITIVE, help="For a ratio such as a/W, W in mm."),
+    click.option(
+        "--offset-mm", type=click.FloatRange(0), help="Added to lengths that are from a notch."
     ),
     click.option("--cycle-scale", type=POSITIVE, help="1000 if cycles are in thousands; or 1."),
     click.option(
@@ -43,17 +70,25 @@ HINTS = [
         metavar="NAME",
         help="A header or a number. Repeat it, or give `all`, for one specimen a column.",
     ),
-    click.option("--cycle-column", metavar="NAME", help="A header or a number."),
-    click.option("--specimen-column", metavar="NAME", help="A header or a number."),
-    click.option("--aircraft-column", metavar="NAME", help="A header or a number."),
+    *map(column_option, ("cycle", "specimen", "aircraft")),
+    click.option(
+        "--site-column", multiple=True, metavar="NAME", help="It tells apart one part's cracks."
+    ),
     click.option("--halve/--no-halve", default=None, help="Whether lengths are tip to tip (2a)."),
-    decimal_option,
-    click.option("--sheet", metavar="NAME", help="Read only this sheet of a workbook."),
     click.option("--specimen", metavar="NAME", help="Read only this specimen."),
 ]
 
 
+def table_options(command: Command) -> Command:
+    """For any kind of file."""
+    for option in reversed(TABLE_HINTS):
+        command = option(command)
+    return command
+
+
 def reader_options(command: Command) -> Command:
+    """For a crack log."""
+    command = table_options(command)
     for option in reversed(HINTS):
         command = option(command)
     return command
@@ -75,16 +110,21 @@ def progress(label: str, length: int) -> Any:
     return click.progressbar(length=length, label=label, file=sys.stderr, hidden=hidden)
 
 
-def read_aloud(file: Path, hints: dict[str, Any]) -> CrackLog:
-    try:
-        log = read_log(file, **hints)
-    except FieldError as error:
-        from striation.files.rates import holds_rates  # it brings the laws, which reading does not
+def read_aloud(file: Path, hints: dict[str, Any], book: list[Sheet] | None = None) -> CrackLog:
+    """`book` has the file's sheets, if they have been loaded."""
+    given = validated(Hints, hints)
+    with blaming(file):
+        book = book or grid.load(grid.contents(file), LOG.expected)
+        try:
+            log = log_of(book, file.stem, given)
+        except FieldError as error:
+            # It brings the laws, which reading does not need.
+            from striation.files.rates import speaks_of_rates
 
-        if not holds_rates(file):
-            raise
-        cure = "It holds da/dN against ΔK: `striation law` makes a growth law of that."
-        raise FieldError(error.field, f"{error.message}. {cure}") from None
+            if not speaks_of_rates(book):
+                raise
+            cure = "It holds da/dN against ΔK: `striation law` makes a growth law of that."
+            raise FieldError(error.field, f"{error.message}. {cure}") from None
     tell(file, log.notes)
     return log
 

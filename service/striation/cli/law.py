@@ -8,12 +8,19 @@ import numpy as np
 
 from striation.calibration import laws
 from striation.cli import inputs
-from striation.documents import Code, FieldError, Notice
-from striation.files.hints import some
-from striation.files.logs import read_log
-from striation.files.rates import Points, Rates, holds_rates, read_rates
+from striation.documents import Code, FieldError, Notice, validated
+from striation.files import grid
+from striation.files.cracks.schema import LOG
+from striation.files.grid.cells import split_unit, text
+from striation.files.grid.sheets import Sheet
+from striation.files.grid.text import Expected
+from striation.files.rates import Points, Rates, rates_of, speaks_of_rates
+from striation.files.rates.schema import RATES, RateHints
+from striation.files.refusals import blaming, some
 from striation.mechanics.laws import SCALES, GrowthCurve, GrowthLaw, Paris, Units
 from striation.reports import plots
+
+EITHER_KIND = Expected(2, lambda cell: RATES.is_a_key(cell) or LOG.is_a_key(cell))
 
 
 @click.command()
@@ -29,8 +36,8 @@ from striation.reports import plots
     type=click.Choice(["table", "mls", "paris", "growth_curve"]),
     help="By default, a table if the points rise in order, or else mls.",
 )
-@click.option("--delta-k-column", metavar="NAME", help="A header or a number.")
-@click.option("--rate-column", metavar="NAME", help="A header or a number.")
+@inputs.column_option("delta-k")
+@inputs.column_option("rate")
 @click.option("--plot", type=inputs.OUTPUT, default="law.png", help="A png, svg or pdf file.")
 @inputs.reader_options
 @inputs.json_option
@@ -53,17 +60,20 @@ def law(
     inputs.check_plot(plot)
     inputs.check_outputs([plot], [file])
     notes: list[str] = []
-    named = delta_k_column, rate_column
-    if kind == "growth_curve" or not (kind or any(named) or _may_be_rates(file, units, hints)):
-        readings = inputs.read_aloud(file, hints).readings
+    with blaming(file):
+        book = grid.load(grid.contents(file), EITHER_KIND)
+    may_be_a_curve = not (kind or delta_k_column or rate_column)
+    if kind == "growth_curve" or (may_be_a_curve and _is_a_curve(book, hints)):
+        readings = inputs.read_aloud(file, hints, book).readings
         if len(readings) > 1:
-            raise FieldError(str(file), f"choose one curve with --specimen: {some([*readings])}")
+            raise FieldError(str(file), f"choose one curve with --specimen: {some(readings)}")
         found = laws.along_curve(next(iter(readings.values())), notes)
         assert isinstance(found, GrowthCurve)
         figure = plots.growth_curve(found)
         notes.append("A growth curve holds only for the geometry and loading it was drawn for.")
     else:
-        rates = read_rates(file, units, named, hints["sheet"], hints["decimal"])
+        with blaming(file):
+            rates = rates_of(book, units, _rate_hints(delta_k_column, rate_column, hints))
         inputs.tell(file, rates.notes)
         curves = _at(rates, stress_ratio, kind)
         try:
@@ -82,15 +92,20 @@ def law(
     click.echo(f"Wrote {plot}.", err=True)
 
 
-def _may_be_rates(file: Path, units: Units | None, hints: dict[str, Any]) -> bool:
-    """Unless it reads as a crack log, or was surely meant to."""
-    if holds_rates(file):
-        return True
-    try:
-        read_log(file, **hints)
-    except FieldError as error:
-        return bool(units) or any(x in error.message for x in ("column of cycles", "no table"))
-    return False
+def _is_a_curve(book: list[Sheet], hints: dict[str, Any]) -> bool:
+    """By what its first rows or the flags speak of."""
+    if speaks_of_rates(book):
+        return False
+    cells = [cell for sheet in book for row in sheet.rows[:100] for cell in row.cells[:20]]
+    flagged = any(hints[each] for each in ("length_unit", "cycle_column", "crack_column"))
+    return flagged or any(LOG.role_of(text(x)) == "cycles" or split_unit(x)[1] for x in cells)
+
+
+def _rate_hints(delta_k: str | None, rate: str | None, hints: dict[str, Any]) -> RateHints:
+    given = {name: hints[name] for name in RateHints.model_fields if name in hints}
+    if hints["specimen"]:
+        given["where"] += (f"{hints['specimen_column'] or 'specimen'}={hints['specimen']}",)
+    return validated(RateHints, given | {"delta_k_column": delta_k, "rate_column": rate})
 
 
 def _at(rates: Rates, ratio: float | None, kind: str | None) -> dict[float, Points]:

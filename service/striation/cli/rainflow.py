@@ -1,17 +1,30 @@
 """`striation rainflow`."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
 from striation.cli import inputs
-from striation.files.stresses import as_sequence, count_blocks, read_history
+from striation.documents import validated
+from striation.files.stresses import read_stresses
+from striation.files.stresses.loadings import as_sequence, blocks_of, count_blocks, in_turn
+from striation.files.stresses.schema import StressHints
+from striation.mechanics.counting import Cycles
 from striation.reports.table import table
 
 
 @click.command()
 @click.argument("file", type=inputs.INPUT)
-@click.option("--column", metavar="NAME", help="That of the stresses: a header or a number.")
+@click.option("--column", metavar="NAME", help="That of a history: a header or a number.")
+@inputs.column_option("max", "For a spectrum, as are the next six: a header or a number.")
+@inputs.column_option("min")
+@inputs.column_option("range")
+@inputs.column_option("amplitude")
+@inputs.column_option("mean")
+@inputs.column_option("ratio")
+@inputs.column_option("count")
+@click.option("--stress-ratio", type=float, help="For a spectrum that has only one stress a row.")
 @click.option(
     "--mpa-per-unit", type=inputs.POSITIVE, help="1 for MPa. By default, from the header."
 )
@@ -21,32 +34,27 @@ from striation.reports.table import table
 @click.option("--skip-gaps", is_flag=True, help="Leave out empty cells and NaNs, with a note.")
 @click.option("--once", is_flag=True, help="It does not repeat: leave open ranges as half cycles.")
 @click.option("--sequence", is_flag=True, help="Print its turning points as a `sequence` loading.")
-@inputs.decimal_option
+@inputs.table_options
 @inputs.json_option
-def rainflow(
-    file: Path,
-    column: str | None,
-    mpa_per_unit: float | None,
-    offset_mpa: float,
-    skip_gaps: bool,
-    once: bool,
-    sequence: bool,
-    decimal: str | None,
-    as_json: bool,
-) -> None:
-    """Count the stress history in FILE into load blocks.
+def rainflow(file: Path, once: bool, sequence: bool, as_json: bool, **hints: Any) -> None:
+    """Make load blocks of the stresses in FILE.
 
-    The counting is that of ASTM E1049 for a history that repeats, such as a flight.
+    A history is counted as ASTM E1049 does for one that repeats, such as a flight. A spectrum
+    is counted already: each row has two of a maximum, a minimum, a range, an amplitude, a mean
+    and a ratio, and perhaps a count.
+
     With --json, the output is a `loading` for a test file or a model. Blocks lose the order of
     the cycles. A sequence keeps it, and counts life in passes.
     """
-    stresses, notes = read_history(file, column, mpa_per_unit, decimal, offset_mpa, skip_gaps)
+    found, notes = read_stresses(file, validated(StressHints, hints))
     if sequence:
-        ordered, more = as_sequence(stresses)
+        ordered, more = as_sequence(in_turn(found) if isinstance(found, Cycles) else found)
         inputs.tell(file, [*notes, *more])
         click.echo(ordered.model_dump_json(exclude_none=True))
         return
-    loading, more = count_blocks(stresses, once=once)
+    loading, more = (
+        blocks_of(found) if isinstance(found, Cycles) else count_blocks(found, once=once)
+    )
     inputs.tell(file, [*notes, *more])
     rows = [
         (f"{block.stress_range_mpa:g}", f"{block.stress_ratio:.3f}", f"{block.count:,g}")

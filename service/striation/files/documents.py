@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from striation.documents import FieldError, validated
-from striation.files import sheets
-from striation.files.encodings import decode
+from striation.files import grid
+from striation.files.grid.encodings import decode
 
 Kind = TypeVar("Kind")
 
@@ -15,7 +15,7 @@ Kind = TypeVar("Kind")
 def read_document(path: Path, kind: type[Kind], part: str | None = None) -> Kind:
     """With `part`, the file may hold a larger document, of which only that field is read."""
     try:
-        text, _ = decode(sheets.contents(path))
+        text, _ = decode(grid.contents(path))
         is_json = path.suffix.lower() == ".json" or text.lstrip().startswith("{")
         try:
             document = json.loads(text, object_pairs_hook=_once) if is_json else tomllib.loads(text)

@@ -4,24 +4,42 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from striation.documents import Document, FieldError
+from striation.documents import Document
+from striation.files.units import LengthUnit
 
-LengthUnit = Literal["mm", "cm", "m", "um", "in", "mil"]
-MM_PER: dict[LengthUnit, float] = {
-    "mm": 1,
-    "cm": 10,
-    "m": 1000,
-    "um": 0.001,
-    "in": 25.4,
-    "mil": 0.0254,
-}
+Mark = Literal["point", "comma"]
 
 
-class Hints(Document):
-    """Each is a flag on the command line, a query parameter over HTTP and a keyword in Python."""
+class TableHints(Document):
+    """For any kind of file. Each is a flag on the command line."""
+
+    decimal: Mark | None = None
+    """The decimal mark, where 1,234 could be either."""
+    sheet: str | None = None
+    """The one sheet of a workbook to read."""
+    ignore_column: tuple[str, ...] = ()
+    """A header, or a number from 1, of a column that does not matter."""
+    where: tuple[str, ...] = ()
+    """As `alloy=steel`: read only the rows that have this value in this column."""
+
+    def named_columns(self) -> set[str]:
+        """All that it calls a column by."""
+        names = {each.partition("=")[0] for each in self.where}
+        for field, given in self:
+            if field.endswith("column") and given:
+                names |= {given} if isinstance(given, str) else set(given)
+        return names
+
+
+class Hints(TableHints):
+    """For a crack log. Each is also a query parameter over HTTP, and a keyword in Python."""
 
     length_unit: LengthUnit | None = None
     """Of the crack lengths, where the file gives none."""
+    mm_per_unit: Annotated[float, Field(gt=0, le=1e6)] | None = None
+    """For a ratio such as a/W, the length W in mm. For pixels, the size of one."""
+    offset_mm: Annotated[float, Field(ge=0, le=3000)] | None = None
+    """Added to each length, for those that were measured from the tip of a notch."""
     cycle_scale: Annotated[float, Field(gt=0, le=1e12)] | None = None
     """Cycles for each unit in the file: 1000 for thousands, or 1."""
     crack_column: tuple[str, ...] = ()
@@ -32,21 +50,9 @@ class Hints(Document):
     """A header, or a number from 1."""
     aircraft_column: str | None = None
     """A header, or a number from 1."""
+    site_column: tuple[str, ...] = ()
+    """A header, or a number from 1, of a column that tells apart the cracks of one part."""
     halve: bool | None = None
     """Whether the lengths run from tip to tip (2a), and so must be halved."""
-    decimal: Literal["point", "comma"] | None = None
-    """The decimal mark, where 1,234 could be either."""
-    sheet: str | None = None
-    """The one sheet of a workbook to read."""
     specimen: str | None = None
     """The one specimen to read."""
-
-
-def refusal(message: str) -> FieldError:
-    return FieldError("file", message)
-
-
-def some(items: list[str], most: int = 8) -> str:
-    """A list for a message."""
-    more = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return ", ".join(item[:60] for item in items[:most]) + more

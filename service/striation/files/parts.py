@@ -1,94 +1,138 @@
 """A spreadsheet of components to start tracking, one to a row."""
 
-import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from striation.documents import FieldError, Name, validated
-from striation.files import numerals, sheets
-from striation.files.hints import refusal, some
-from striation.files.quantities import settled
-from striation.files.rows import Row, Sheet
-from striation.files.tables import text
+from striation.files import grid
+from striation.files.cracks.schema import AIRCRAFT, CRACK, CYCLES
+from striation.files.grid.cells import Cell, is_error, number, text
+from striation.files.grid.sheets import Row
+from striation.files.hints import Mark, TableHints
+from striation.files.refusals import refusal
+from striation.files.table import accounts
+from striation.files.table.columns import Column, Table
+from striation.files.table.reading import only_table
+from striation.files.table.schema import REMARK, REMARKS, Schema, Spelling
+from striation.files.units import MM_PER
 from striation.tracking.model import Component
 
-# Each field, and what its column may be headed. Case, spaces and punctuation do not matter.
-COLUMNS = {
-    "component": ("component", "id", "componentid"),
-    "model": ("model",),
-    "asset": ("asset", "aircraft", "registration"),
-    "initial_crack_mm": ("initialcrackmm", "crackmm"),
-    "sd_mm": ("sdmm", "initialsdmm", "initialcracksdmm"),
-    "start_cycle": ("startcycle", "cycle", "cycles"),
+# Each field, with the flag that names its column.
+FLAGS = {
+    "component": "component",
+    "model": "model",
+    "asset": "asset",
+    "initial_crack_mm": "crack",
+    "sd_mm": "sd",
+    "start_cycle": "cycle",
 }
-FIELDS = {heading: field for field, headings in COLUMNS.items() for heading in headings}
-NUMBERS = ("initial_crack_mm", "sd_mm", "start_cycle")
-HEADING = re.compile(r"^(?!\s*#).*\b(component|id|component_?id)\b", re.IGNORECASE)
+LENGTHS = ("initial_crack_mm", "sd_mm")
+NUMBERS = (*LENGTHS, "start_cycle")
+_MM = r"\W*mm(\W*mm)?\W*$"
+
+PARTS = Schema(
+    holds=f"a header, and has no column `component`; head the columns {', '.join(FLAGS)}",
+    spellings=(
+        Spelling("component", phrase="component|id|component ?id"),
+        Spelling("model", phrase="model"),
+        Spelling("asset", phrase="asset|aircraft|registration"),
+        Spelling("initial_crack_mm", text=rf"^(initial)?\W*crack{_MM}"),
+        Spelling("sd_mm", text=rf"^(initial\W*(crack)?)?\W*sd{_MM}"),
+        Spelling("start_cycle", text=r"^(start\W*cycle|cycles?)(\W*cycles?)?\W*$"),
+        Spelling(REMARK, has=REMARKS),
+        # These are asked about, since a default must not pass over what the file says.
+        Spelling("like sd_mm", has=r"sd std\w* sigma uncertainty", lacks="date"),
+        Spelling("like initial_crack_mm", has=CRACK, unit="length", lacks="critical limit max"),
+        Spelling("like initial_crack_mm", has=r"crack\w* flaw a0", lacks="critical limit max id"),
+        Spelling("like start_cycle", has=CYCLES, lacks="limit next due interval per life"),
+        Spelling("like asset", has=AIRCRAFT, lacks="type"),
+        Spelling("like asset", text=r"\ba/c\b", lacks="type"),
+    ),
+    keys=frozenset({"component"}),
+    numbers=0,
+    lists_names=True,
+)
+
+
+class PartsHints(TableHints):
+    component_column: str | None = None
+    model_column: str | None = None
+    asset_column: str | None = None
+    crack_column: str | None = None
+    sd_column: str | None = None
+    cycle_column: str | None = None
 
 
 def read_parts(
-    path: Path, defaults: Mapping[str, Any], sheet_name: str | None, decimal: str | None
+    path: Path, defaults: Mapping[str, Any], hints: PartsHints
 ) -> tuple[dict[str, Component], list[str]]:
     """By id, with notes. `defaults` stand in for missing columns and empty cells."""
-    sheet, header = _find(sheets.load(sheets.contents(path), HEADING), sheet_name)
-    named = [(_field(cell), index) for index, cell in enumerate(header.cells)]
-    columns = {field: index for field, index in named if field}
-    if twice := [field for field, index in named if field and columns[field] != index]:
-        raise refusal(f"has two columns for {twice[0]}; remove or rename one")
-    sheet.check_saved(lambda line, index: line > header.line and index in columns.values())
-    body = [row for row in sheet.rows if row.line > header.line and not row.is_comment]
-    cells = [row.cell(columns[field]) for row in body for field in NUMBERS if field in columns]
-    style = decimal or settled(cells, numerals.styles(cells))
+    notes: list[str] = []
+    table = only_table(grid.load(grid.contents(path), PARTS.expected), PARTS, hints, notes)
+    columns = _columns(table, hints)
+    table.check_saved(columns.values())
+    mark = table.mark((columns[x] for x in NUMBERS if x in columns), hints.decimal)
     found: dict[str, Component] = {}
-    for row in body:
-        given = {field: row.cell(index) for field, index in columns.items()}
+    for row in table.body:
         try:
-            if len(row.cells) > len(header.cells):
+            if len(row.cells) > len(table.columns):
                 raise FieldError("row", "has more cells than the header; quote any with a comma")
-            id, part = _part({**defaults, **{k: v for k, v in given.items() if v != ""}}, style)
+            id, part = _part({**defaults, **_given(row, columns, mark)})
             if found.setdefault(id, part) != part:
                 raise FieldError("component", f"{id} is listed twice, with other settings")
         except FieldError as error:
             raise refusal(f"line {row.line}: {error}") from None
     if not found:
         raise refusal("has no rows under its header")
-    unused = [text(header.cells[index]) for field, index in named if not field]
-    notes = [f"{len(found):,} component(s), from {sheet.name or sheet.form}."]
-    return found, notes + [f"Columns not used: {some(unused)}."] * any(unused)
+    used = {field: [column] for field, column in columns.items()}
+    notes.append(accounts.account(table, used, lambda each: _examine(table, each, columns)))
+    summary = f"{len(found):,} component(s), from {table.sheet.name or table.sheet.form}."
+    return found, [summary, *notes, *accounts.rows_left_out(table)]
 
 
-def _field(cell: numerals.Cell) -> str | None:
-    return FIELDS.get(re.sub(r"[\W_]", "", text(cell).casefold()))
+def _columns(table: Table, hints: PartsHints) -> dict[str, Column]:
+    found = {
+        field: table.one(field, getattr(hints, f"{flag}_column"), f"--{flag}-column")
+        for field, flag in FLAGS.items()
+    }
+    return {field: column for field, column in found.items() if column}
 
 
-def _find(book: list[Sheet], name: str | None) -> tuple[Sheet, Row]:
-    found = []
-    for sheet in book:
-        headers = (row for row in sheet.rows if "component" in map(_field, row.cells))
-        if name in (None, sheet.name) and (header := next(headers, None)):
-            found.append((sheet, header))
-    if not found:
-        raise refusal(f"has no column `component`; head the columns {', '.join(COLUMNS)}")
-    if len(found) > 1:
-        names = some([sheet.name or "" for sheet, _ in found])
-        raise refusal(f"lists components on several sheets; choose one with --sheet: {names}")
-    return found[0]
+def _examine(table: Table, column: Column, columns: Mapping[str, Column]) -> str:
+    field = column.role.removeprefix("like ")
+    holds_it = field not in NUMBERS or table.type_of(column) == "number"
+    if field in FLAGS and field not in columns and holds_it:
+        cure = f"if so, give --{FLAGS[field]}-column {accounts.name_of(column)}"
+        raise accounts.question(column, f"may hold each component's {field}", cure)
+    return "no field of a component"
 
 
-def _part(given: Mapping[str, Any], style: str) -> tuple[str, Component]:
-    values: dict[str, Any] = {}
-    for field, cell in given.items():
-        if cell is not None:
-            values[field] = numerals.number(cell, style) if field in NUMBERS else text(cell)
-            if values[field] is None:
-                raise FieldError(field, f"{cell!r} is not a number; write it without a unit")
-    for field in ("component", "model", "initial_crack_mm", "sd_mm"):
+def _given(row: Row, columns: Mapping[str, Column], mark: Mark) -> dict[str, Any]:
+    cells = {field: row.cell(column.index) for field, column in columns.items()}
+    return {x: _value(x, cell, columns[x], mark) for x, cell in cells.items() if cell != ""}
+
+
+def _value(field: str, cell: Cell, column: Column, mark: Mark) -> str | float:
+    if is_error(cell):
+        raise FieldError(field, f"is {cell}; mend it")
+    if field not in NUMBERS:
+        return text(cell)
+    if (found := number(cell, mark)) is None:
+        raise FieldError(field, f"{cell!r} is not a number; write it without a unit")
+    if field in LENGTHS:
+        return float(f"{found * MM_PER[column.heading.length_unit or 'mm']:.12g}")
+    return found * (column.heading.scale or 1)
+
+
+def _part(given: Mapping[str, Any]) -> tuple[str, Component]:
+    values = {field: each for field, each in given.items() if each is not None}
+    for field in ("component", "model", *LENGTHS):
         if field not in values:
-            flag = f", or give --{field.replace('_', '-')}" * (
-                field in given and field != "component"
-            )
-            raise FieldError(field, f"is missing; fill in a column of that name{flag}")
+            cure = f"fill in a column of that name, or name one with --{FLAGS[field]}-column"
+            if field != "component":
+                cure += f", or give --{field.replace('_', '-')}"
+            raise FieldError(field, f"is missing; {cure}")
     try:
         id: str = validated(Name, values.pop("component"))
     except FieldError as error:

@@ -30,7 +30,8 @@ def is_a_log(content_type: str) -> bool:
 
 def read(body: bytes, id: str, given: QueryParams) -> tuple[list[CrackLength], tuple[str, ...]]:
     """The measurements, and the reader's notes."""
-    query = validated(Query, {**given, "crack_column": given.getlist("crack_column")})
+    repeatable = (name for name, field in Query.model_fields.items() if field.default == ())
+    query = validated(Query, {**given, **{name: given.getlist(name) for name in repeatable}})
     cure = "send it in parts, or with `striation import`."
     if len(body) > MAX_BYTES:
         raise HTTPException(413, f"A file may have at most {MAX_BYTES >> 20} MiB; {cure}")

@@ -1,4 +1,4 @@
-"""xls, ods and MATLAB files. A process of its own reads them.
+"""xls and MATLAB files. A process of its own reads them.
 
 Their libraries hold a whole sheet in memory, and a damaged file can crash them.
 """
@@ -16,8 +16,8 @@ from typing import Any
 MATLAB = b"MATLAB"
 MAX_MEMORY, MAX_SECONDS = 2**30, 120
 
-Grid = tuple[str, bool, list[list[Any]]]
-"""A sheet's name, whether it is visible, and its cells."""
+Grid = tuple[str, bool, list[list[Any]], list[tuple[int, int, int, int]]]
+"""A sheet's name, whether it is hidden, its cells, and its merged ranges."""
 
 
 def grids(data: bytes, most_cells: int) -> list[Grid] | None:
@@ -33,12 +33,27 @@ def grids(data: bytes, most_cells: int) -> list[Grid] | None:
 
 
 def _workbook(data: bytes) -> Iterator[Grid]:
-    from python_calamine import CalamineWorkbook, SheetVisibleEnum
+    import xlrd
 
-    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    for each in book.sheets_metadata:
-        cells = book.get_sheet_by_name(each.name).to_python(skip_empty_area=False)
-        yield each.name, each.visible == SheetVisibleEnum.Visible, cells
+    def shown(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code.get(cell.value, "#VALUE!")
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            with suppress(OverflowError):
+                return xlrd.xldate_as_datetime(cell.value, book.datemode)
+        return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+
+    book = xlrd.open_workbook(
+        file_contents=data,
+        formatting_info=True,  # which has the merged ranges
+        ragged_rows=True,
+        ignore_workbook_corruption=True,  # it means only that streams overlap, which Excel allows
+        logfile=sys.stderr,
+    )
+    for each in book.sheets():
+        rows = [list(map(shown, row)) for row in each.get_rows()]
+        merged = [(top + 1, end, left, stop - 1) for top, end, left, stop in each.merged_cells]
+        yield each.name, bool(each.visibility), rows, merged
 
 
 def _variables(variables: dict[str, Any], path: str) -> Iterator[Grid]:
@@ -56,10 +71,11 @@ def _variables(variables: dict[str, Any], path: str) -> Iterator[Grid]:
             if value.ndim == 1 and value.dtype.kind in "iufUO":
                 vectors[len(value)][name] = value.tolist()
             elif value.ndim == 2 and value.dtype.kind in "iuf":
-                yield inner, True, (value.T if len(value) == 2 < len(value.T) else value).tolist()
+                rows = value.T if len(value) == 2 < len(value.T) else value
+                yield inner, False, rows.tolist(), []
     for columns in vectors.values():
         name = path if path and len(vectors) == 1 else f"{path} {', '.join(columns)}".strip()
-        yield name, True, [list(columns), *map(list, zip(*columns.values(), strict=True))]
+        yield name, False, [list(columns), *map(list, zip(*columns.values(), strict=True))], []
 
 
 def _main() -> None:
@@ -73,7 +89,7 @@ def _main() -> None:
         found = list(_variables(loadmat(io.BytesIO(data), simplify_cells=True), ""))
     else:
         found = list(_workbook(data))
-    if sum(len(row) for _, _, rows in found for row in rows) > int(sys.argv[1]):
+    if sum(len(row) for _, _, rows, _ in found for row in rows) > int(sys.argv[1]):
         sys.exit(1)
     sys.stdout.write(json.dumps(found, default=str))
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from functools import lru_cache
 
-from striation.files.hints import refusal
+from striation.files.refusals import refusal
 
 ORDERS = {
     "dmy": ("%d %m %Y", "%d %m %y", "%d %b %y", "%d %B %y"),
@@ -30,9 +30,13 @@ def moment(written: str, order: str) -> datetime | None:
     return None
 
 
+def is_a_date(written: str) -> bool:
+    return any(moment(written, order) for order in ORDERS)
+
+
 def order_of(written: Iterable[str]) -> str:
     """One under which every date can be read, if all such orders agree."""
-    dates = [x for x in dict.fromkeys(written) if any(moment(x, order) for order in ORDERS)]
+    dates = [x for x in dict.fromkeys(written) if is_a_date(x)]
     fitting = [order for order in ORDERS if all(moment(x, order) for x in dates)]
     cure = "give --dates " + " or --dates ".join(fitting or ORDERS)
     if not fitting:

@@ -6,7 +6,7 @@ import unicodedata
 from contextlib import suppress
 
 from striation.files import glossary
-from striation.files.hints import refusal
+from striation.files.refusals import refusal
 
 MARKED = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
-from striation.files.hints import refusal
-from striation.files.numerals import is_number
+from striation.files.grid.cells import is_number
+from striation.files.refusals import refusal
 
 BETWEEN_GAPS = re.compile(r'"[^"]*"|\S+(?: \S+)*')
 # A word, with those after it that can only continue a header: `crack length (mm)`, `Length, mm`.
@@ -37,13 +37,10 @@ def _split(cell: re.Pattern[str], lines: list[str]) -> Iterator[tuple[int, list[
         cells = [each[0].strip('"') for each in found]
         numbers = sum(map(is_number, cells))
         if line.lstrip().startswith("#"):
-            cells = [each[0] for each in cell.finditer(line.lstrip("# "))] or [""]
-            cells[0] = f"# {cells[0]}"
+            cells = _comment(cell, line)
         elif 0 < len(cells) < len(columns):
-            places = [_place(each, columns) for each in found]
-            if aligned and None not in places and len(set(places)) == len(places):
-                placed = dict(zip(places, cells, strict=True))
-                cells = [placed.get(index, "") for index in range(len(columns))]
+            if aligned and (placed := _placed(found, columns)):
+                cells = placed
             elif len(cells) > 1 and len(cells) - 1 <= numbers < most:
                 raise refusal(
                     f"line {number} lacks a cell, and its spacing does not show which; "
@@ -52,6 +49,20 @@ def _split(cell: re.Pattern[str], lines: list[str]) -> Iterator[tuple[int, list[
         if len(found) == len(columns):
             most = max(most, numbers)
         yield number, cells
+
+
+def _comment(cell: re.Pattern[str], line: str) -> list[str]:
+    """Its mark is no cell of its own, since it may be a header."""
+    first, *rest = [each[0] for each in cell.finditer(line.lstrip("# "))] or [""]
+    return [f"# {first}", *rest]
+
+
+def _placed(found: list[re.Match[str]], columns: list[tuple[int, int]]) -> list[str] | None:
+    """With its empty cells, if each of the others lies under a column of its own."""
+    placed = {_place(each, columns): each[0].strip('"') for each in found}
+    if None in placed or len(placed) < len(found):
+        return None
+    return [placed.get(index, "") for index in range(len(columns))]
 
 
 def _columns(cell: re.Pattern[str], lines: list[str]) -> list[tuple[int, int]]:

@@ -1,0 +1,1 @@
+"""What crack logs and inspection registers share: columns of cycles, lengths and names."""

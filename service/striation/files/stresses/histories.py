@@ -1,0 +1,106 @@
+"""A history: one column of stresses, in their order."""
+
+from functools import partial
+from itertools import groupby, pairwise
+
+import numpy as np
+
+from striation.files.grid.cells import text, value
+from striation.files.grid.text import GAP
+from striation.files.refusals import refusal, some
+from striation.files.stresses.schema import StressHints, mpa_per_unit
+from striation.files.table import accounts
+from striation.files.table.columns import Column, Table
+from striation.files.table.schema import UNKNOWN
+from striation.files.units import any_of
+
+TURNS = any_of("p v t peak valley trough max min")
+# Two gauges on one part follow each other at least this closely.
+CORRELATED = 0.9
+# A list of peaks seldom falls to this share of its highest, or turns at each of so many in a row.
+LOW, MANY_TURNS = 0.1, 6
+
+
+def history(table: Table, column: Column, hints: StressHints, notes: list[str]) -> list[float]:
+    """In MPa."""
+    table.check_saved([column])
+    scale, mark = mpa_per_unit(column, hints), table.mark([column], hints.decimal)
+    stresses, gaps = [], []
+    for row, cell in zip(table.body, table.cells(column), strict=True):
+        stress = value(cell, mark)
+        if table.is_crowded(row) or (stress is None and not GAP.fullmatch(text(cell))):
+            raise refusal(f"line {row.line} has no single stress in {column}; mend it")
+        if stress is not None:
+            stresses.append(scale * stress + hints.offset_mpa)
+        elif hints.skip_gaps:
+            gaps.append(row.line)
+        else:
+            raise refusal(f"line {row.line} has a gap in {column}; fill it, or give --skip-gaps")
+    account = accounts.account(table, {"Stresses": [column]}, partial(_examine, table, column))
+    notes.insert(0, f"{len(stresses):,} stresses, at {scale:g} MPa a unit. {account}")
+    _note_empty_rows(table, notes)
+    if gaps:
+        notes.append(
+            f"Skipped {len(gaps):,} of {len(table.body):,} rows as gaps: line {some(gaps)}. Any "
+            "cycles in them are not counted, so the loading may be too mild."
+        )
+    return stresses
+
+
+def has_valleys(table: Table, column: Column) -> bool:
+    """Whether a column that is headed as peaks has the valleys between them too."""
+    values = np.array([x for x in map(value, table.cells(column)) if x is not None])
+    turns = np.diff(np.sign(np.diff(values))) != 0
+    return values.min() <= LOW * values.max() or (len(turns) >= MANY_TURNS and bool(turns.all()))
+
+
+def _note_empty_rows(table: Table, notes: list[str]) -> None:
+    lines = [row.line for row in table.sheet.rows if row.line >= table.body[0].line]
+    empty = [above + 1 for above, below in pairwise(lines) if below > above + 1]
+    if 0 < len(empty) < len(lines) - 1:
+        notes.append(f"Passed over empty rows, which may be lost peaks: line {some(empty)}.")
+
+
+def _examine(table: Table, stresses: Column, column: Column) -> str:
+    if table.type_of(column) == "number" and column.role != "channel":
+        if role := _as_a_partner(table, stresses, column):
+            mine, its = accounts.name_of(stresses), accounts.name_of(column)
+            cure = f"if so, give --max-column {mine} --{role}-column {its}"
+            if role == "max":
+                cure = f"if so, give --max-column {its} --min-column {mine}"
+            raise accounts.question(column, f"may be the {role} of each row's cycles", cure)
+        return "another quantity"
+    labels = accounts.labels(table, column)
+    if not accounts.are_groups(labels):
+        return accounts.no_groups(labels)
+    if _are_other_histories(column, labels):
+        why = "splits the rows into groups that may be different histories"
+        raise accounts.question(column, why, accounts.choice(table, column))
+    return "parts of one history"
+
+
+def _are_other_histories(column: Column, labels: list[str]) -> bool:
+    if column.role == "channel":
+        return True
+    if all(map(TURNS.fullmatch, set(labels))):
+        return False
+    alternate = sum(1 for _ in groupby(labels)) > 0.9 * len(labels)
+    return column.role == UNKNOWN or (alternate and column.role != "step")
+
+
+def _as_a_partner(table: Table, stresses: Column, column: Column) -> str | None:
+    """The role that a column of numbers may have, if each row is a cycle and not a stress."""
+    pairs = zip(map(value, table.cells(stresses)), map(value, table.cells(column)), strict=True)
+    mine, its = np.array([x for x in pairs if None not in x], float).reshape(-1, 2).T
+    rises = bool((np.diff(its) >= 0).all())
+    if column.role in ("count", "running count") or (column.role == "cycles" and not rises):
+        return None if (np.diff(its) == 1).all() else "count"
+    heading = column.heading
+    if heading.other_unit and not heading.mpa_per_unit:
+        return None
+    if column.role in ("min", "max"):
+        return column.role
+    if column.role != UNKNOWN or rises or not (its < mine).all():
+        return None
+    in_step = np.ptp(mine) > 0 and abs(np.corrcoef(mine, its)[0, 1]) > CORRELATED
+    return "min" if its.max() < mine.min() or not in_step else None

@@ -1,0 +1,351 @@
+"""What all five kinds of file share, and what each does with the columns that it has no use for."""
+
+import io
+from contextlib import contextmanager
+from types import SimpleNamespace
+
+import numpy as np
+import openpyxl
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from benchmarks.tables import SHARED
+from striation import CalibrationRequest, calibrate
+from striation.files import grid
+from tests.files.test_advice import EC, HEAD, LAW, ONE, PART, RATES, SPECTRUM
+from tests.files.test_field_files import ods, xls
+from tests.support import needs_shared
+
+
+def xlsx(rows, merged=None):
+    sheet = (book := openpyxl.Workbook()).active
+    for row in rows:
+        sheet.append(row)
+    if merged:
+        top, bottom, left, right = merged
+        sheet.merge_cells(None, top, left + 1, bottom, right + 1)
+    book.save(file := io.BytesIO())
+    return file.getvalue()
+
+
+def text(rows):
+    return "".join(";".join(str(x).replace(".", ",") for x in row) + "\n" for row in rows)
+
+
+every_workbook = pytest.mark.parametrize("saved", [xlsx, xls, ods])
+
+# The command, the names, the units, the rows, and what they are.
+KINDS = {
+    "log": ("read", ["N", "a"], ["cycles", "mm"], [x[1:] for x in ONE], ONE),
+    "register": (
+        EC,
+        ["Tail", "Part", "FC", "Finding"],
+        ["-", "-", "cycles", "mm"],
+        [["A", "rib", 5000, 2.5], ["B", "rib", 6000, "NIL"]],
+        [("A:rib", 2.5, ""), ("B:rib", 0, "")],
+    ),
+    "rates": (
+        "law --stress-ratio 0",
+        ["dK", "da/dN"],
+        ["MPa√m", "m/cycle"],
+        [[5, 1e-8], [10, 8e-8]],
+        LAW,
+    ),
+    "history": ("rainflow", ["Time", "Stress"], ["s", "MPa"], [[0, 10], [1, 100]], [(90, 0.1, 1)]),
+    "spectrum": (
+        "rainflow",
+        ["Max", "Min", "Count"],
+        ["MPa", "MPa", "-"],
+        [[100, 10, 500], [80, 20, 2000]],
+        SPECTRUM,
+    ),
+    "parts": (
+        PART,
+        ["Component", "Crack"],
+        ["-", "mm"],
+        [["a", 2.5], ["b", 1]],
+        [("a", 2.5, 0), ("b", 1, 0)],
+    ),
+}
+
+
+@pytest.mark.parametrize("saved", [text, xlsx])
+@pytest.mark.parametrize("kind", KINDS)
+def test_titles_units_comments_repeated_headers_and_totals_are_fine_in_any_kind(run, kind, saved):
+    line, names, units, (first, *rest), right = KINDS[kind]
+    total = ["Total", *[""] * (len(names) - 2), 77]
+    top = [["Hangar report"], ["Rig", 4], [], names, units]
+    result = run(line, saved([*top, first, names, ["# a pause"], *rest, total]))
+    assert (result.found, result.failed) == (right, False), result.said
+    for why in ("above the table: line 1, 2", "header: line 7", "comment: line 8", "of totals"):
+        assert why in result.said
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_column_with_no_use_is_named_with_its_reason(run, kind):
+    line, names, units, rows, right = KINDS[kind]
+    result = run(line, text([[*names, "Notes", "Spare"], units, *([*x, "seen"] for x in rows)]))
+    assert result.found == right
+    assert "not used (remarks): 'Notes'; not used (empty): 'Spare'" in result.said
+
+
+REGISTER = ["Tail", "Part", "Side", "Date", "FC", "Finding (mm)", "Result"]
+
+
+@every_workbook
+def test_an_error_cell_is_no_clean_inspection_and_no_blank(run, saved):
+    rows = [
+        ["A", "rib", "LH", "2025-03-04", 5000, 0, "#REF!"],
+        ["B", "rib", "LH", "2025-03-04", 5000, "#REF!", "NIL"],
+        ["C", "rib", "LH", "#VALUE!", 5000, 3, "crack"],
+        ["D", "rib", "#REF!", "2025-03-04", 5000, 3, "crack"],
+        ["E", "rib", "LH", "2025-03-04", 5000, "NIL", "NIL"],
+    ]
+    result = run(EC, saved([REGISTER, *rows]))
+    assert result.found == [("E:rib:LH", 0, "2025-03-04")]
+    assert "4 row(s) not used" in result.said
+    assert "line 3" in run("rainflow", saved([["MPa"], [10], ["#REF!"], [100]])).said
+    assert "line 2" in run(PART, saved([["id", "crack_mm"], ["a", "#REF!"]])).said
+
+
+@every_workbook
+@pytest.mark.parametrize("column", [0, 2, 3])
+def test_a_merged_range_is_filled_and_a_blank_is_not(run, saved, column):
+    first = ["A", "rib", "LH", "2025-03-04", 5000, "NIL"]
+    second = [None if n == column else x for n, x in enumerate([*first[:4], 6000, 3])]
+    rows = [REGISTER, first, second]
+    found = run(EC, saved(rows, merged=(2, 3, column, column))).found
+    assert found == [("A:rib:LH", 0, "2025-03-04"), ("A:rib:LH", 3, "2025-03-04")]
+    blank = run(EC, saved(rows))
+    assert (blank.found, blank.failed) == (None, True)
+    assert "line 2: is held back" in blank.said
+
+
+@every_workbook
+def test_merged_titles_and_headers(run, saved):
+    rows = [["Cycles and crack length", None], ["N", "a (mm)"], *(x[1:] for x in ONE)]
+    assert run("read", saved(rows, merged=(1, 1, 0, 1))).found == ONE
+    rows = [["N", "a"], [None, "mm"], *(x[1:] for x in ONE)]
+    assert run("read", saved(rows, merged=(1, 2, 0, 0))).found == ONE
+
+
+def test_a_blank_among_a_logs_sides_is_no_other_crack(run):
+    result = run("read", "Specimen,Side,N,a (mm)\nS,L,1000,3\nS,,2000,4\nS,R,1000,3\n")
+    assert "line 3 names no specimen, aircraft or side" in result.said
+
+
+@pytest.mark.parametrize("header", ["Lot", "Gauge", "Temp (C)", "Side"])
+@pytest.mark.parametrize("how", ["in turn", "alternately"])
+def test_two_cracks_never_run_together_whatever_tells_them_apart(run, header, how):
+    rows = [(1 + (n >= 6 if how == "in turn" else n % 2), 1000 * n) for n in range(12)]
+    lines = "".join(f"{k},{n},{(9 + n / 9000) / k:.3f}\n" for k, n in rows)
+    assert f"'{header}' splits the rows" in run("read", f"{header},N,a (mm)\n{lines}").said
+
+
+@settings(max_examples=60)
+@given(st.integers(0, 10**6), st.integers(4, 200), st.sampled_from(["Block", "Reader", "Temp"]))
+def test_a_column_that_has_nothing_to_do_with_a_crack_is_not_asked_about(run, seed, count, header):
+    rng = np.random.default_rng(seed)
+    labels = rng.integers(0, 3, count)
+    labels = np.sort(labels) if header == "Block" else labels
+    lengths = np.geomspace(5, 20, count) + rng.normal(0, 0.1, count)
+    lines = "".join(
+        f"{k},{1000 * n},{a:.3f}\n" for n, (k, a) in enumerate(zip(labels, lengths, strict=True))
+    )
+    assert len(run("read", f"{header},N,a (mm)\n{lines}").found) == count
+
+
+@pytest.mark.parametrize(
+    ("header", "factor", "is_asked"),
+    [("Specimen", 1.5, False), ("Specimen", 20, True), ("Lot", 1.1, False), ("Lot", 2, True)],
+)
+def test_rates_are_pooled_only_if_their_groups_agree(run, header, factor, is_asked):
+    groups = {"A": 1e-10, "B": factor * 1e-10}
+    lines = "".join(f"{x},{k},{c * k**3}\n" for x, c in groups.items() for k in range(5, 15))
+    assert run("law --stress-ratio 0", f"{header},{RATES}{lines}").failed == is_asked
+
+
+def test_a_grids_shared_column_may_come_last(run):
+    found = run("law --units m_mpa_sqrt_m", "R=0,R=0.5,da/dN\n5,4,1e-8\n10,8,8e-8\n").found
+    assert found == LAW
+
+
+def test_a_registers_paperwork_is_not_asked_about(run):
+    rows = "A,rib,5000,NIL,W1,JS,900,2026-01-01\nA,rib,6000,3,W2,AB,1800,2027-01-01\n"
+    result = run(EC, f"{HEAD},Work order,Signed by,Flight hours,Next due\n{rows}")
+    assert result.found == [("A:rib", 0, ""), ("A:rib", 3, "")]
+
+
+# Each is how a column is headed, and its value for a cycle from `low` to `high`.
+LEVELS = {
+    "Smax": lambda high, low: high,
+    "Valley stress": lambda high, low: low,
+    "Δσ": lambda high, low: high - low,
+    "Stress amplitude": lambda high, low: (high - low) / 2,
+    "Mean": lambda high, low: (high + low) / 2,
+    "R": lambda high, low: low / high,
+}
+
+
+@pytest.mark.parametrize(
+    ("one", "other"),
+    [(a, b) for a in LEVELS for b in LEVELS if a < b and {a, b} != {"Δσ", "Stress amplitude"}],
+)
+def test_any_two_of_a_cycles_stresses_give_it(run, one, other):
+    header = ",".join(name if name == "R" else f"{name} (ksi)" for name in (one, other))
+    cycles = [(100 / 6.894757, 10 / 6.894757, 500), (80 / 6.894757, 20 / 6.894757, 2000)]
+    lines = "".join(f"{LEVELS[one](a, b)},{LEVELS[other](a, b)},{n}\n" for a, b, n in cycles)
+    assert run("rainflow", f"{header},Cycles\n{lines}").found == SPECTRUM
+
+
+def test_a_range_and_an_amplitude_fix_no_cycle(run):
+    content = "Range (MPa),Amplitude (MPa),Count\n90,45,500\n"
+    assert "--stress-ratio" in run("rainflow", content).said
+    assert run("rainflow --stress-ratio 0.1", content).found == [(90, 0.1, 500)]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "counts"),
+    [
+        ("Cycles", [5, 20, 500], [5, 20, 500]),
+        ("Count", [1, 2, 3], [1, 2, 3]),
+        ("kcycles", [2, 0.5, 3], [2000, 500, 3000]),
+        ("Exceedances", [5, 25, 525], [5, 20, 500]),
+        ("Cumulative cycles", [525, 520, 500], [5, 20, 500]),
+        ("Cycle", [1, 2, 3], [1, 1, 1]),
+        ("N", [7, 8, 9], [1, 1, 1]),
+        ("Cycle", [1, 10, 100], None),
+        ("Cycles", [100, 200, 300], None),
+    ],
+)
+def test_a_count_is_told_from_a_running_number_or_asked_about(run, header, cells, counts):
+    lines = "".join(f"{high},0,{n}\n" for high, n in zip([50, 60, 70], cells, strict=True))
+    result = run("rainflow", f"Max (MPa),Min (MPa),{header}\n{lines}")
+    assert (result.found and [n for *_, n in result.found]) == counts
+    assert counts or "--count-column" in result.said
+
+
+def test_a_spectrum_takes_an_offset_and_keeps_its_order_as_a_sequence(run):
+    content = "Min (MPa),Max (MPa),Count\n0,90,2\n10,50,1\n"
+    assert run("rainflow --offset-mpa 10", content).found == [(40, 0.333, 1), (90, 0.1, 2)]
+    assert run("rainflow --sequence", content).found == [0, 90, 0, 90, 10, 50]
+
+
+@pytest.mark.parametrize(
+    ("content", "said"),
+    [
+        ("Max (MPa),Min (MPa)\n10,100\n", "line 2"),
+        ("Max (MPa),Min (MPa),Count\n100,10,\n90,10,4\n", "line 2"),
+        ("Max (MPa),Min (MPa),Count\n100,10,-1\n", "counts of zero or more"),
+        ("Case,Max (MPa),Min (MPa)\nMax,140,10\nTaxi,50,10\n", "line 2 may be cycles"),
+        ("Peak (MPa)\n100\n104\n98\n", "only their max"),
+    ],
+)
+def test_a_spectrum_loses_no_row(run, content, said):
+    result = run("rainflow", content)
+    assert (result.failed, said in result.said) == (True, True)
+
+
+def from_a_notch():
+    """Compact specimens that follow a law with m = 3, measured from a notch of 15 mm."""
+    share = (lengths := np.linspace(15.5, 24, 400)) / 50
+    fit = np.polynomial.polynomial.polyval(share, (0.886, 4.64, -13.32, 14.72, -5.6))
+    k = 4e-3 / (0.012 * 0.05**0.5) * (2 + share) * fit / (1 - share) ** 1.5
+    cycles = np.cumsum(np.gradient(lengths) / 1000 / (1e-10 * k**3))
+    return cycles[::40].round().tolist(), (lengths[::40] - 15).round(4).tolist()
+
+
+def test_lengths_from_a_notch_are_refused_until_it_is_added(run, tmp_path):
+    (tmp_path / "test.toml").write_text(
+        'geometry = {kind = "compact_tension", width_mm = 50, thickness_mm = 12}\n'
+        'loading = {kind = "force", force_range_kn = 4, stress_ratio = 0.1}\n'
+        "failure = {crack_mm = 8.5}"
+    )
+    log = "N,a (mm)\n" + "".join(f"{n},{a}\n" for n, a in zip(*from_a_notch(), strict=True))
+    assert "--offset-mm" in run("calibrate", log).said
+    cured = run("calibrate --offset-mm 15", log)
+    assert (cured.found, "outside_geometry" in cured.said) == (3, False)
+    assert "add the offset to it too" in cured.said
+    assert "outside_geometry_range" in run("calibrate --offset-mm 0", log).said
+
+
+def test_a_calibration_outside_its_geometry_says_so():
+    cycles, lengths = from_a_notch()
+    request = CalibrationRequest(
+        geometry={"kind": "compact_tension", "width_mm": 50, "thickness_mm": 12},
+        loading={"kind": "force", "force_range_kn": 4, "stress_ratio": 0.1},
+        failure={"crack_mm": 8.5},
+        specimens=[{"name": "a", "cycles": cycles, "crack_mm": lengths}],
+    )
+    assert "outside_geometry_range" in [each.code for each in calibrate(request).report.warnings]
+
+
+@pytest.mark.parametrize(
+    "content", [f"{RATES}5,1e-8\n10,8e-8\n", "N,a (mm)\n0,2\n4000,3\n", "N,x\n0,2\n4000,3\n"]
+)
+def test_law_reads_a_file_once(run, monkeypatch, content):
+    loads, load = [], grid.load
+    monkeypatch.setattr(grid, "load", lambda *given: loads.append(given) or load(*given))
+    run("law --stress-ratio 0", content)
+    assert len(loads) == 1
+
+
+def test_import_shows_progress_while_it_reads(run, monkeypatch):
+    shown = {}
+
+    @contextmanager
+    def bar(label, length):
+        shown[label] = steps = []
+        yield SimpleNamespace(update=steps.append)
+        assert sum(steps) == length
+
+    monkeypatch.setattr("striation.cli.inputs.progress", bar)
+    assert (
+        len(run(EC, HEAD + "".join(f"\nA,rib,{5000 + n},NIL" for n in range(2500))).found) == 2500
+    )
+    assert len(shown) >= 3
+    assert all(len(steps) == 3 for steps in shown.values())
+
+
+@settings(max_examples=300)
+@given(
+    st.sampled_from(list(KINDS)),
+    st.lists(st.sampled_from([*"\n\n\n;;;;#-", "Max", "Side", "mm", "#REF!", "0", "1500", "9,5"])),
+)
+def test_nonsense_of_any_kind_is_read_or_refused_and_never_crashes(run, kind, pieces):
+    line, names, units, *_ = KINDS[kind]
+    for start in ("", text([names, units])):
+        result = run(line, start + "".join(pieces))
+        assert result.found is not None or "Error: " in result.said
+
+
+SHARED_CASES = [
+    ("max-min-count.csv", "rainflow", lambda x: sum(n for *_, n in x.found) == 2525),
+    ("min-max-pairs.csv", "rainflow", lambda x: [s for s, *_ in x.found] == [84, 87, 88, 90]),
+    ("ratio-column.csv", "read --length-unit mm", lambda x: "--mm-per-unit" in x.said),
+    ("two-alloys.csv", "law --stress-ratio 0.1", lambda x: "steel, aluminium" in x.said),
+    ("error-cells.xls", EC, lambda x: "3 row(s) not used" in x.said),
+    ("merged-date.xlsx", EC, lambda x: [day for *_, day in x.found] == 2 * ["2026-02-23"]),
+    ("merged-side.xlsx", EC, lambda x: [id for id, *_ in x.found] == 2 * ["F-A:web:LH"]),
+    ("exponent.csv", "law --stress-ratio 0.1", lambda x: x.found[1][0] == 3.584e-6),
+    ("two-unit-systems.dadn", "law --stress-ratio 0 --units mm_mpa_sqrt_mm", lambda x: x.found),
+    (
+        "comment-as-header.dadn",
+        "law --stress-ratio 0 --units mm_mpa_sqrt_mm",
+        lambda x: len(x.found[1]) == 4,
+    ),
+    (
+        "two-cracks-per-unit.csv",
+        "read --crack-column 3 --crack-column 4",
+        lambda x: len({a for a, *_ in x.found}) == 4,
+    ),
+]
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    ("name", "line", "is_right"), SHARED_CASES, ids=[x[0] for x in SHARED_CASES]
+)
+def test_files_that_were_misread(run, name, line, is_right):
+    assert is_right(run(line, (SHARED / "cases/files" / name).read_bytes()))
