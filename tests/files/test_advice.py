@@ -50,7 +50,7 @@ LOGS = [
     of_a_log("N,a\n" + ROWS, "--length-unit mm"),
     of_a_log("N,a (mm)\n" + ROWS, "--length-unit mm", given="--length-unit in"),
     of_a_log("N,a/t\n0,0.9\n1500,0.925\n12000,1.05\n", "--mm-per-unit 10"),
-    Case("read --length-unit mm", "N,a/W (%)\n0,18\n1500,18.5\n12000,21", "--mm-per-unit 0.5", ONE),
+    Case("read --length-unit mm", "N,a/W (%)\n0,18\n1500,18.5\n12000,21", "--mm-per-unit 50", ONE),
     of_a_log("N,crack (px)\n0,900\n1500,925\n12000,1050\n", "--mm-per-unit 0.01"),
     of_a_log("N,a (mm)\n" + ROWS, "", given="--mm-per-unit 10"),
     of_a_log("N,a (mm)\n0,9\n1.5,9.25\n12,10.5\n", "--cycle-scale 1000"),
@@ -178,8 +178,14 @@ STRESSES += [
     Case(
         "rainflow --stress-ratio 0",
         "Stress (MPa),Count\n100,7\n50,900\n",
-        "--max-column 'Stress (MPa)' --count-column Count",
+        "--max-column 'Stress (MPa)'",
         [(50, 0, 900), (100, 0, 7)],
+    ),
+    Case(
+        "rainflow",
+        "Stress (MPa),Cycles,R\n90,500,0.1\n60,2000,0.25\n",
+        "--count-column Cycles --range-column 'Stress (MPa)'",
+        SPECTRUM,
     ),
     Case("rainflow --stress-ratio 0", "Max (MPa),Min\n100,10\n", "", CYCLE, "--stress-ratio 0"),
     Case(

@@ -76,7 +76,7 @@ def test_titles_units_comments_repeated_headers_and_totals_are_fine_in_any_kind(
     line, names, units, (first, *rest), right = KINDS[kind]
     total = ["Total", *[""] * (len(names) - 2), 77]
     top = [["Hangar report"], ["Rig", 4], [], names, units]
-    result = run(line, saved([*top, first, names, ["# a pause"], *rest, total]))
+    result = run(line, saved([*top, first, names, ["# a pause"], *rest, total, ["End of list"]]))
     assert (result.found, result.failed) == (right, False), result.said
     for why in ("above the table: line 1, 2", "header: line 7", "comment: line 8", "of totals"):
         assert why in result.said
@@ -169,6 +169,11 @@ def test_rates_are_pooled_only_if_their_groups_agree(run, header, factor, is_ask
 def test_a_grids_shared_column_may_come_last(run):
     found = run("law --units m_mpa_sqrt_m", "R=0,R=0.5,da/dN\n5,4,1e-8\n10,8,8e-8\n").found
     assert found == LAW
+
+
+def test_a_first_row_with_no_number_is_not_taken_for_the_header(run):
+    result = run(EC, f"{HEAD}\nF-A,rib,,NIL\nF-B,rib,5000,3\n")
+    assert (result.found, "line 2: needs cycles" in result.said) == ([("F-B:rib", 3, "")], True)
 
 
 def test_a_registers_paperwork_is_not_asked_about(run):
@@ -349,3 +354,88 @@ SHARED_CASES = [
 )
 def test_files_that_were_misread(run, name, line, is_right):
     assert is_right(run(line, (SHARED / "cases/files" / name).read_bytes()))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Max (MPa),Min (MPa),Cycles,Equivalent stress (MPa)\n100,10,500,95\n80,20,2000,69",
+        "Peak-to-peak (MPa),Mean (MPa),Count\n90,55,500\n60,50,2000\n",
+        "Half range (MPa),R,Count (x1000)\n45,0.1,0.5\n30,0.25,2\n",
+        "Max stress range (MPa),R,n (per 1000 h)\n90,0.1,500\n60,0.25,2000\n",
+        "From (MPa),To (MPa),Cycles,Percent of total\n10,100,500,20\n80,20,2000,80\n",
+        "Case,Max (MPa),Min,Cycles,Cycles to failure\n#1 taxi,100,10,500,9e4\nb,80,20,2000,4e5",
+    ],
+)
+def test_spectra_as_they_are_kept(run, content):
+    assert run("rainflow", content).found == SPECTRUM
+
+
+@pytest.mark.parametrize("header", ["Frequency", "Number", "Events", "Weight", "Cycles,Repeats"])
+def test_numbers_that_may_be_counts_are_never_dropped(run, header):
+    rows = ("100,10,500,2", "80,20,2000,9") if "," in header else ("100,10,500", "80,20,2000")
+    assert (
+        "--count-column"
+        in run("rainflow", "\n".join([f"Max (MPa),Min (MPa),{header}", *rows])).said
+    )
+    if header == "Weight":
+        assert (
+            "--count-column"
+            in run("rainflow", "Stress (MPa),Weight\n140,20\n100,500\n80,9000").said
+        )
+
+
+def test_a_loggers_columns_are_no_spectrum(run):
+    log = "Time (s),Upper chord (MPa),Lower chord (MPa),Cycle count\n0,10,-10,0\n1,100,-100,7\n"
+    assert run("rainflow --column 2", log).found == [(90, 0.1, 1)]
+
+
+def test_a_first_row_of_data_is_no_row_of_units(run):
+    assert run("read", "N,a,Unit\n1000,1,mm\n20000,2,mm\n").found == [
+        ("x", 1000, 1),
+        ("x", 20000, 2),
+    ]
+    assert len(run(EC, f"{HEAD},Inspector\nA,p,1000,NIL,MM\nA,p,9000,3,MM\n").found) == 2
+
+
+@pytest.mark.parametrize("row", ["#REF!,p,9000,3,", "A,#REF!,9000,3,", "A,p,9000,0,Not inspected"])
+def test_a_row_in_doubt_holds_its_parts_clean_ones_back(run, row):
+    result = run(EC, f"{HEAD},Status\nA,p,5000,NIL,\n{row}\n")
+    assert (result.found, "line 2: is held back" in result.said) == (None, True)
+
+
+def test_merging_makes_no_second_record_and_no_second_column(run):
+    sheet = (book := openpyxl.Workbook()).active
+    for row in (
+        ["Tail", "Part", "FC", "Finding (mm)", None, "Notes"],
+        ["A", "p", 5000, 3, None, "one"],
+    ):
+        sheet.append(row)
+    sheet["F3"] = "two"
+    for cells in ("A2:A3", "B2:B3", "C2:C3", "D2:E3", "D1:E1"):
+        sheet.merge_cells(cells)
+    book.save(file := io.BytesIO())
+    result = run(EC, file.getvalue())
+    assert (result.found, result.failed) == ([("A:p", 3, "")], False)
+
+
+@pytest.mark.parametrize(
+    ("line", "content", "said"),
+    [
+        ("read", "N,a (mm),Notes\n1000,1,l\n1000,3,r\n9000,2,l\n9000,5,r\n", "'Notes' splits"),
+        (EC, f"{HEAD},Rivet\nA,p,5000,NIL,12\nA,p,5000,3,13\n", "--site-column"),
+        (EC, f"{HEAD},Remarks\nA,p,5000,NIL,LH\nA,p,6000,3,RH\n", "--site-column"),
+        (EC, f"{HEAD},Last inspected\nA,p,5000,NIL,2020-01-01\n", "--date-column"),
+        ("law --stress-ratio 0", f"{RATES}5,1e-8\n9,6e-8\n# Ti\n5,2e-7\n9,1e-6\n", "another law"),
+        (
+            "law --stress-ratio 0",
+            f"Test,{RATES}a,5,1e-6\na,6,2e-6\nb,7,2e-8\nb,9,6e-8\n",
+            "--where",
+        ),
+        (f"{PART} --initial-crack-mm 1", "id,EIFS (mm)\na,5\nb,n/a\nc,n/a\n", "--crack-column"),
+        (f"{PART} --crack-column 2", "id,Flaw,Unit\na,0.2,in\n", "other than mm"),
+    ],
+)
+def test_what_may_matter_is_asked_about(run, line, content, said):
+    result = run(line, content)
+    assert (result.failed, said in result.said) == (True, True)

@@ -37,7 +37,7 @@ class Hints(TableHints):
     length_unit: LengthUnit | None = None
     """Of the crack lengths, where the file gives none."""
     mm_per_unit: Annotated[float, Field(gt=0, le=1e6)] | None = None
-    """For a ratio such as a/W, the length W in mm. For pixels, the size of one."""
+    """For a ratio such as a/W, even in per cent, W in mm. For pixels, the size of one."""
     offset_mm: Annotated[float, Field(ge=0, le=3000)] | None = None
     """Added to each length, for those that were measured from the tip of a notch."""
     cycle_scale: Annotated[float, Field(gt=0, le=1e12)] | None = None

@@ -14,7 +14,7 @@ from striation.files.cracks.blocks import Blocks, names_a_specimen
 from striation.files.cracks.layouts import Series, layout
 from striation.files.cracks.quantities import measure
 from striation.files.cracks.readings import Lined, Reading, disagree, ordered, share_their_cycles
-from striation.files.cracks.results import Results
+from striation.files.cracks.results import Results, result_columns
 from striation.files.cracks.schema import LOG
 from striation.files.grid.cells import is_error, is_number, split_unit, text
 from striation.files.grid.sheets import Row, Sheet
@@ -23,7 +23,7 @@ from striation.files.refusals import blaming, refusal, some
 from striation.files.table import accounts
 from striation.files.table.columns import OF_TEXT, Column, Table
 from striation.files.table.reading import tables, tidied
-from striation.files.table.schema import OTHER
+from striation.files.table.schema import OTHER, REMARK
 from striation.files.units import length_unit
 from striation.tracking.events import CrackLength
 
@@ -144,6 +144,8 @@ class _Reader:
         self.table, self.name, self.hints = table, name, hints
         self.series, self.owners = layout(table, hints)
         self.notes: list[str] = []
+        self._results = result_columns(table)
+        self._share_lengths = len({each.crack for each in self.series}) == 1
         self._cracks: dict[str, list[Lined]] = defaultdict(list)
         self._left_out: dict[str, list[int]] = defaultdict(list)
 
@@ -177,7 +179,7 @@ class _Reader:
 
     def _take(self, series: Series, whose: list[tuple[str, ...]]) -> None:
         cycles, lengths = measure(self.table, series, self.hints, self.notes)
-        results, taken = Results(self.table, series.crack), False
+        results, taken = Results(self._results, series.crack), False
         for row, owner, count, mm in zip(self.table.body, whose, cycles, lengths, strict=True):
             if mm is None and results.are_clean(row):
                 mm = 0.0
@@ -200,8 +202,7 @@ class _Reader:
             _check_gap(row, column, may_be_a_remark=not (has_cycles or has_length))
         lacking = series.crack if has_cycles else series.cycles
         # Where specimens stand side by side, an empty cell loses nothing.
-        shares_lengths = len({each.crack for each in self.series}) == 1
-        is_lost = row.cell(lacking.index) != "" or (has_length and not shares_lengths)
+        is_lost = row.cell(lacking.index) != "" or (has_length and not self._share_lengths)
         if is_lost or len(self.series) == 1:
             self._left_out[f"with no number in {lacking}"].append(row.line)
 
@@ -230,7 +231,7 @@ class _Reader:
         for name, rows in self._cracks.items():
             if accounts.are_groups([groups[line] for line, _ in rows]):
                 is_split = True
-                overlap = column.role != OTHER and share_their_cycles(rows, groups)
+                overlap = column.role not in (OTHER, REMARK) and share_their_cycles(rows, groups)
                 if overlap or column.role == "site" or disagree(rows, groups):
                     raise self._question(column, name)
         return "its groups agree" if is_split else accounts.no_groups(labels)

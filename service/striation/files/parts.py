@@ -15,7 +15,7 @@ from striation.files.table import accounts
 from striation.files.table.columns import Column, Table
 from striation.files.table.reading import only_table
 from striation.files.table.schema import REMARK, REMARKS, Schema, Spelling
-from striation.files.units import MM_PER
+from striation.files.units import MM_PER, length_unit
 from striation.tracking.model import Component
 
 # Each field, with the flag that names its column.
@@ -45,6 +45,9 @@ PARTS = Schema(
         Spelling("like sd_mm", has=r"sd std\w* sigma uncertainty", lacks="date"),
         Spelling("like initial_crack_mm", has=CRACK, unit="length", lacks="critical limit max"),
         Spelling("like initial_crack_mm", has=r"crack\w* flaw a0", lacks="critical limit max id"),
+        Spelling("like initial_crack_mm", has="eifs ifs size", lacks="critical limit max"),
+        Spelling("like model", has="model", lacks="aircraft"),
+        Spelling("unit", phrase="units?"),
         Spelling("like start_cycle", has=CYCLES, lacks="limit next due interval per life"),
         Spelling("like asset", has=AIRCRAFT, lacks="type"),
         Spelling("like asset", text=r"\ba/c\b", lacks="type"),
@@ -101,7 +104,9 @@ def _columns(table: Table, hints: PartsHints) -> dict[str, Column]:
 
 def _examine(table: Table, column: Column, columns: Mapping[str, Column]) -> str:
     field = column.role.removeprefix("like ")
-    holds_it = field not in NUMBERS or table.type_of(column) == "number"
+    if column.role == "unit" and set(map(length_unit, table.texts(column))) - {"mm", None}:
+        raise accounts.question(column, "has units other than mm", "convert the lengths to mm")
+    holds_it = field not in NUMBERS or table.has_numbers(column)
     if field in FLAGS and field not in columns and holds_it:
         cure = f"if so, give --{FLAGS[field]}-column {accounts.name_of(column)}"
         raise accounts.question(column, f"may hold each component's {field}", cure)

@@ -112,13 +112,14 @@ def _mm_per_unit(table: Table, column: Column, hints: Hints, notes: list[str]) -
         if column.role in UNSCALED:
             raise refusal(
                 f"has no crack column in a unit of length, as {column} is a ratio or in pixels; "
-                "give --mm-per-unit, the length that a value of 1 stands for, such as W for a/W"
+                "give --mm-per-unit, the length in mm of a pixel, or of W for a/W"
             )
         return [MM_PER[each] if each else 0 for each in _units(table, column, hints, notes)]
     if _stated_unit(table, column) or hints.length_unit not in (None, "mm"):
         raise refusal(f"{column} has a length unit already; leave out --mm-per-unit")
-    notes.append(f"{column} is multiplied by {hints.mm_per_unit:g} mm.")
-    return [hints.mm_per_unit] * len(table.body)
+    scale = hints.mm_per_unit / 100 if "%" in column.text else hints.mm_per_unit
+    notes.append(f"{column} is multiplied by {scale:g} mm.")
+    return [scale] * len(table.body)
 
 
 def _units(table: Table, column: Column, hints: Hints, notes: list[str]) -> list[LengthUnit | None]:

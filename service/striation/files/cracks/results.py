@@ -12,18 +12,24 @@ CLEAN = re.compile(
     r"(?<!^no)([ -](found|detected|seen))?\.?|(none|not) (found|detected)|clean|nff|ndf|nri"
 )
 RESULT = re.compile(r"(?i)^(?!.*(previous|last|prior)).*(result|finding|outcome)")
+NOT_DONE = re.compile(
+    r"(?i)not (inspected|done|performed|accessible|checked)|no access|deferred|skipped"
+)
+
+
+def result_columns(table: Table) -> list[Column]:
+    return [each for each in table.columns if RESULT.search(each.text)]
 
 
 class Results:
-    def __init__(self, table: Table, crack: Column) -> None:
+    def __init__(self, columns: list[Column], crack: Column) -> None:
         self._crack = crack
-        self.columns = [
-            each for each in table.columns if each.index != crack.index and RESULT.search(each.text)
-        ]
+        self.columns = [each for each in columns if each.index != crack.index]
 
     def deny_no_crack(self, row: Row) -> bool:
         """Whether anything beside its length says other than that nothing was found."""
-        return not all(map(CLEAN.fullmatch, self._beside(row)))
+        not_done = any(NOT_DONE.fullmatch(text(cell)) for cell in row.cells)
+        return not_done or not all(map(CLEAN.fullmatch, self._beside(row)))
 
     def are_clean(self, row: Row) -> bool:
         """Whether all that it says is that nothing was found."""

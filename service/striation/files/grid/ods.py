@@ -113,8 +113,11 @@ def _value(given: Attributes, shown: str) -> Cell:
     # Some writers give an error the value zero, and only its text shows what it is.
     if is_error(shown):
         return shown
-    if given.get("calcext:value-type") == "error":
+    in_another_language = shown.startswith("#") and given.get("office:value") == "0"
+    if in_another_language or given.get("calcext:value-type") == "error":
         return "#VALUE!"
+    if "office:boolean-value" in given:
+        return given["office:boolean-value"].title()
     if "office:value" in given:
         return float(given["office:value"])
     return given.get("office:date-value") or shown or given.get("office:string-value", "")

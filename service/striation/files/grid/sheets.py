@@ -23,6 +23,8 @@ Merged = Sequence[int]
 class Row(NamedTuple):
     line: int
     cells: list[Cell]
+    copied: frozenset[int] = frozenset()
+    """The indexes of those that a merged range has filled from a row above."""
 
     def cell(self, index: int) -> Cell:
         return self.cells[index] if index < len(self.cells) else ""
@@ -110,12 +112,21 @@ def _fill(rows: list[Row], merged: Iterable[Merged]) -> None:
     lines, filled = [row.line for row in rows], 0
     # A title that is merged across the table must stay one cell, or it would pass for a header.
     titles = {row.line for row in rows if len(row.cells) - row.cells.count("") == 1}
+    # A column that only widens its neighbour must not become a second one.
+    real = {index for row in rows for index, cell in enumerate(row.cells) if cell != ""}
     for top, bottom, left, right in merged:
-        within = rows[bisect_left(lines, top) : bisect_right(lines, bottom)]
-        right = left if top in titles else min(right, MAX_COLUMNS - 1)
-        if (filled := filled + len(within) * (right + 1)) > 10 * MAX_CELLS:
+        within = range(bisect_left(lines, top), bisect_right(lines, bottom))
+        right = left if top in titles else min(right, MAX_COLUMNS)
+        if (filled := filled + (len(within) + 1) * (right + 1)) > 10 * MAX_CELLS:
             raise too_large()
-        if within and within[0].line == top and (shown := within[0].cell(left)) != "":
-            for row in within:
-                row.cells.extend([""] * (right + 1 - len(row.cells)))
-                row.cells[left : right + 1] = [shown] * (right + 1 - left)
+        if within and lines[within[0]] == top and (shown := rows[within[0]].cell(left)) != "":
+            indexes = real.intersection(range(left, right + 1))
+            for place in within:
+                rows[place] = _with(rows[place], indexes, shown, is_a_copy=lines[place] > top)
+
+
+def _with(row: Row, indexes: set[int], shown: Cell, is_a_copy: bool) -> Row:
+    row.cells.extend([""] * (max(indexes) + 1 - len(row.cells)))
+    for index in indexes:
+        row.cells[index] = shown
+    return row._replace(copied=row.copied | indexes) if is_a_copy else row

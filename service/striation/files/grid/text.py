@@ -82,7 +82,7 @@ def _unpadded(rows: list[Row]) -> list[Row]:
         len(set(map(len, table))) > 1
         and len({len(cells) - cells.count("") for cells in table}) == 1
     ):
-        return [Row(line, [cell for cell in cells if cell != ""]) for line, cells in rows]
+        return [Row(row.line, [cell for cell in row.cells if cell != ""]) for row in rows]
     return rows
 
 

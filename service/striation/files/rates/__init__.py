@@ -61,6 +61,8 @@ def rates_of(book: list[Sheet], units: Units | None, hints: RateHints) -> Rates:
         "R": [each.stress_ratio for each in curves if isinstance(each.stress_ratio, Column)],
     }
     account = accounts.account(table, used, partial(unused.examine, table, points))
+    if len(curves) == 1 and not hints.ignore_column:
+        unused.check_blocks(points)
     notes.insert(0, f"{len(points):,} points, in {to.units}. {account}")
     notes += accounts.rows_left_out(table, {"without two numbers above zero": lost})
     found = defaultdict(list)

@@ -35,6 +35,7 @@ RATES = Schema(
         Spelling("ΔK", text=RANGE),
         Spelling("rate", text=RATE),
         Spelling("stress ratio", text=r"^(r( ?-?(ratio|value))?|(stress|load) ratio\W*r?)\W*$"),
+        Spelling("stress ratio", text=r"^[kps] ?min ?/ ?[kps] ?max\W*$"),
         Spelling(REMARK, has=REMARKS),
         Spelling(
             "material",

@@ -3,16 +3,22 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from striation.documents import Array
+from striation.files.refusals import refusal
 from striation.files.table import accounts
 from striation.files.table.columns import Column, Table
+from striation.files.table.schema import REMARK
 
 # Specimens of one material differ in rate by up to this factor. Other groups get less room, since
 # nothing says that they are alike.
 REPLICATES, OTHERS = 2.5, 1.3
+# Groups that share no ΔK must join with a slope that a metal can have, near its threshold too.
+SLOPES = 1, 15
 
 
 class Point(NamedTuple):
@@ -42,22 +48,47 @@ def examine(table: Table, points: Sequence[Point], column: Column) -> str:
 
 
 def _agree(table: Table, points: Sequence[Point], labels: list[str], column: Column) -> bool:
+    gaps = list(_gaps(points, labels))
+    # A word that differs between separate ranges of ΔK may well be another material's name.
+    is_a_word = column.role not in ("specimen", REMARK) and table.type_of(column) != "number"
+    if is_a_word and not all(gap.overlaps for gap in gaps):
+        return False
+    room = REPLICATES if column.role in ("specimen", REMARK) else OTHERS
+    return all(gap.factor < (room if gap.overlaps else REPLICATES) for gap in gaps)
+
+
+def check_blocks(points: Sequence[Point]) -> None:
+    """Titles or empty lines may set materials apart, with no column to show it."""
+    starts = accumulate(b.line > a.line + 1 and b.delta_k < a.delta_k for a, b in pairwise(points))
+    labels = list(map(str, [0, *map(int, starts)]))
+    if any(gap.factor > REPLICATES for gap in _gaps(points, labels)):
+        line = points[labels.index("1")].line
+        raise refusal(f"the block from line {line} follows another law; give each its own sheet")
+
+
+class Gap(NamedTuple):
+    factor: float
+    """In da/dN."""
+    overlaps: bool
+
+
+def _gaps(points: Sequence[Point], labels: list[str]) -> Iterator[Gap]:
+    """At each stress ratio, from the largest group to each other."""
     curves: dict[float | None, dict[str, list[Point]]] = defaultdict(lambda: defaultdict(list))
     for point, label in zip(points, labels, strict=True):
         curves[point.stress_ratio][label].append(point)
-    gaps = [gap for groups in curves.values() for gap in _gaps(list(groups.values()))]
-    if column.role == "specimen":
-        return all(gap is None or gap < math.log(REPLICATES) for gap in gaps)
-    # The steps of a load cover ΔK in turn, and so cannot be compared.
-    may_be_steps = table.type_of(column) == "number"
-    return all(may_be_steps if gap is None else gap < math.log(OTHERS) for gap in gaps)
+    for groups in curves.values():
+        logs = [np.log(sorted((x.delta_k, x.rate) for x in each)).T for each in groups.values()]
+        largest, *others = sorted(logs, key=lambda each: -each.shape[1])
+        yield from (_gap(largest, each) for each in others)
 
 
-def _gaps(groups: list[list[Point]]) -> Iterator[float | None]:
-    """In ln da/dN, from the largest group to each other. None if they share too little ΔK."""
-    logs = [np.log(sorted((x.delta_k, x.rate) for x in group)).T for group in groups]
-    (known_k, known_rate), *others = sorted(logs, key=lambda each: -each.shape[1])
-    for k, rate in others:
-        shared = (k >= known_k[0]) & (k <= known_k[-1])
-        gaps = rate[shared] - np.interp(k[shared], known_k, known_rate)
-        yield abs(float(np.median(gaps))) if shared.sum() >= min(len(k), 2) else None
+def _gap(known: Array, other: Array) -> Gap:
+    """Each has rows of ln ΔK and of ln da/dN."""
+    shared = other[:, (other[0] >= known[0, 0]) & (other[0] <= known[0, -1])]
+    if shared.shape[1] >= min(other.shape[1], 2):
+        return Gap(math.exp(abs(np.median(shared[1] - np.interp(shared[0], *known)))), True)
+    low, high = sorted((known, other), key=lambda each: each[0, 0])
+    run, rise = high[:, 0] - low[:, -1]
+    least, most = sorted(slope * run for slope in SLOPES)
+    return Gap(math.exp(max(least - rise, rise - most, 0)), False)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from striation.documents import FieldError, validated
 from striation.files.hints import Hints
 from striation.files.refusals import refusal
+from striation.files.units import plain
 from striation.tracking.events import CrackLength, NoDetection
 
 
@@ -77,4 +78,4 @@ class Methods:
 
 
 def _key(method: str) -> str:
-    return re.sub(r"[\W_]", "", method.casefold())
+    return re.sub(r"[\W_]", "", plain(method))

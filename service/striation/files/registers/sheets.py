@@ -7,7 +7,7 @@ from datetime import UTC, datetime, timedelta
 from striation.documents import FieldError
 from striation.files.cracks.layouts import layout
 from striation.files.cracks.quantities import LONGEST_MM, measure
-from striation.files.cracks.results import Results
+from striation.files.cracks.results import Results, result_columns
 from striation.files.cracks.schema import REGISTER
 from striation.files.grid.cells import is_error, split_unit, text, value
 from striation.files.grid.sheets import Row
@@ -41,7 +41,7 @@ class SheetReader:
                 "has no one column of parts; name it with --specimen-column, or give --component "
                 "and --sd-mm for the log of one crack"
             )
-        self.part, self.results = part, Results(table, self.series.crack)
+        self.part, self.results = part, Results(result_columns(table), self.series.crack)
         self.date = table.one("date", hints.date_column, "--date-column")
         self.method = table.one("method", hints.method_column, "--method-column")
         self._only_method = None if self.method else methods.only()
@@ -95,8 +95,8 @@ class SheetReader:
         self.notes += accounts.rows_left_out(self.table)
 
     def _whose(self, row: Row) -> Whose:
-        aircraft = _cell(row, self.tail) if self.tail else self.sheet
-        return Whose(aircraft, _cell(row, self.part), tuple(_cell(row, x) for x in self.sites))
+        aircraft = _name(row, self.tail) if self.tail else self.sheet
+        return Whose(aircraft, _name(row, self.part), tuple(_cell(row, x) for x in self.sites))
 
     def _length(self, row: Row, mm: float | None) -> float | None:
         """Zero only if all that the row says is that nothing was found."""
@@ -157,6 +157,10 @@ def _continued(whose: Whose, above: Whose | None) -> Whose:
     if not above or (whose.aircraft != "" and whose.part):
         return whose
     return Whose(whose.aircraft or above.aircraft, whose.part or above.part, ("unknown",))
+
+
+def _name(row: Row, column: Column) -> str:
+    return "" if is_error(name := _cell(row, column)) else name
 
 
 def _cell(row: Row, column: Column | None) -> str:

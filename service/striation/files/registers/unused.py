@@ -6,11 +6,12 @@ from typing import NamedTuple
 from striation.files.registers.components import Whose
 from striation.files.table import accounts
 from striation.files.table.columns import Column, Table
-from striation.files.table.schema import OTHER, Spelling
+from striation.files.table.schema import OTHER, REMARK, UNKNOWN, Spelling
 from striation.files.units import any_of
 
+KNOWN = (OTHER, REMARK, "cycles", "crack", "method", "date")
 OF_ANOTHER_DAY = Spelling(
-    OTHER, has=r"next due previous prior last planned install\w* manufactur\w* built expir\w*"
+    OTHER, has=r"next due previous prior planned install\w* manufactur\w* built expir\w*"
 )
 PAPERWORK = Spelling(
     OTHER,
@@ -54,13 +55,13 @@ class Unused(NamedTuple):
         given = set(values) - {""}
         if PLACE.fits(column.heading) or all(map(SIDES.fullmatch, given)):
             return True
-        if column.role in (OTHER, "cycles", "crack") or PAPERWORK.fits(column.heading):
+        if column.role in KNOWN or PAPERWORK.fits(column.heading):
             return False
-        if column.heading.length_unit or column.role in ("method", "date"):
-            return False
+        visits = list(zip(self.whose, self.visits, strict=True))
+        splits_a_visit = len(set(zip(visits, values, strict=True))) > len(set(visits))
+        if column.heading.length_unit:
+            return splits_a_visit
         if len(given) < len(values) - values.count(""):  # some value repeats
             return True
-        # It has another value in each row, as a running number has.
-        visits = list(zip(self.whose, self.visits, strict=True))
-        is_a_number = self.table.type_of(column) == "number"
-        return not is_a_number and (len(set(visits)) < len(visits) or not self.whose[0].aircraft)
+        # It has another value in each row, as a running number has too.
+        return column.role == UNKNOWN and (splits_a_visit or self.whose[0].aircraft is None)

@@ -1,9 +1,11 @@
 """Stresses from a file: a history, or a spectrum whose cycles are counted already."""
 
+from itertools import chain
 from pathlib import Path
 
 from striation.files import grid
-from striation.files.grid.cells import text
+from striation.files.grid.cells import is_error, text
+from striation.files.grid.sheets import Row
 from striation.files.grid.text import GAP
 from striation.files.refusals import blaming, refusal, some
 from striation.files.stresses import spectra
@@ -33,39 +35,48 @@ def read_stresses(path: Path, hints: StressHints) -> tuple[list[float] | Cycles,
 
 def _from_its_first_number(table: Table) -> Table:
     """Text below that may stand for a lost peak, so it is not passed over."""
-    if (first := next((row.line for row in table.body if row.numbers), None)) is None:
+    # With no header, a short first row is a title, such as the number of levels that follow.
+    width = 1 if table.header else len(table.columns)
+    full = (row.line for row in table.body[:3] if row.numbers and len(row.cells) >= width)
+    if (first := next(chain(full, (row.line for row in table.body if row.numbers)), None)) is None:
         raise refusal("holds no numbers")
-    return table.without(
-        lambda row: row.line < first and not all(GAP.fullmatch(text(x)) for x in row.cells), OF_TEXT
-    )
+    return table.without(lambda row: row.line < first and not _is_lost(row), OF_TEXT)
+
+
+def _is_lost(row: Row) -> bool:
+    return any(map(is_error, row.cells)) or all(GAP.fullmatch(text(x)) for x in row.cells)
 
 
 def _read(table: Table, hints: StressHints, notes: list[str]) -> list[float] | Cycles:
-    if column := _history_column(table, hints):
-        return history(table, column, hints, notes)
-    return spectra.spectrum(table, spectra.levels_of(table, hints), hints, notes)
-
-
-def _history_column(table: Table, hints: StressHints) -> Column | None:
-    """None if the table is a spectrum."""
-    if any(getattr(hints, f"{role}_column") for role in LEVELS if role != "ratio"):
-        return None
     chosen = table.find(hints.column, "--column") if hints.column else None
-    if chosen and chosen.role not in LEVELS:
-        return chosen
-    if not chosen and table.with_role("stress"):
-        return _stress_column(table)
+    if _is_a_spectrum(table, chosen, hints):
+        return spectra.spectrum(table, spectra.levels_of(table, hints), hints, notes)
+    column = chosen or _stress_column(table)
+    if hints.count_column or hints.ratio_column or hints.stress_ratio is not None:
+        flags = "--max-column, --range-column or --amplitude-column"
+        raise refusal(f"a count or a ratio is for a spectrum; say what {column} is by {flags}")
+    return history(table, column, hints, notes)
+
+
+def _is_a_spectrum(table: Table, chosen: Column | None, hints: StressHints) -> bool:
+    if any(getattr(hints, f"{role}_column") for role in LEVELS if role != "ratio"):
+        return True
+    is_timed, has_plain_stresses = bool(table.with_role("time")), bool(table.with_role("stress"))
+    if chosen.role not in LEVELS if chosen else is_timed and has_plain_stresses:
+        return False
     levels = spectra.levels_of(table, hints)
-    if not levels.keys() - {"ratio"}:
-        return chosen or _stress_column(table)
-    (role, column), *partners = levels.items()
-    if partners or hints.stress_ratio is not None or role in ("range", "amplitude"):
-        return None
-    return column if chosen or role != "max" or has_valleys(table, column) else None
+    stresses = {role: column for role, column in levels.items() if role != "ratio"}
+    if len(stresses) != 1 or (has_plain_stresses and not chosen):
+        return len(stresses) > 1
+    ((role, column),) = stresses.items()
+    if role in ("range", "amplitude") or "ratio" in levels or hints.stress_ratio is not None:
+        return True
+    return role == "max" and not (chosen or is_timed or has_valleys(table, column))
 
 
 def _stress_column(table: Table) -> Column:
-    found = table.with_role("stress") or [c for c in table.columns if c.role != IGNORED]
+    found = table.with_role("stress") or table.with_role("max", "min", "mean")
+    found = found or [c for c in table.columns if c.role != IGNORED]
     if len(found) != 1:
         raise refusal(
             f"choose the stresses with --column, or if each row is a cycle, give --max-column and "

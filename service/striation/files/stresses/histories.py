@@ -5,18 +5,22 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
+from striation.documents import Array
 from striation.files.grid.cells import text, value
 from striation.files.grid.text import GAP
 from striation.files.refusals import refusal, some
+from striation.files.stresses import counts
 from striation.files.stresses.schema import StressHints, mpa_per_unit
 from striation.files.table import accounts
 from striation.files.table.columns import Column, Table
-from striation.files.table.schema import UNKNOWN
+from striation.files.table.schema import REMARK, UNKNOWN
 from striation.files.units import any_of
 
 TURNS = any_of("p v t peak valley trough max min")
 # Two gauges on one part follow each other at least this closely.
 CORRELATED = 0.9
+# Whole numbers that differ by this factor may be counts.
+UNEVEN = 50
 # A list of peaks seldom falls to this share of its highest, or turns at each of so many in a row.
 LOW, MANY_TURNS = 0.1, 6
 
@@ -63,12 +67,11 @@ def _note_empty_rows(table: Table, notes: list[str]) -> None:
 
 def _examine(table: Table, stresses: Column, column: Column) -> str:
     if table.type_of(column) == "number" and column.role != "channel":
-        if role := _as_a_partner(table, stresses, column):
-            mine, its = accounts.name_of(stresses), accounts.name_of(column)
-            cure = f"if so, give --max-column {mine} --{role}-column {its}"
-            if role == "max":
-                cure = f"if so, give --max-column {its} --min-column {mine}"
-            raise accounts.question(column, f"may be the {role} of each row's cycles", cure)
+        # A column of times shows that each row is a moment, and not a cycle.
+        if not table.with_role("time") and (role := _as_a_partner(table, stresses, column)):
+            raise accounts.question(
+                column, f"may be the {role} of each row's cycles", _cure(stresses, column, role)
+            )
         return "another quantity"
     labels = accounts.labels(table, column)
     if not accounts.are_groups(labels):
@@ -82,25 +85,47 @@ def _examine(table: Table, stresses: Column, column: Column) -> str:
 def _are_other_histories(column: Column, labels: list[str]) -> bool:
     if column.role == "channel":
         return True
-    if all(map(TURNS.fullmatch, set(labels))):
+    if column.role == REMARK or all(map(TURNS.fullmatch, set(labels))):
         return False
     alternate = sum(1 for _ in groupby(labels)) > 0.9 * len(labels)
     return column.role == UNKNOWN or (alternate and column.role != "step")
 
 
+def _cure(stresses: Column, partner: Column, role: str) -> str:
+    mine, its = accounts.name_of(stresses), f"--{role}-column {accounts.name_of(partner)}"
+    if role in ("max", "min"):
+        return f"if so, give {its} --{'min' if role == 'max' else 'max'}-column {mine}"
+    flags = "--max-column, --range-column or --amplitude-column"
+    return f"if so, give {its}, and say what {mine} is by {flags}"
+
+
 def _as_a_partner(table: Table, stresses: Column, column: Column) -> str | None:
     """The role that a column of numbers may have, if each row is a cycle and not a stress."""
-    pairs = zip(map(value, table.cells(stresses)), map(value, table.cells(column)), strict=True)
-    mine, its = np.array([x for x in pairs if None not in x], float).reshape(-1, 2).T
-    rises = bool((np.diff(its) >= 0).all())
-    if column.role in ("count", "running count") or (column.role == "cycles" and not rises):
-        return None if (np.diff(its) == 1).all() else "count"
     heading = column.heading
+    if column.role in counts.COUNTING:
+        return "count" if counts.may_be(table, column) else None
     if heading.other_unit and not heading.mpa_per_unit:
         return None
-    if column.role in ("min", "max"):
+    if column.role in ("min", "max", "mean", "ratio"):
         return column.role
-    if column.role != UNKNOWN or rises or not (its < mine).all():
+    if column.role != UNKNOWN:
         return None
-    in_step = np.ptp(mine) > 0 and abs(np.corrcoef(mine, its)[0, 1]) > CORRELATED
-    return "min" if its.max() < mine.min() or not in_step else None
+    pairs = zip(map(value, table.cells(stresses)), map(value, table.cells(column)), strict=True)
+    return _by_its_values(*np.array([x for x in pairs if None not in x], float).reshape(-1, 2).T)
+
+
+def _by_its_values(stresses: Array, values: Array) -> str | None:
+    steps = np.diff(values)
+    if len(set(steps.round(9))) < 2:
+        return None
+    if (values % 1 == 0).all() and 0 < UNEVEN * values.min() <= values.max() and (steps != 1).all():
+        return None if _are_in_step(stresses, values) else "count"
+    if (steps >= 0).all() or not (values < stresses).all():
+        return None
+    return "min" if values.max() < stresses.min() or not _are_in_step(stresses, values) else None
+
+
+def _are_in_step(stresses: Array, values: Array) -> bool:
+    if len(values) <= 3 or not np.ptp(stresses):  # too little to tell by
+        return False
+    return bool(abs(np.corrcoef(stresses, values)[0, 1]) > CORRELATED)

@@ -10,8 +10,8 @@ from striation.files.refusals import refusal
 from striation.files.table.columns import Column
 from striation.files.table.schema import OTHER, REMARK, REMARKS, Schema, Spelling
 
-MAX = r"max\w* peaks? [sσpf]max sigmamax upper high hi oberspannung"
-MIN = r"min minimum minima valleys? troughs? [sσpf]min sigmamin lower low lo unterspannung"
+MAX = r"max\w* peaks? [sσpf]max sigmamax oberspannung"
+MIN = r"min minimum minima valleys? troughs? [sσpf]min sigmamin unterspannung"
 # The roles that give a cycle's stresses. Any two of them fix it.
 LEVELS = ("max", "min", "range", "amplitude", "mean", "ratio")
 
@@ -20,24 +20,29 @@ STRESSES = Schema(
     spellings=(
         Spelling("time", has="time t timestamp seconds? secs? zeit date", lacks="stress"),
         Spelling(REMARK, has=REMARKS),
-        Spelling(OTHER, has=r"temp\w* speed altitude freq\w* damage humidity duration weight"),
+        Spelling(
+            OTHER, has=r"temp\w* speed altitude damage humidity duration life nf failure allow\w*"
+        ),
         Spelling("ratio", phrase=r"r( ratio| value)?|((stress|load) )?ratio( r)?"),
-        # Peaks and valleys in one column are a history, and `Upper skin` is a place.
+        Spelling("range", text=r"peak.to.(peak|valley)|\bp(k?).p(k?)\b|double amp"),
+        Spelling("amplitude", text=r"(half|semi).range"),
+        Spelling("amplitude", has=r"amp\w* [sσ]a sigmaa alternating"),
+        Spelling("amplitude", phrase=r"(s|σ|sigma) (a|alt)( .*)?|alt stress"),
+        Spelling("range", has=r"ranges? δ\w* delta\w* ds dsigma"),
+        # Peaks and valleys in one column are a history.
         Spelling("stress", has=MAX, text="valley|trough|principal", lacks="count cycles"),
-        Spelling("stress", has=f"{MAX} {MIN}", text=r"skin|wing|spar|cap|flange|surface|ga[u]?ge"),
         Spelling("max", has=MAX),
         Spelling("min", has=MIN),
-        Spelling("amplitude", has=r"amp\w* [sσ]a sigmaa alt alternating"),
-        Spelling("amplitude", phrase=r"(s|σ|sigma) a( .*)?"),
-        Spelling("range", has=r"ranges? δ\w* delta\w* ds dsigma"),
+        # With more words, as in `Upper chord`, these are places.
+        Spelling("max", phrase="(upper|high|hi|to)( (stress|load))?( mpa| ksi)?"),
+        Spelling("min", phrase="(lower|low|lo|from)( (stress|load))?( mpa| ksi)?"),
         Spelling("mean", has=r"mean [sσ]m sigmam average avg mittelspannung"),
         Spelling("mean", phrase=r"(s|σ|sigma) m( .*)?"),
         Spelling("stress", unit="stress"),
         Spelling("running count", has=r"cum\w* exceed\w* running"),
+        Spelling("share", text=r"fraction|share|percent|%"),
         Spelling(
-            "count",
-            has=r"counts? occurrences? repeats? repetitions? reps? qty quantity anzahl fraction "
-            r"share percent\w*",
+            "count", has="counts? occurrences? repeats? repetitions? reps? qty quantity anzahl"
         ),
         Spelling("count", text=r"^(number|no\.?|num|#) ?(of)? ?cycles|cycles (per|/|in)"),
         Spelling("cycles", has=r"n ni k?cycles? ncycles? cyc lastspiele", lacks="load force"),

@@ -9,6 +9,7 @@ from striation.documents import Array
 from striation.files.grid.cells import text, value
 from striation.files.hints import Mark
 from striation.files.refusals import refusal
+from striation.files.stresses import counts
 from striation.files.stresses.schema import LEVELS, StressHints, mpa_per_unit
 from striation.files.table import accounts
 from striation.files.table.columns import Column, Table
@@ -59,18 +60,18 @@ def _is_no_stress(column: Column) -> bool:
 def spectrum(table: Table, levels: Levels, hints: StressHints, notes: list[str]) -> Cycles:
     _check_no_row_is_lost(table)
     pair = _pair(levels)
-    count = _count_column(table, hints)
+    count = counts.column_of(table, hints)
     table.check_saved([*pair.values(), *filter(None, [count])])
     table.check_uncrowded()
-    mark = table.mark(pair.values(), hints.decimal)
+    mark = table.mark([*pair.values(), *filter(None, [count])], hints.decimal)
     highs, lows = _extremes(table, pair, hints, mark)
-    counts = _counts(table, count, hints, notes) if count else np.ones(len(highs))
+    cycles = counts.read(table, count, mark, notes) if count else np.ones(len(highs))
     used = {role: [column] for role, column in pair.items()} | {"count": [count]}
     examine = partial(_examine, table, levels, hints, mark, np.array([highs, lows]), count)
     account = accounts.account(table, used, examine)
-    notes.insert(0, f"{counts.sum():,g} cycles, counted already. Columns for {account}")
-    kept = counts > 0
-    return Cycles((highs - lows)[kept], highs[kept] + hints.offset_mpa, counts[kept])
+    notes.insert(0, f"{cycles.sum():,g} cycles, counted already. Columns for {account}")
+    kept = cycles > 0
+    return Cycles((highs - lows)[kept], highs[kept] + hints.offset_mpa, cycles[kept])
 
 
 def _pair(levels: Levels) -> Levels:
@@ -88,20 +89,12 @@ def _check_no_row_is_lost(table: Table) -> None:
             )
 
 
-def _numbers(table: Table, column: Column, mark: Mark) -> Array:
-    found = [value(cell, mark) for cell in table.cells(column)]
-    if None in found:
-        line = table.body[found.index(None)].line
-        raise refusal(f"line {line} has no number in {column}; mend it or remove the row")
-    return np.array(found, float)
-
-
 def _extremes(table: Table, pair: Levels, hints: StressHints, mark: Mark) -> tuple[Array, Array]:
     """The maximum and the minimum of each row, in MPa."""
     stresses = {role: column for role, column in pair.items() if role != "ratio"}
     partner = max(stresses.values(), key=lambda each: bool(each.heading.mpa_per_unit))
     (role, values), *other = (
-        (role, _numbers(table, column, mark) * mpa_per_unit(column, hints, partner))
+        (role, np.array(table.numbers(column, mark)) * mpa_per_unit(column, hints, partner))
         for role, column in stresses.items()
     )
     if len(pair) > 1 and hints.stress_ratio is not None:
@@ -113,6 +106,8 @@ def _extremes(table: Table, pair: Levels, hints: StressHints, mark: Mark) -> tup
         ratios = _ratios(table, pair, hints, mark)
         with np.errstate(divide="ignore", invalid="ignore"):
             lows = ratios * (highs := values / (WEIGHTS[role][0] + WEIGHTS[role][1] * ratios))
+    if {each.heading.words[:1] for each in pair.values()} == {("from",), ("to",)}:
+        highs, lows = np.maximum(highs, lows), np.minimum(highs, lows)
     if len(wrong := np.flatnonzero(~(np.isfinite(highs) & (highs >= lows)))):
         line = table.body[wrong[0]].line
         raise refusal(f"line {line} gives no cycle whose maximum is above its minimum; mend it")
@@ -121,7 +116,7 @@ def _extremes(table: Table, pair: Levels, hints: StressHints, mark: Mark) -> tup
 
 def _ratios(table: Table, pair: Levels, hints: StressHints, mark: Mark) -> Array:
     if "ratio" in pair:
-        return _numbers(table, pair["ratio"], hints.decimal or mark)
+        return np.array(table.numbers(pair["ratio"], mark))
     if hints.stress_ratio is None:
         ((role, column),) = pair.items()
         cure = "give --stress-ratio, or name another column with --min-column or --mean-column"
@@ -131,42 +126,6 @@ def _ratios(table: Table, pair: Levels, hints: StressHints, mark: Mark) -> Array
             f"{column} holds cycles that are counted already, but only their {role}; {cure}"
         )
     return np.full(len(table.body), hints.stress_ratio)
-
-
-def _count_column(table: Table, hints: StressHints) -> Column | None:
-    if plainly := table.one("count", hints.count_column, "--count-column"):
-        return plainly
-    counting = [each for each in table.with_role("cycles") if _counts_cycles(table, each)]
-    if len(counting) > 1:
-        table.one("cycles", None, "--count-column")
-    return next(iter(counting + table.with_role("running count")), None)
-
-
-def _counts_cycles(table: Table, column: Column) -> bool:
-    """`Cycles` may instead number them. It is a count if it falls, or rises by uneven steps."""
-    steps = np.diff([x for x in map(value, table.cells(column)) if x is not None])
-    if (steps <= 0).any():
-        return True
-    is_singular = "cycle" in column.heading.words
-    return not is_singular and (len(set(steps)) > 1 or (len(steps) < 2 and 1 not in steps))
-
-
-def _counts(table: Table, column: Column, hints: StressHints, notes: list[str]) -> Array:
-    counts = _numbers(table, column, table.mark([column], hints.decimal))
-    counts *= column.heading.scale or 1 if column.role == "cycles" else 1
-    if (counts < 0).any() or not counts.any():
-        raise refusal(f"{column} must have counts of zero or more, and not only zeros; mend it")
-    if column.role == "running count":
-        if not (np.diff(counts) >= 0).all() and not (np.diff(counts) <= 0).all():
-            raise refusal(f"{column} is no running total; head it Count if it is each row's own")
-        order = (
-            counts.argsort(kind="stable")
-            if counts[0] <= counts[-1]
-            else np.arange(len(counts))[::-1]
-        )
-        counts[order] = np.diff(counts[order], prepend=0)
-        notes.append(f"{column} is a running total, so each row has the cycles that it adds.")
-    return counts
 
 
 def _examine(
@@ -182,7 +141,7 @@ def _examine(
         return _agreement(table, column, hints, mark, extremes, levels)
     labels = accounts.labels(table, column)
     is_a_number = table.type_of(column) == "number"
-    if is_a_number and not count and _may_count(table, column):
+    if not hints.count_column and counts.may_be(table, column, beside=count):
         cure = f"if so, give --count-column {accounts.name_of(column)}"
         raise accounts.question(column, "may be the number of cycles in each row", cure)
     names_spectra = column.role == "channel" or (column.role == UNKNOWN and not is_a_number)
@@ -190,13 +149,6 @@ def _examine(
         why = "splits the rows into groups that may be different spectra"
         raise accounts.question(column, why, accounts.choice(table, column))
     return "another quantity" if is_a_number else "a name for each row"
-
-
-def _may_count(table: Table, column: Column) -> bool:
-    """Not if it only numbers the rows."""
-    steps = np.diff([x for x in map(value, table.cells(column)) if x is not None])
-    numbers_rows = len(steps) > 0 and bool((steps == 1).all())
-    return column.role in ("cycles", UNKNOWN) and not (numbers_rows or _is_no_stress(column))
 
 
 def _agreement(

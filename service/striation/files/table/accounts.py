@@ -27,9 +27,10 @@ def account(table: Table, used: Mapping[str, Iterable[Column | None]], examine: 
 def _why_harmless(table: Table, column: Column, examine: Examiner) -> str:
     if column.role == IGNORED:
         return "as asked"
-    if column.role == REMARK:
-        return "remarks"
-    return "empty" if table.type_of(column) == "empty" else examine(column)
+    if table.type_of(column) == "empty":
+        return "empty"
+    reason = examine(column)
+    return "remarks" if column.role == REMARK else reason
 
 
 def question(column: Column, why: str, cure: str) -> FieldError:

@@ -5,7 +5,15 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple, Self
 
-from striation.files.grid.cells import Cell, is_number, proved_marks, settled_mark, split_unit, text
+from striation.files.grid.cells import (
+    Cell,
+    is_number,
+    proved_marks,
+    settled_mark,
+    split_unit,
+    text,
+    value,
+)
 from striation.files.grid.sheets import Row, Sheet
 from striation.files.hints import Mark
 from striation.files.refusals import refusal, some
@@ -74,6 +82,17 @@ class Table:
         """The decimal mark that these share."""
         cells = [cell for column in columns for cell in self.cells(column)]
         return given or settled_mark(cells, proved_marks(cells))
+
+    def numbers(self, column: Column, mark: Mark) -> list[float]:
+        """For a column that must have one in each row."""
+        found = []
+        for row, cell in zip(self.body, self.cells(column), strict=True):
+            if (number := value(cell, mark)) is None:
+                raise refusal(
+                    f"line {row.line} has no number in {column}; mend it or remove the row"
+                )
+            found.append(number)
+        return found
 
     def with_role(self, *roles: str) -> list[Column]:
         return [column for column in self.columns if column.role in roles]

@@ -14,9 +14,11 @@ from striation.files.units import is_a_unit
 MAX_TITLES = 1000
 # Data must begin within so many rows of a header to speak for it.
 NEAR = 5
+# What that adds to a header's merit: as much as naming both columns of a log.
+FOLLOWED = 2
 COMMENTED = re.compile(r"^(#|//|%|!)+ ?(?=.)")
 # What a row of units has under a column that has no unit.
-UNITLESS = re.compile(r"(?i)-*|1|cycles?|flights|text|count")
+UNITLESS = re.compile(r"(?i)-*|1|1000|cycles?|flights|text|count")
 
 
 class Finder:
@@ -35,23 +37,31 @@ class Finder:
         if not self.schema.numbers:  # then nothing shows where the data begin
             good = (place for place, merit in enumerate(merits) if merit)
             return min(good, key=lambda place: self.rows[place].is_comment)
-        place = merits.index(best := max(merits))
-        for later in range(place + 1, len(merits)):
+        place = first = merits.index(best := max(merits))
+        for later in range(first + 1, len(merits)):
             row = self.rows[later]
-            if merits[later] < best and row.numbers > 1 and not row.is_comment:
-                break
-            if merits[later] < best and self.schema.role_of(text(row.cells[0])) == "specimen":
-                continue  # `Specimen,A` is a title
-            if merits[later] >= min(best, 3) and not (later == place + 1 and self._is_units(row)):
+            is_good = merits[later] == best or (
+                merits[later] > FOLLOWED and self._refines(later, first)
+            )
+            if is_good and not (later == place + 1 and self._is_units(row)):
                 place = later
-            elif self._is_data(later):
+            elif self._is_data(later) or (row.numbers > 1 and not row.is_comment):
                 break
         if place and self._is_units(self.rows[place]) and merits[place - 1]:
             return place - 1
         return place
 
+    def _refines(self, later: int, best: int) -> bool:
+        """Whether a row with fewer keys than one above it is the header all the same, as `N,V1,V2`
+        is under `Cycles,Crack length`. A row of data may look like a key by chance."""
+        row, above = self.rows[later], self.rows[best]
+        if row.numbers or self.schema.role_of(text(row.cells[0])) == "specimen":
+            return False
+        is_a_title = above.is_comment or len(above.cells) != len(row.cells)
+        return is_a_title or self._keys(row).items() <= self._keys(above).items()
+
     def _merit(self, place: int) -> int:
-        """How much a row looks like the header: a point for each key, and two for data below."""
+        """How much a row looks like the header: a point for each key, and more for data below."""
         row = self.rows[place]
         if row.numbers and not self._is_a_caption(place):
             return 0
@@ -62,7 +72,7 @@ class Finder:
         keys = self._keys(row)
         if not keys or not self._may_head(row, keys, width):
             return 0
-        return len(keys) + (2 if width else 0)
+        return len(keys) + (FOLLOWED if width else 0)
 
     def _keys(self, row: Row) -> dict[str, int]:
         """Each that the row names, with the index of its column."""
@@ -96,15 +106,22 @@ class Finder:
 
     def _is_units(self, row: Row) -> bool:
         cells = [text(cell).strip("#()[] ") for cell in row.cells]
-        if any(is_number(cell) for cell in row.cells if text(cell) not in ("1", "1000")):
+        numbers = [text(cell) for cell in row.cells if is_number(cell)]
+        if numbers not in ([], ["1"], ["1000"]):
             return False
         stated = [is_a_unit(x) or (not is_number(x) and _is_a_scale(x)) for x in cells]
         if len(cells) == 1:
             return stated[0] and not row.is_comment and bool(self.schema.numbers)
-        if not self.schema.numbers:  # a name may happen to be that of a unit
-            others = (x for x, is_one in zip(cells, stated, strict=True) if not is_one)
-            return any(stated) and sum(not UNITLESS.fullmatch(x) for x in others) < len(cells) / 2
-        return any(stated)
+        strange = [
+            x for x, ok in zip(cells, stated, strict=True) if not (ok or UNITLESS.fullmatch(x))
+        ]
+        # It may be a row of data in which a name happens to be that of a unit.
+        if numbers:
+            return any(stated) and not strange
+        if not self.schema.numbers:
+            return any(stated) and len(strange) < len(cells) / 2
+        has_only_times = "-" in cells and all(each in ("s", "min", "h") for each in strange)
+        return any(stated) or has_only_times
 
     def _unrecognised(self) -> Table:
         """The row above the first numbers is then taken for the header, if it fits."""

@@ -4,18 +4,20 @@ import re
 from dataclasses import replace
 
 from striation.documents import FieldError
-from striation.files.grid.cells import is_error, text
+from striation.files.grid.cells import is_error, is_number, text
 from striation.files.grid.sheets import Row, Sheet
 from striation.files.hints import TableHints
 from striation.files.progress import counted
 from striation.files.refusals import refusal, some
 from striation.files.table import headings
-from striation.files.table.columns import Aside, Table, fold
+from striation.files.table.columns import OF_TEXT, Aside, Table, fold
 from striation.files.table.finding import Finder
-from striation.files.table.schema import IGNORED, Schema
+from striation.files.table.schema import IGNORED, OTHER, REMARK, UNKNOWN, Schema
 
 TOTAL = re.compile(r"(?i)((grand |sub-?)?totals?( (cycles|count|flights))?|sum):?")
 STATISTIC = re.compile(r"(?i)(mean|average|avg|min|max|median|std|count):?")
+# As in `#2 pylon`, where the sign is no comment's mark.
+NUMBERED = re.compile(r"#\d+(?![eEdD][-+]?\d) ?[^\W\d]")
 OF_COMMENT, OF_TOTALS, OF_STATISTICS = "of comment", "of totals", "of statistics"
 
 
@@ -68,10 +70,12 @@ def tidied(table: Table, schema: Schema, hints: TableHints) -> Table:
             aside.append(Aside(row, "that repeat the header"))
         elif _is_another_header(row, schema):
             raise refusal(f"line {row.line} starts another table; give each its own sheet")
-        elif why := _why_no_data(row, schema):
+        elif why := _why_no_data(row, table, schema):
             aside.append(Aside(row, why))
         else:
             body.append(row)
+    while body and _is_a_footnote(body[-1], table, schema):
+        aside.append(Aside(body.pop(), OF_TEXT))
     table = replace(table, body=body, aside=tuple(aside))
     for condition in hints.where:
         table = _where(table, condition)
@@ -89,15 +93,32 @@ def _is_another_header(row: Row, schema: Schema) -> bool:
     return len(keys) > 1 and (stated or not row.is_comment)
 
 
-def _why_no_data(row: Row, schema: Schema) -> str | None:
+def _why_no_data(row: Row, table: Table, schema: Schema) -> str | None:
     first = next(text(cell) for cell in row.cells if cell != "")
-    if row.is_comment:
+    if row.is_comment and not (NUMBERED.match(first) and row.cells[1:] and row.numbers):
         return OF_COMMENT
-    if TOTAL.fullmatch(first) and (first == row.cells[0] or not schema.lists_names):
+    if row.copied and _adds_nothing(row, table):
+        return "that continue a merged row"
+    leads = first == row.cells[0]
+    if schema.lists_names:
+        is_a_name = not leads or (first.casefold() == "sum" and not schema.numbers)
+        return OF_TOTALS if TOTAL.fullmatch(first) and not is_a_name else None
+    if TOTAL.fullmatch(first):
         return OF_TOTALS
-    if first == row.cells[0] and STATISTIC.fullmatch(first) and not schema.lists_names:
-        return OF_STATISTICS
-    return None
+    return OF_STATISTICS if leads and STATISTIC.fullmatch(first) else None
+
+
+def _adds_nothing(row: Row, table: Table) -> bool:
+    """Whether all that it has of its own is a second line of notes."""
+    own = [c for c in table.columns if c.index not in row.copied and row.cell(c.index) != ""]
+    return all(c.role in (REMARK, OTHER, UNKNOWN) and not is_number(row.cell(c.index)) for c in own)
+
+
+def _is_a_footnote(row: Row, table: Table, schema: Schema) -> bool:
+    """One word may instead be a name, or stand for a value that was lost."""
+    if len(row.cells) > 1 or row.numbers:
+        return False
+    return " " in row.joined or (len(table.columns) > 1 and schema.numbers > 0)
 
 
 def _where(table: Table, condition: str) -> Table:

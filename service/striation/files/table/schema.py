@@ -13,7 +13,7 @@ from striation.files.table.headings import Heading
 
 # The roles that any kind has. A header is of something `OTHER` if it is known, but not needed.
 UNKNOWN, OTHER, IGNORED = "unknown", "other", "ignored"
-# What people write beside their numbers. It never tells two parts, materials or gauges apart.
+# What people write beside their numbers. It is asked about only if the numbers differ with it.
 REMARK = "remark"
 REMARKS = "notes? comments? remarks? operator inspector technician observations? description"
 
