@@ -65,6 +65,7 @@ def workbook(**sheets):
         "Cycles (millions),CrackLengthMm\n0,9\n0.0015,9.25\n0.012,10.5\n",
         "N,a\nthousands,mm\n0,9\n1.5,9.25\n12,10.5\n",
         "N,a\n0,9 mm\n1500,9.25 mm\n12000,1.05 cm\n",
+        "N,a\n0 cycles,9 mm\n1500 cycles,9.25 mm\n12000 cycles,10.5 mm\n",
         "N,a,unit\n0,9,mm\n1500,9.25,mm\n12000,1.05,cm\n",
         "N,a (mm)\n12000,10.5\n0,9\n1500,9.25\n",
         "N,a (mm)\n0,9\n700,#N/A\n1500,9.25\nN,a (mm)\n9000,\n12000,10.5\nMean,9.6\n",

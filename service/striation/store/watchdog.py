@@ -7,7 +7,7 @@ import os
 import socket
 import time
 from contextlib import suppress
-from threading import Lock, Thread
+from threading import Event, Lock, Thread
 from typing import Any, ClassVar, Self
 
 TICK_S, CANCEL_S = 0.25, 2
@@ -42,8 +42,8 @@ class Guard:
 
     @classmethod
     def _patrol(cls) -> None:
-        while True:
-            time.sleep(TICK_S)
+        never = Event()
+        while not never.wait(TICK_S):
             with cls._lock:
                 for each in [each for each in cls._all if time.monotonic() > each._deadline]:
                     cls._all.remove(each)

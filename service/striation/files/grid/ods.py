@@ -15,6 +15,8 @@ from striation.files.grid.sheets import (
 
 Attributes = dict[str, str]
 CELLS = ("table:table-cell", "table:covered-table-cell")
+# Comments and text boxes are stored within a cell, and are no part of its value.
+NOTES = ("office:annotation", "draw:")
 SPACES = ("text:p", "text:s", "text:tab", "text:line-break")
 
 
@@ -49,7 +51,7 @@ class _Reader:
         self._row_repeats, self._column = 1, 0
         self._cell: Attributes = {}
         self._shown: list[str] = []
-        self._in_a_comment = False
+        self._notes_open = 0
 
     def start(self, tag: str, given: Attributes) -> None:
         if tag in CELLS:
@@ -62,15 +64,15 @@ class _Reader:
         elif tag == "table:table":
             hidden = given.get("table:style-name") in self._hidden_styles
             self._table = _Table(given.get("table:name", ""), hidden)
-        elif tag == "office:annotation":
-            self._in_a_comment = True
+        elif tag.startswith(NOTES):
+            self._notes_open += 1
         elif tag == "style:style":
             self._style = given.get("style:name", "")
         elif given.get("table:display") == "false" and tag == "style:table-properties":
             self._hidden_styles.add(self._style)
 
     def characters(self, text: str) -> None:
-        if not self._in_a_comment:
+        if not self._notes_open:
             self._shown.append(text)
 
     def end(self, tag: str) -> None:
@@ -78,8 +80,8 @@ class _Reader:
             self._end_cell()
         elif tag == "table:table-row":
             self._end_row()
-        elif tag == "office:annotation":
-            self._in_a_comment = False
+        elif tag.startswith(NOTES):
+            self._notes_open -= 1
         elif tag == "table:table":
             table = self._table
             sheet = of_a_workbook(table.name, table.rows, table.merged)

@@ -7,7 +7,7 @@ from functools import partial
 from typing import NamedTuple
 
 from striation.files.grid import aligned
-from striation.files.grid.cells import is_number
+from striation.files.grid.cells import is_number, split_unit
 from striation.files.grid.encodings import decode
 from striation.files.grid.sheets import COMMENT, MAX_ROWS, Row, Sheet, rows_of
 from striation.files.progress import counted
@@ -70,7 +70,9 @@ def _best_split(sample: list[str], start: str, expected: Expected) -> str:
         return _merit(SPLITTERS[name](sample), name in DELIMITERS.values(), expected)
 
     best = max(SPLITTERS, key=merit)
-    if any(len(cells) > 1 and any(map(is_number, cells)) for _, cells in SPLITTERS[best](sample)):
+    if any(
+        len(cells) > 1 and Row(line, [*cells]).numbers for line, cells in SPLITTERS[best](sample)
+    ):
         return best
     return next((name for mark, name in DELIMITERS.items() if mark in start), best)
 
@@ -117,7 +119,7 @@ def _merit(rows: Split, delimited: bool, expected: Expected) -> tuple[float, int
     numbers, widths, named = 0.0, set(), set()
     try:
         for _, cells in rows:
-            count = sum(map(is_number, cells[:50]))
+            count = sum(is_number(split_unit(cell)[0]) for cell in cells[:50])
             if len(cells) > 1 and not any(map(_straddles, cells[:50])):
                 numbers += weight * min(count, 2)
             if count:

@@ -17,7 +17,7 @@ from striation.files.table.schema import REMARK
 # Specimens of one material differ in rate by up to this factor. Other groups get less room, since
 # nothing says that they are alike.
 REPLICATES, OTHERS = 2.5, 1.3
-# Groups that share no ΔK must join with a slope that a metal can have, near its threshold too.
+# Groups that share no ΔK must join with a slope between their own, or these if they show none.
 SLOPES = 1, 15
 
 
@@ -90,5 +90,7 @@ def _gap(known: Array, other: Array) -> Gap:
         return Gap(math.exp(abs(np.median(shared[1] - np.interp(shared[0], *known)))), True)
     low, high = sorted((known, other), key=lambda each: each[0, 0])
     run, rise = high[:, 0] - low[:, -1]
-    least, most = sorted(slope * run for slope in SLOPES)
+    slopes = [np.polyfit(*each, 1)[0] for each in (low, high) if np.ptp(each[0]) > 0.05]
+    rises = [slope * run for slope in (slopes if len(slopes) == 2 else SLOPES)]
+    least, most = min(rises), max(rises)
     return Gap(math.exp(max(least - rise, rise - most, 0)), False)

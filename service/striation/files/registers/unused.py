@@ -55,10 +55,10 @@ class Unused(NamedTuple):
         given = set(values) - {""}
         if PLACE.fits(column.heading) or all(map(SIDES.fullmatch, given)):
             return True
-        if column.role in KNOWN or PAPERWORK.fits(column.heading):
-            return False
         visits = list(zip(self.whose, self.visits, strict=True))
         splits_a_visit = len(set(zip(visits, values, strict=True))) > len(set(visits))
+        if column.role in KNOWN or PAPERWORK.fits(column.heading):
+            return splits_a_visit and all(any(map(SIDES.fullmatch, x.split())) for x in given)
         if column.heading.length_unit:
             return splits_a_visit
         if len(given) < len(values) - values.count(""):  # some value repeats

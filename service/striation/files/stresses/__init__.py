@@ -48,6 +48,10 @@ def _is_lost(row: Row) -> bool:
 
 
 def _read(table: Table, hints: StressHints, notes: list[str]) -> list[float] | Cycles:
+    if table.with_role("time"):  # then these are places on the part
+        for each in table.with_role("max", "min"):
+            if each.heading.words[0] in ("upper", "lower"):
+                table = table.recast(each, "stress")
     chosen = table.find(hints.column, "--column") if hints.column else None
     if _is_a_spectrum(table, chosen, hints):
         return spectra.spectrum(table, spectra.levels_of(table, hints), hints, notes)

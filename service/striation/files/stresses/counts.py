@@ -43,7 +43,8 @@ def may_be(table: Table, column: Column, beside: Column | None = None) -> bool:
         return False
     if beside and (column.role in ("share", "running count") or not steps.any()):
         return False
-    is_a_running_number = steps.any() and set(steps) <= {0, 1}
+    may_run = column.role != "count" or {"sample", "point", "cycle"} & set(heading.words)
+    is_a_running_number = may_run and steps.any() and set(steps) <= {0, 1}
     return not (is_a_running_number or (column.role == "step" and _are_even(steps)))
 
 

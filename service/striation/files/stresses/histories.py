@@ -21,7 +21,7 @@ TURNS = any_of("p v t peak valley trough max min")
 CORRELATED = 0.9
 # Whole numbers that differ by this factor may be counts.
 UNEVEN = 50
-# A list of peaks seldom falls to this share of its highest, or turns at each of so many in a row.
+# A list of peaks seldom falls to this share of its highest, or swings widely so often in a row.
 LOW, MANY_TURNS = 0.1, 6
 
 
@@ -54,8 +54,13 @@ def history(table: Table, column: Column, hints: StressHints, notes: list[str]) 
 def has_valleys(table: Table, column: Column) -> bool:
     """Whether a column that is headed as peaks has the valleys between them too."""
     values = np.array([x for x in map(value, table.cells(column)) if x is not None])
-    turns = np.diff(np.sign(np.diff(values))) != 0
-    return values.min() <= LOW * values.max() or (len(turns) >= MANY_TURNS and bool(turns.all()))
+    swings = np.diff(values)
+    turns = np.diff(np.sign(swings)) != 0
+    if values.min() <= LOW * values.max():
+        return True
+    return len(turns) >= MANY_TURNS and bool(
+        turns.all() and np.median(abs(swings)) > values.max() / 4
+    )
 
 
 def _note_empty_rows(table: Table, notes: list[str]) -> None:
@@ -66,25 +71,32 @@ def _note_empty_rows(table: Table, notes: list[str]) -> None:
 
 
 def _examine(table: Table, stresses: Column, column: Column) -> str:
-    if table.type_of(column) == "number" and column.role != "channel":
+    labels = accounts.labels(table, column)
+    is_a_channel = column.role == "channel" or _shares_moments(table, column, labels)
+    if table.type_of(column) == "number" and not is_a_channel:
         # A column of times shows that each row is a moment, and not a cycle.
         if not table.with_role("time") and (role := _as_a_partner(table, stresses, column)):
             raise accounts.question(
                 column, f"may be the {role} of each row's cycles", _cure(stresses, column, role)
             )
         return "another quantity"
-    labels = accounts.labels(table, column)
     if not accounts.are_groups(labels):
         return accounts.no_groups(labels)
-    if _are_other_histories(column, labels):
+    if is_a_channel or _are_other_histories(column, labels):
         why = "splits the rows into groups that may be different histories"
         raise accounts.question(column, why, accounts.choice(table, column))
     return "parts of one history"
 
 
+def _shares_moments(table: Table, column: Column, labels: list[str]) -> bool:
+    """Whether each time has a row for each of a few labels, as interleaved gauges do."""
+    times = next(map(table.texts, table.with_role("time")), None)
+    if not times or column.role != UNKNOWN or not accounts.are_groups(labels):
+        return False
+    return len(set(times)) * len(set(labels)) == len(set(zip(times, labels, strict=True)))
+
+
 def _are_other_histories(column: Column, labels: list[str]) -> bool:
-    if column.role == "channel":
-        return True
     if column.role == REMARK or all(map(TURNS.fullmatch, set(labels))):
         return False
     alternate = sum(1 for _ in groupby(labels)) > 0.9 * len(labels)

@@ -49,7 +49,8 @@ STRESSES = Schema(
         Spelling("cycles", phrase="load cycles"),
         Spelling("stress", text="stress|sigma|σ"),
         Spelling(
-            "channel", has=r"ga[u]?ges? channels? ch sensors? locations? positions? aircraft tail"
+            "channel",
+            has=r"ga[u]?ges? channels? ch sensors? locations? positions? spectr\w* aircraft tail",
         ),
         Spelling(
             "step",

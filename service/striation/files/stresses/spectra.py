@@ -144,8 +144,8 @@ def _examine(
     if not hints.count_column and counts.may_be(table, column, beside=count):
         cure = f"if so, give --count-column {accounts.name_of(column)}"
         raise accounts.question(column, "may be the number of cycles in each row", cure)
-    names_spectra = column.role == "channel" or (column.role == UNKNOWN and not is_a_number)
-    if names_spectra and accounts.are_groups(labels):
+    may_name_spectra = column.role == UNKNOWN and not is_a_number and accounts.are_groups(labels)
+    if may_name_spectra or (column.role == "channel" and len(set(labels)) > 1):
         why = "splits the rows into groups that may be different spectra"
         raise accounts.question(column, why, accounts.choice(table, column))
     return "another quantity" if is_a_number else "a name for each row"
