@@ -19,6 +19,8 @@ from striation.files.table.schema import REMARK
 REPLICATES, OTHERS = 2.5, 1.3
 # Groups that share no ΔK must join with a slope between their own, or these if they show none.
 SLOPES = 1, 15
+# In ln ΔK, too short a span to show a slope.
+NARROW = 0.05
 
 
 class Point(NamedTuple):
@@ -90,7 +92,7 @@ def _gap(known: Array, other: Array) -> Gap:
         return Gap(math.exp(abs(np.median(shared[1] - np.interp(shared[0], *known)))), True)
     low, high = sorted((known, other), key=lambda each: each[0, 0])
     run, rise = high[:, 0] - low[:, -1]
-    slopes = [np.polyfit(*each, 1)[0] for each in (low, high) if np.ptp(each[0]) > 0.05]
+    slopes = [np.polyfit(k, rate, 1)[0] for k, rate in (low, high) if np.ptp(k) > NARROW]
     rises = [slope * run for slope in (slopes if len(slopes) == 2 else SLOPES)]
     least, most = min(rises), max(rises)
     return Gap(math.exp(max(least - rise, rise - most, 0)), False)
