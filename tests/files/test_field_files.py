@@ -42,7 +42,7 @@ def ods(rows, more="", merged=None):
             return "<table:covered-table-cell/>"
         if not isinstance(x, str):
             return f'{start} office:value-type="float" office:value="{x}"/>'
-        kind = '"float" office:value="0"' if x.startswith("#") else '"string"'
+        kind = '"float" office:value="0"' if x.startswith(("#", "FALSE")) else '"string"'
         note = "<office:annotation><text:p>A note</text:p></office:annotation>"
         note += "<draw:frame><draw:text-box><text:p>A box</text:p></draw:text-box></draw:frame>"
         return f"{start} office:value-type={kind}>{note}<text:p>{x}</text:p></table:table-cell>"

@@ -100,11 +100,12 @@ def test_an_error_cell_is_no_clean_inspection_and_no_blank(run, saved):
         ["B", "rib", "LH", "2025-03-04", 5000, "#REF!", "NIL"],
         ["C", "rib", "LH", "#VALUE!", 5000, 3, "crack"],
         ["D", "rib", "#REF!", "2025-03-04", 5000, 3, "crack"],
+        ["F", "rib", "LH", "2025-03-04", 5000, "FALSE"],
         ["E", "rib", "LH", "2025-03-04", 5000, "NIL", "NIL"],
     ]
     result = run(EC, saved([REGISTER, *rows]))
     assert result.found == [("E:rib:LH", 0, "2025-03-04")]
-    assert "4 row(s) not used" in result.said
+    assert "5 row(s) not used" in result.said
     assert "line 3" in run("rainflow", saved([["MPa"], [10], ["#REF!"], [100]])).said
     assert "line 2" in run(PART, saved([["id", "crack_mm"], ["a", "#REF!"]])).said
 

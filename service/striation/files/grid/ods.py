@@ -120,6 +120,7 @@ def _value(given: Attributes, shown: str) -> Cell:
         return "#VALUE!"
     if "office:boolean-value" in given:
         return given["office:boolean-value"].title()
-    if "office:value" in given:
+    is_a_truth_value = given.get("office:value") in ("0", "1") and shown.isalpha()
+    if "office:value" in given and not is_a_truth_value:
         return float(given["office:value"])
     return given.get("office:date-value") or shown or given.get("office:string-value", "")
