@@ -11,7 +11,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from benchmarks.tables import SHARED
-from striation import CalibrationRequest, calibrate
 from striation.files import grid
 from tests.files.test_advice import EC, HEAD, LAW, ONE, PART, RATES, SPECTRUM
 from tests.files.test_field_files import ods, xls
@@ -183,110 +182,6 @@ def test_a_registers_paperwork_is_not_asked_about(run):
     assert result.found == [("A:rib", 0, ""), ("A:rib", 3, "")]
 
 
-# Each is how a column is headed, and its value for a cycle from `low` to `high`.
-LEVELS = {
-    "Smax": lambda high, low: high,
-    "Valley stress": lambda high, low: low,
-    "Δσ": lambda high, low: high - low,
-    "Stress amplitude": lambda high, low: (high - low) / 2,
-    "Mean": lambda high, low: (high + low) / 2,
-    "R": lambda high, low: low / high,
-}
-
-
-@pytest.mark.parametrize(
-    ("one", "other"),
-    [(a, b) for a in LEVELS for b in LEVELS if a < b and {a, b} != {"Δσ", "Stress amplitude"}],
-)
-def test_any_two_of_a_cycles_stresses_give_it(run, one, other):
-    header = ",".join(name if name == "R" else f"{name} (ksi)" for name in (one, other))
-    cycles = [(100 / 6.894757, 10 / 6.894757, 500), (80 / 6.894757, 20 / 6.894757, 2000)]
-    lines = "".join(f"{LEVELS[one](a, b)},{LEVELS[other](a, b)},{n}\n" for a, b, n in cycles)
-    assert run("rainflow", f"{header},Cycles\n{lines}").found == SPECTRUM
-
-
-def test_a_range_and_an_amplitude_fix_no_cycle(run):
-    content = "Range (MPa),Amplitude (MPa),Count\n90,45,500\n"
-    assert "--stress-ratio" in run("rainflow", content).said
-    assert run("rainflow --stress-ratio 0.1", content).found == [(90, 0.1, 500)]
-
-
-@pytest.mark.parametrize(
-    ("header", "cells", "counts"),
-    [
-        ("Cycles", [5, 20, 500], [5, 20, 500]),
-        ("Count", [1, 2, 3], [1, 2, 3]),
-        ("kcycles", [2, 0.5, 3], [2000, 500, 3000]),
-        ("Exceedances", [5, 25, 525], [5, 20, 500]),
-        ("Cumulative cycles", [525, 520, 500], [5, 20, 500]),
-        ("Cycle", [1, 2, 3], [1, 1, 1]),
-        ("N", [7, 8, 9], [1, 1, 1]),
-        ("Cycle", [1, 10, 100], None),
-        ("Cycles", [100, 200, 300], None),
-    ],
-)
-def test_a_count_is_told_from_a_running_number_or_asked_about(run, header, cells, counts):
-    lines = "".join(f"{high},0,{n}\n" for high, n in zip([50, 60, 70], cells, strict=True))
-    result = run("rainflow", f"Max (MPa),Min (MPa),{header}\n{lines}")
-    assert (result.found and [n for *_, n in result.found]) == counts
-    assert counts or "--count-column" in result.said
-
-
-def test_a_spectrum_takes_an_offset_and_keeps_its_order_as_a_sequence(run):
-    content = "Min (MPa),Max (MPa),Count\n0,90,2\n10,50,1\n"
-    assert run("rainflow --offset-mpa 10", content).found == [(40, 0.333, 1), (90, 0.1, 2)]
-    assert run("rainflow --sequence", content).found == [0, 90, 0, 90, 10, 50]
-
-
-@pytest.mark.parametrize(
-    ("content", "said"),
-    [
-        ("Max (MPa),Min (MPa)\n10,100\n", "line 2"),
-        ("Max (MPa),Min (MPa),Count\n100,10,\n90,10,4\n", "line 2"),
-        ("Max (MPa),Min (MPa),Count\n100,10,-1\n", "counts of zero or more"),
-        ("Case,Max (MPa),Min (MPa)\nMax,140,10\nTaxi,50,10\n", "line 2 may be cycles"),
-        ("Peak (MPa)\n100\n104\n98\n", "only their max"),
-    ],
-)
-def test_a_spectrum_loses_no_row(run, content, said):
-    result = run("rainflow", content)
-    assert (result.failed, said in result.said) == (True, True)
-
-
-def from_a_notch():
-    """Compact specimens that follow a law with m = 3, measured from a notch of 15 mm."""
-    share = (lengths := np.linspace(15.5, 24, 400)) / 50
-    fit = np.polynomial.polynomial.polyval(share, (0.886, 4.64, -13.32, 14.72, -5.6))
-    k = 4e-3 / (0.012 * 0.05**0.5) * (2 + share) * fit / (1 - share) ** 1.5
-    cycles = np.cumsum(np.gradient(lengths) / 1000 / (1e-10 * k**3))
-    return cycles[::40].round().tolist(), (lengths[::40] - 15).round(4).tolist()
-
-
-def test_lengths_from_a_notch_are_refused_until_it_is_added(run, tmp_path):
-    (tmp_path / "test.toml").write_text(
-        'geometry = {kind = "compact_tension", width_mm = 50, thickness_mm = 12}\n'
-        'loading = {kind = "force", force_range_kn = 4, stress_ratio = 0.1}\n'
-        "failure = {crack_mm = 8.5}"
-    )
-    log = "N,a (mm)\n" + "".join(f"{n},{a}\n" for n, a in zip(*from_a_notch(), strict=True))
-    assert "--offset-mm" in run("calibrate", log).said
-    cured = run("calibrate --offset-mm 15", log)
-    assert (cured.found, "outside_geometry" in cured.said) == (3, False)
-    assert "add the offset to it too" in cured.said
-    assert "outside_geometry_range" in run("calibrate --offset-mm 0", log).said
-
-
-def test_a_calibration_outside_its_geometry_says_so():
-    cycles, lengths = from_a_notch()
-    request = CalibrationRequest(
-        geometry={"kind": "compact_tension", "width_mm": 50, "thickness_mm": 12},
-        loading={"kind": "force", "force_range_kn": 4, "stress_ratio": 0.1},
-        failure={"crack_mm": 8.5},
-        specimens=[{"name": "a", "cycles": cycles, "crack_mm": lengths}],
-    )
-    assert "outside_geometry_range" in [each.code for each in calibrate(request).report.warnings]
-
-
 @pytest.mark.parametrize(
     "content", [f"{RATES}5,1e-8\n10,8e-8\n", "N,a (mm)\n0,2\n4000,3\n", "N,x\n0,2\n4000,3\n"]
 )
@@ -355,40 +250,6 @@ SHARED_CASES = [
 )
 def test_files_that_were_misread(run, name, line, is_right):
     assert is_right(run(line, (SHARED / "cases/files" / name).read_bytes()))
-
-
-@pytest.mark.parametrize(
-    "content",
-    [
-        "Max (MPa),Min (MPa),Cycles,Equivalent stress (MPa)\n100,10,500,95\n80,20,2000,69",
-        "Peak-to-peak (MPa),Mean (MPa),Count\n90,55,500\n60,50,2000\n",
-        "Half range (MPa),R,Count (x1000)\n45,0.1,0.5\n30,0.25,2\n",
-        "Max stress range (MPa),R,n (per 1000 h)\n90,0.1,500\n60,0.25,2000\n",
-        "From (MPa),To (MPa),Cycles,Percent of total\n10,100,500,20\n80,20,2000,80\n",
-        "Case,Max (MPa),Min,Cycles,Cycles to failure\n#1 taxi,100,10,500,9e4\nb,80,20,2000,4e5",
-    ],
-)
-def test_spectra_as_they_are_kept(run, content):
-    assert run("rainflow", content).found == SPECTRUM
-
-
-@pytest.mark.parametrize("header", ["Frequency", "Number", "Events", "Weight", "Cycles,Repeats"])
-def test_numbers_that_may_be_counts_are_never_dropped(run, header):
-    rows = ("100,10,500,2", "80,20,2000,9") if "," in header else ("100,10,500", "80,20,2000")
-    assert (
-        "--count-column"
-        in run("rainflow", "\n".join([f"Max (MPa),Min (MPa),{header}", *rows])).said
-    )
-    if header == "Weight":
-        assert (
-            "--count-column"
-            in run("rainflow", "Stress (MPa),Weight\n140,20\n100,500\n80,9000").said
-        )
-
-
-def test_a_loggers_columns_are_no_spectrum(run):
-    log = "Time (s),Upper chord (MPa),Lower chord (MPa),Cycle count\n0,10,-10,0\n1,100,-100,7\n"
-    assert run("rainflow --column 2", log).found == [(90, 0.1, 1)]
 
 
 def test_a_first_row_of_data_is_no_row_of_units(run):

@@ -76,14 +76,17 @@ def calibration_request(
     request = validated(CalibrationRequest, dict(setup) | {"specimens": tuple(specimens.values())})
     if hints["offset_mm"] is None:
         _check_origin(request, test)
-    elif (limit := request.failure.crack_mm) and limit < min(
-        x.crack_mm[0] for x in request.specimens
-    ):
-        inputs.tell(
-            test,
-            [f"Its failure at {limit:g} mm is short of every specimen; add the offset to it too."],
-        )
+    else:
+        _note_short_failure(request, test)
     return request
+
+
+def _note_short_failure(request: CalibrationRequest, test: Path) -> None:
+    """The offset is added to the measured lengths, but not to the length at failure."""
+    limit = request.failure.crack_mm
+    if limit and limit < min(each.crack_mm[0] for each in request.specimens):
+        note = f"Its failure at {limit:g} mm is short of every specimen; add the offset to it too."
+        inputs.tell(test, [note])
 
 
 def _check_origin(request: CalibrationRequest, test: Path) -> None:

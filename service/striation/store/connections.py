@@ -35,7 +35,10 @@ class Kind(NamedTuple):
 
     @property
     def serves(self) -> bool:
-        """Whether it is a write in service, which the schema must suit and a standby must have."""
+        """Whether it is an ordinary write, and not a migration or a copy.
+
+        Such a write checks the schema's revision, and its commit has a time limit.
+        """
         return self.writes and not self.patient
 
 

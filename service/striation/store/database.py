@@ -61,7 +61,7 @@ class Database:
 
     @contextmanager
     def reading(self, snapshot: bool = False, patient: bool = False) -> Iterator[Connection]:
-        """See `Kind`."""
+        """With `snapshot`, all reads see one moment. With `patient`, there is no time limit."""
         with self._transaction(Kind(False, snapshot, patient)) as connection:
             yield connection
 

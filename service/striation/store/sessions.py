@@ -10,7 +10,8 @@ from sqlalchemy import URL, Connection, exc
 from striation.store.connections import PATIENCE_S, READ_REVISION, Kind
 from striation.store.watchdog import Guard
 
-# Half the patience with locks, so that those who wait for this one's outlast it.
+# A commit that hangs is given up in half the time that others wait for a lock, so that its
+# locks are freed before they fail too.
 COMMIT_S = PATIENCE_S / 2
 # A replica that hangs must not keep its components locked, nor a server that hangs keep a worker.
 LONGEST_S = 300
@@ -65,7 +66,7 @@ def set_up(driver: Any) -> None:
 
 @contextmanager
 def transaction(db: Connection, kind: Kind) -> Iterator[str | None]:
-    """Gives the schema's revision, to one that `serves`."""
+    """Yields the schema's revision for an ordinary write, and None for any other kind."""
     begun = _begin(db, kind)
     guard = Guard(driver := _driver(db))
     try:
@@ -133,9 +134,8 @@ def _beginning(kind: Kind) -> str:
     }
     if kind.patient:
         settings = dict.fromkeys([*settings, "statement_timeout"], "0")
-    elif (
-        kind.writes
-    ):  # all go by keys, but a plan made while a table was empty would go on scanning it
+    elif kind.writes:
+        # Writes find their rows by key, but a plan made while a table was empty would scan it.
         settings |= {"enable_seqscan": "off", "jit": "off"}
     settings |= {"extra_float_digits": "3", "client_min_messages": "warning"}
     level = "REPEATABLE READ READ ONLY" if kind.snapshot else "READ COMMITTED"

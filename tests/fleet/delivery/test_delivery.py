@@ -122,7 +122,7 @@ def test_a_person_gets_one_message_for_an_incident_and_a_program_each_alarm(
 
 
 def test_the_gravest_goes_first_and_refusals_stop_nothing(api, database, listener, monkeypatch):
-    monkeypatch.setattr(outbox, "PART", 2)  # so that the gravest is not in the feed's first part
+    monkeypatch.setattr(outbox, "CHANGES_AT_ONCE", 2)  # so that the gravest is not copied first
     target = enrolled(database, listener.url)
     listener.answer = lambda heard: 400 if heard.json["status"] == "watch" else 204
     for id, length in {"w1": WATCH, "w2": WATCH, "c": CRITICAL, "w3": WATCH, "f": FAILED}.items():

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from striation.files.cracks.lengths import UNSCALED, crack_columns, is_a_name, is_a_view
 from striation.files.cracks.names import Owners, owners
-from striation.files.grid.cells import text, value
+from striation.files.grid.cells import text
 from striation.files.hints import Hints
 from striation.files.refusals import refusal, some
 from striation.files.table.columns import Column, Table
@@ -61,8 +61,8 @@ def _by_size(
 ) -> tuple[list[Column], list[Column]]:
     """Without a header, only two columns of numbers are clear."""
     if len(numeric) == 2 and hints.length_unit not in ("um", "mil"):
-        small, large = sorted(numeric, key=lambda column: max(_values(table, column)))
-        if max(_values(table, large)) > CYCLES_OVER_LENGTHS * max(_values(table, small)):
+        small, large = sorted(numeric, key=lambda column: max(table.values(column)))
+        if max(table.values(large)) > CYCLES_OVER_LENGTHS * max(table.values(small)):
             return [large], [small]
     return [], []
 
@@ -97,7 +97,7 @@ def _cycles_under_names(
     """Each column may be one specimen's cycles at the lengths in another."""
     unitless = [column for column in spare if not column.heading.length_unit]
     if len(cracks) == 1 and len(unitless) > 1 and not whose.name:
-        counts = [_values(table, column) for column in unitless]
+        counts = [table.values(column) for column in unitless]
         if all(c.text for c in unitless) and all(x == sorted(x) and x[0] < x[-1] for x in counts):
             return _one_each([Series(each, cracks[0], each.label) for each in unitless])
     raise refusal(f"has no column of cycles; name it with --cycle-column: {some(table.columns)}")
@@ -163,7 +163,3 @@ def _one_each(series: list[Series]) -> list[Series]:
     if len(set(names)) < len(names):
         raise refusal(f"two specimens share a name ({some(names)}); give each column its own")
     return series
-
-
-def _values(table: Table, column: Column) -> list[float]:
-    return [x for x in map(value, table.cells(column)) if x is not None]

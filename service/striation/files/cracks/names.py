@@ -6,6 +6,7 @@ from striation.files.cracks.schema import NAMING
 from striation.files.grid.cells import is_error, is_number
 from striation.files.hints import Hints
 from striation.files.refusals import refusal, some
+from striation.files.table import accounts
 from striation.files.table.columns import Column, Table
 from striation.files.table.schema import Spelling
 from striation.files.units import is_a_unit
@@ -86,7 +87,7 @@ def of_rows(table: Table, whose: Owners, notes: list[str]) -> list[tuple[str, ..
     names = [tuple(each[row] for each in pieces) for row in range(len(table.body))]
     for column in whose.sites:
         sites = _sites(table, column, names)
-        if len(set(zip(names, sites, strict=True))) > len(set(names)):
+        if accounts.splits(sites, names):
             names = [(*name, site) for name, site in zip(names, sites, strict=True)]
             notes.append(f"Each value of {column} is another crack.")
     return names

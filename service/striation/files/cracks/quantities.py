@@ -48,9 +48,8 @@ def measure(table: Table, series: Series, hints: Hints, notes: list[str]) -> tup
     if hints.offset_mm:
         notes.append(f"{hints.offset_mm:g} mm is added to each length above zero.")
     cycles = [value(cell, count_mark) for cell in counts]
-    return _scaled(
-        table, cycles, _scale(table, series, cycles, lengths, hints, notes), notes
-    ), lengths
+    scale = _scale(table, series, cycles, lengths, hints, notes)
+    return _scaled(table, cycles, scale, notes), lengths
 
 
 def _lengths(

@@ -47,7 +47,7 @@ def _workbook(data: bytes) -> Iterator[Grid]:
         file_contents=data,
         formatting_info=True,  # which has the merged ranges
         ragged_rows=True,
-        ignore_workbook_corruption=True,  # it means only that streams overlap, which Excel allows
+        ignore_workbook_corruption=True,  # waives only the check that streams do not overlap
         logfile=sys.stderr,
     )
     for each in book.sheets():

@@ -21,6 +21,9 @@ from striation.files.table.schema import IGNORED
 from striation.files.units import plain
 from striation.mechanics.laws import Units
 
+# In characters. Titles are far shorter, and a search of a huge file would be slow.
+LONGEST_SEARCHED = 100_000
+
 Points = list[tuple[float, float]]
 """Each is ΔK and da/dN."""
 
@@ -40,7 +43,7 @@ class Curve(NamedTuple):
 
 def speaks_of_rates(book: list[Sheet]) -> bool:
     """Whether its first rows name both da/dN and ΔK."""
-    words = plain(" ".join(row.joined for sheet in book for row in sheet.rows[:100])[:100_000])
+    words = _words([row for sheet in book for row in sheet.rows[:100]])
     return bool(re.search(RATE, words) and re.search(RANGE, words))
 
 
@@ -83,8 +86,12 @@ def _check_one_table(table: Table) -> None:
 
 
 def _ratios(pattern: re.Pattern[str], rows: list[Row]) -> list[float]:
-    words = plain(" ".join(row.joined for row in rows)[:100_000])
-    return [float(each.replace(",", ".")) for each in pattern.findall(words)]
+    return [float(each.replace(",", ".")) for each in pattern.findall(_words(rows))]
+
+
+def _words(rows: list[Row]) -> str:
+    """Their text as one line, to be searched."""
+    return plain(" ".join(row.joined for row in rows)[:LONGEST_SEARCHED])
 
 
 def _grid(table: Table) -> list[Curve]:
@@ -137,7 +144,7 @@ def _conversion(table: Table, curves: list[Curve], given: Units | None) -> scale
     rates = plain(" ".join(each.rate.text for each in curves))
     if len(curves) > 1 and re.search(r"k ?_?(max|eff)", ranges):
         raise refusal("its columns are not the full range ΔK; convert them")
-    titles = plain(" ".join(row.joined for row in table.titles + table.header)[:100_000])
+    titles = _words(table.titles + table.header)
     return scales.conversion(ranges, rates, titles, given)
 
 

@@ -48,7 +48,11 @@ def conversion(ranges: str, rates: str, titles: str, given: Units | None) -> Con
 
 
 def _settled(stated: set[float], flagged: float, offered: set[float], given: Units) -> set[float]:
-    """The flag chooses among the units that a file names. One that it cannot name stands."""
+    """The unit to read in, where the file states some and the user's flag gives one.
+
+    The flag picks one of those stated. If the file states a single unit for which the flag has
+    no value, the file is believed. Any other disagreement is refused.
+    """
     if not stated or flagged in stated:
         return {flagged}
     if len(stated) == 1 and not stated & offered:

@@ -35,7 +35,7 @@ def examine(table: Table, points: Sequence[Point], column: Column) -> str:
     by_line = {row.line: label for row, label in zip(table.body, labels, strict=True)}
     labels = [by_line[each.line] for each in points]
     ratios = [each.stress_ratio for each in points]
-    if len(set(zip(ratios, labels, strict=True))) == len(set(ratios)) and column.role != "material":
+    if not accounts.splits(labels, ratios) and column.role != "material":
         return "one value for each curve"
     if column.role == "material":
         are_alike = len(set(labels)) == 1

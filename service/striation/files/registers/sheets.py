@@ -63,13 +63,14 @@ class SheetReader:
             count, mm = values.get(row.line, (None, None))
             mm, whose = self._length(row, mm), self._whose(row)
             place = f"sheet {self.sheet!r}, line {row.line}" if self.sheet else f"line {row.line}"
+            likely = _continued(whose, above)
             try:
                 yield self._finding(row, whose, count, mm)._replace(place=place)
             except FieldError as error:
                 self.faults.append((place, error.message))
                 if mm != 0:
-                    self.components.note_unread(_continued(whose, above))
-            above = _continued(whose, above)
+                    self.components.note_unread(likely)
+            above = likely
 
     def _check_one_aircraft(self) -> None:
         """With no column of aircraft, a title among the rows may name the next."""
@@ -153,7 +154,7 @@ def _inspections(table: Table, hints: RegisterHints) -> Table:
 
 
 def _continued(whose: Whose, above: Whose | None) -> Whose:
-    """Whose a row that names no aircraft or no part may well be."""
+    """The likely owner of a row. A missing aircraft or part is taken from the row above."""
     if not above or (whose.aircraft != "" and whose.part):
         return whose
     return Whose(whose.aircraft or above.aircraft, whose.part or above.part, ("unknown",))

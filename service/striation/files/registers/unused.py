@@ -36,13 +36,13 @@ class Unused(NamedTuple):
     is_dated: bool
 
     def examine(self, column: Column) -> str:
-        """It is an `Examiner`."""
+        """Says why the column can be left out, or refuses the file with a question about it."""
         kind, name = self.table.type_of(column), accounts.name_of(column)
         if kind == "date" and not self.is_dated and not OF_ANOTHER_DAY.fits(column.heading):
             cure = f"if they are those of the inspections, give --date-column {name}"
             raise accounts.question(column, "holds dates", cure)
         values = [each.casefold() for each in self.table.texts(column)]
-        if len(set(zip(self.whose, values, strict=True))) == len(set(self.whose)):
+        if not accounts.splits(values, self.whose):
             return "one value for each component"
         if kind != "date" and self._may_tell_parts_apart(column, values):
             cure = f"if it tells cracks apart, give --site-column {name}"
@@ -56,7 +56,7 @@ class Unused(NamedTuple):
         if PLACE.fits(column.heading) or all(map(SIDES.fullmatch, given)):
             return True
         visits = list(zip(self.whose, self.visits, strict=True))
-        splits_a_visit = len(set(zip(visits, values, strict=True))) > len(set(visits))
+        splits_a_visit = accounts.splits(values, visits)
         if column.role in KNOWN or PAPERWORK.fits(column.heading):
             return splits_a_visit and all(any(map(SIDES.fullmatch, x.split())) for x in given)
         if column.heading.length_unit:

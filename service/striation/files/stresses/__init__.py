@@ -10,7 +10,7 @@ from striation.files.grid.text import GAP
 from striation.files.refusals import blaming, refusal, some
 from striation.files.stresses import spectra
 from striation.files.stresses.histories import has_valleys, history
-from striation.files.stresses.schema import LEVELS, STRESSES, StressHints
+from striation.files.stresses.schema import LEVEL_FLAGS, LEVELS, STRESSES, StressHints
 from striation.files.table import accounts
 from striation.files.table.columns import OF_TEXT, Column, Table
 from striation.files.table.reading import only_table
@@ -34,7 +34,7 @@ def read_stresses(path: Path, hints: StressHints) -> tuple[list[float] | Cycles,
 
 
 def _from_its_first_number(table: Table) -> Table:
-    """Text below that may stand for a lost peak, so it is not passed over."""
+    """Drops the text above the first number. Text further down stays: it may be a lost peak."""
     # With no header, a short first row is a title, such as the number of levels that follow.
     width = 1 if table.header else len(table.columns)
     full = (row.line for row in table.body[:3] if row.numbers and len(row.cells) >= width)
@@ -57,8 +57,8 @@ def _read(table: Table, hints: StressHints, notes: list[str]) -> list[float] | C
         return spectra.spectrum(table, spectra.levels_of(table, hints), hints, notes)
     column = chosen or _stress_column(table)
     if hints.count_column or hints.ratio_column or hints.stress_ratio is not None:
-        flags = "--max-column, --range-column or --amplitude-column"
-        raise refusal(f"a count or a ratio is for a spectrum; say what {column} is by {flags}")
+        cure = f"say what {column} is by {LEVEL_FLAGS}"
+        raise refusal(f"a count or a ratio is for a spectrum; {cure}")
     return history(table, column, hints, notes)
 
 
@@ -66,7 +66,9 @@ def _is_a_spectrum(table: Table, chosen: Column | None, hints: StressHints) -> b
     if any(getattr(hints, f"{role}_column") for role in LEVELS if role != "ratio"):
         return True
     is_timed, has_plain_stresses = bool(table.with_role("time")), bool(table.with_role("stress"))
-    if chosen.role not in LEVELS if chosen else is_timed and has_plain_stresses:
+    if chosen and chosen.role not in LEVELS:
+        return False
+    if not chosen and is_timed and has_plain_stresses:
         return False
     levels = spectra.levels_of(table, hints)
     stresses = {role: column for role, column in levels.items() if role != "ratio"}

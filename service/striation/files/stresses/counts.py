@@ -5,7 +5,6 @@ import re
 import numpy as np
 
 from striation.documents import Array
-from striation.files.grid.cells import value
 from striation.files.hints import Mark
 from striation.files.refusals import refusal
 from striation.files.stresses.schema import LEVELS, StressHints
@@ -49,7 +48,7 @@ def may_be(table: Table, column: Column, beside: Column | None = None) -> bool:
 
 
 def _steps(table: Table, column: Column) -> Array:
-    return np.diff([x for x in map(value, table.cells(column)) if x is not None])
+    return np.diff(table.values(column))
 
 
 def _are_even(steps: Array) -> bool:

@@ -10,7 +10,7 @@ from striation.files.grid.cells import text, value
 from striation.files.grid.text import GAP
 from striation.files.refusals import refusal, some
 from striation.files.stresses import counts
-from striation.files.stresses.schema import StressHints, mpa_per_unit
+from striation.files.stresses.schema import LEVEL_FLAGS, StressHints, mpa_per_unit
 from striation.files.table import accounts
 from striation.files.table.columns import Column, Table
 from striation.files.table.schema import REMARK, UNKNOWN
@@ -53,7 +53,7 @@ def history(table: Table, column: Column, hints: StressHints, notes: list[str]) 
 
 def has_valleys(table: Table, column: Column) -> bool:
     """Whether a column that is headed as peaks has the valleys between them too."""
-    values = np.array([x for x in map(value, table.cells(column)) if x is not None])
+    values = np.array(table.values(column))
     swings = np.diff(values)
     turns = np.diff(np.sign(swings)) != 0
     if values.min() <= LOW * values.max():
@@ -107,16 +107,14 @@ def _cure(stresses: Column, partner: Column, role: str) -> str:
     mine, its = accounts.name_of(stresses), f"--{role}-column {accounts.name_of(partner)}"
     if role in ("max", "min"):
         return f"if so, give {its} --{'min' if role == 'max' else 'max'}-column {mine}"
-    flags = "--max-column, --range-column or --amplitude-column"
-    return f"if so, give {its}, and say what {mine} is by {flags}"
+    return f"if so, give {its}, and say what {mine} is by {LEVEL_FLAGS}"
 
 
 def _as_a_partner(table: Table, stresses: Column, column: Column) -> str | None:
     """The role that a column of numbers may have, if each row is a cycle and not a stress."""
-    heading = column.heading
     if column.role in counts.COUNTING:
         return "count" if counts.may_be(table, column) else None
-    if heading.other_unit and not heading.mpa_per_unit:
+    if column.heading.is_no_stress:
         return None
     if column.role in ("min", "max", "mean", "ratio"):
         return column.role

@@ -14,6 +14,8 @@ MAX = r"max\w* peaks? [sσpf]max sigmamax oberspannung"
 MIN = r"min minimum minima valleys? troughs? [sσpf]min sigmamin unterspannung"
 # The roles that give a cycle's stresses. Any two of them fix it.
 LEVELS = ("max", "min", "range", "amplitude", "mean", "ratio")
+# For messages: how to say which stress of a cycle a column holds.
+LEVEL_FLAGS = "--max-column, --range-column or --amplitude-column"
 
 STRESSES = Schema(
     holds="a column of stresses",

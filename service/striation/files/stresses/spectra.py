@@ -17,7 +17,7 @@ from striation.files.table.reading import OF_STATISTICS
 from striation.files.table.schema import UNKNOWN
 from striation.mechanics.counting import Cycles
 
-# Each is so much of a cycle's maximum and so much of its minimum.
+# Each stress of a cycle is a * maximum + b * minimum. These are a and b.
 WEIGHTS = {
     "max": (1, 0),
     "min": (0, 1),
@@ -49,21 +49,18 @@ def levels_of(table: Table, hints: StressHints) -> Levels:
         elif found:
             headed[role] = found[0]
     if any(each.heading.mpa_per_unit for each in (named | headed).values()):
-        headed = {role: each for role, each in headed.items() if not _is_no_stress(each)}
+        headed = {role: each for role, each in headed.items() if not each.heading.is_no_stress}
     return named | headed
-
-
-def _is_no_stress(column: Column) -> bool:
-    return bool(column.heading.other_unit) and not column.heading.mpa_per_unit
 
 
 def spectrum(table: Table, levels: Levels, hints: StressHints, notes: list[str]) -> Cycles:
     _check_no_row_is_lost(table)
     pair = _pair(levels)
     count = counts.column_of(table, hints)
-    table.check_saved([*pair.values(), *filter(None, [count])])
+    needed = [*pair.values(), *filter(None, [count])]
+    table.check_saved(needed)
     table.check_uncrowded()
-    mark = table.mark([*pair.values(), *filter(None, [count])], hints.decimal)
+    mark = table.mark(needed, hints.decimal)
     highs, lows = _extremes(table, pair, hints, mark)
     cycles = counts.read(table, count, mark, notes) if count else np.ones(len(highs))
     used = {role: [column] for role, column in pair.items()} | {"count": [count]}
@@ -105,7 +102,8 @@ def _extremes(table: Table, pair: Levels, hints: StressHints, mark: Mark) -> tup
     else:
         ratios = _ratios(table, pair, hints, mark)
         with np.errstate(divide="ignore", invalid="ignore"):
-            lows = ratios * (highs := values / (WEIGHTS[role][0] + WEIGHTS[role][1] * ratios))
+            highs = values / (WEIGHTS[role][0] + WEIGHTS[role][1] * ratios)
+            lows = ratios * highs
     if {each.heading.words[:1] for each in pair.values()} == {("from",), ("to",)}:
         highs, lows = np.maximum(highs, lows), np.minimum(highs, lows)
     if len(wrong := np.flatnonzero(~(np.isfinite(highs) & (highs >= lows)))):

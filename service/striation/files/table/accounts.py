@@ -1,7 +1,7 @@
 """Accounting for every column and every row of a table."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 
 from striation.documents import FieldError
 from striation.files.refusals import refusal, some
@@ -34,7 +34,7 @@ def _why_harmless(table: Table, column: Column, examine: Examiner) -> str:
 
 
 def question(column: Column, why: str, cure: str) -> FieldError:
-    """`cure` gives it a role."""
+    """Refuses the file until the column is given a role, as `cure` says how, or is ignored."""
     return refusal(f"{column} {why}; {cure}, or else give --ignore-column {name_of(column)}")
 
 
@@ -61,6 +61,11 @@ def labels(table: Table, column: Column) -> list[str]:
 def are_groups(labels: Sequence[str]) -> bool:
     """Whether they split the rows into groups, rather than being alike or measuring something."""
     return 1 < len(set(labels)) <= len(labels) / 2
+
+
+def splits(labels: Sequence[Hashable], groups: Sequence[Hashable]) -> bool:
+    """Whether the rows of any one group have more than one label. Each has an item for a row."""
+    return len(set(zip(groups, labels, strict=True))) > len(set(groups))
 
 
 def no_groups(labels: Sequence[str]) -> str:

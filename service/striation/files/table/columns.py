@@ -65,6 +65,10 @@ class Table:
             self._cells[index] = [split_unit(row.cell(index))[0] for row in self.body]
         return self._cells[index]
 
+    def values(self, column: Column) -> list[float]:
+        """The numbers among its cells, for telling what it holds. Other cells are passed over."""
+        return [x for x in map(value, self.cells(column)) if x is not None]
+
     def texts(self, column: Column) -> list[str]:
         return [text(row.cell(column.index)) for row in self.body]
 

@@ -50,6 +50,11 @@ class Heading(NamedTuple):
         return next((scale for scale, names in SCALES.items() if names.search(self.plain)), None)
 
     @property
+    def is_no_stress(self) -> bool:
+        """Whether it names a unit of something else, such as a force."""
+        return bool(self.other_unit) and not self.mpa_per_unit
+
+    @property
     def mpa_per_unit(self) -> float | None:
         words = units.plain(self.text).replace("mm^2", "mm2")
         named = MPA_PER.keys() & set(re.findall(r"[a-z/2]+", words))

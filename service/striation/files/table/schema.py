@@ -10,6 +10,7 @@ from striation.files.grid.sheets import Row
 from striation.files.grid.text import Expected
 from striation.files.table import headings
 from striation.files.table.headings import Heading
+from striation.files.units import any_of
 
 # The roles that any kind has. A header is of something `OTHER` if it is known, but not needed.
 UNKNOWN, OTHER, IGNORED = "unknown", "other", "ignored"
@@ -62,7 +63,7 @@ def either(words: str) -> str:
 
 
 def _among(listed: str, words: Sequence[str]) -> list[bool]:
-    pattern = re.compile(either(listed))
+    pattern = any_of(listed)
     return [bool(pattern.fullmatch(word)) for word in words]
 
 

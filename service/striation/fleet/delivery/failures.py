@@ -30,7 +30,7 @@ class NotTaken(Exception):
 
     @property
     def is_busy(self) -> bool:
-        """Then it speaks of the target, and not of one message."""
+        """Whether the target as a whole is overloaded, so that every message must wait."""
         return self.status in (HTTPStatus.TOO_MANY_REQUESTS, HTTPStatus.SERVICE_UNAVAILABLE)
 
     @classmethod

@@ -21,7 +21,8 @@ from striation.store.tables import alarm_order, alarms, changes, deliveries, tar
 LONGEST_PAUSE_S = 4 * 3600
 # A replica has a delivery to itself for this much longer than sending it can take.
 SPARE_S = 5
-PART = 1000
+# So that a long feed is copied in short transactions.
+CHANGES_AT_ONCE = 1000
 
 AT_ONCE = {"due_at": 0, "pause_s": 0}
 
@@ -66,7 +67,7 @@ def claim(database: Database, target: Target) -> Delivery | None:
     while delivery := _gravest_due(database, target):
         with database.writing() as db:
             unclaimed = delivery.rows, deliveries.c.attempts == delivery.attempts
-            lease = _pause(target.timeout_s + SPARE_S) | {"attempts": delivery.attempts + 1}
+            lease = _pause(_lease_s(target)) | {"attempts": delivery.attempts + 1}
             if db.execute(update(deliveries).where(*unclaimed), lease).rowcount:
                 return delivery
     return None
@@ -107,6 +108,11 @@ def count_undelivered(db: Connection, own: Collection[str]) -> int:
     return db.scalars(queued).one() + sum(len(ids.split()) for ids in db.scalars(uncollected))
 
 
+def _lease_s(target: Target) -> float:
+    """How long a replica has a claimed delivery to itself."""
+    return target.timeout_s + SPARE_S
+
+
 def _pause(seconds: float) -> dict[str, float]:
     seconds = min(seconds, LONGEST_PAUSE_S)
     return {"due_at": time.time() + seconds, "pause_s": seconds}
@@ -114,7 +120,7 @@ def _pause(seconds: float) -> dict[str, float]:
 
 def _waits_long(target: Target) -> ColumnElement[bool]:
     """Longer than a lease, so no replica is sending it."""
-    return (deliveries.c.target == target.id) & (deliveries.c.pause_s > target.timeout_s + SPARE_S)
+    return (deliveries.c.target == target.id) & (deliveries.c.pause_s > _lease_s(target))
 
 
 def _was_tried(target: Target) -> ColumnElement[bool]:
@@ -172,14 +178,14 @@ def _collect(database: Database, target: Target) -> None:
             if (position := db.scalar(select(targets.c.position).where(own))) is None:
                 break
             later = select(changes.c.number, changes.c.alarms).where(changes.c.number > position)
-            news = db.execute(later.order_by(changes.c.number).limit(PART)).all()
+            news = db.execute(later.order_by(changes.c.number).limit(CHANGES_AT_ONCE)).all()
         if news:
             with database.writing() as db:
                 unmoved = update(targets).where(own, targets.c.position == position)
                 if db.execute(unmoved, {"position": news[-1].number}).rowcount:
                     raised = [(id, row.number) for row in news for id in row.alarms.split()]
                     _owe(db, target, raised)
-        if len(news) < PART:
+        if len(news) < CHANGES_AT_ONCE:
             return
     enrol(database, target)  # the database has been restored from before it was added
 
