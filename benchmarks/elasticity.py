@@ -26,10 +26,12 @@ def solve(
     cosine: bool = False,
     offset: float = 0,
     height: float | None = None,
+    transfer: float = 0,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Crack lengths and their betas, for a hole of unit diameter. A lug has a round head.
 
-    An open hole with one crack may be offset toward the edge that the crack runs to.
+    A hole with one crack may be offset toward the edge that the crack runs to. A fastener takes
+    the share `transfer` of the strip's load, as a cosine pressure.
     """
     far = height / 2 if height else HALF_LENGTH * width
     nodes = _mesh(width, offset, far, lug, rings)
@@ -51,10 +53,13 @@ def solve(
     for edge in (half[-1] for half in halves):
         for trio in (edge[start : start + 3] for start in range(0, len(edge) - 1, 2)):
             if np.allclose(abs(points[trio, 1]), far):
-                force = np.ptp(points[trio, 0]) * np.sign(points[trio[0], 1])
+                x, y = points[trio].T
+                stress = _end_stress(x + offset, y, width, offset, transfer)
+                force = np.ptp(x) * np.sign(y) * stress
                 loads[trio, 1, 0] += force * np.array([1, 4, 1]) / 6 / (width if lug else 1)
-    if cosine:
-        loads[number[0], :, 0] += _bearing(points[number[0]])
+    if cosine or transfer:
+        force = 1 if lug else transfer * width
+        loads[number[0], :, 0] += force * _bearing(points[number[0]])
     pairs = 1 + np.arange(len(number))
     loads[number[:, 0], 1, pairs], loads[number[:, -1], 1, pairs] = 1, -1
     slides = np.zeros((len(points), 2, len(number)))
@@ -86,9 +91,11 @@ def solve(
 
 def misfit(part: Hole | Lug, rings: int) -> tuple[np.ndarray, np.ndarray]:
     """The cracked shares that the mesh resolves, and the part's beta over the mesh's."""
-    lug = isinstance(part, Lug)
-    loose = lug and part.pin != "fitted"
-    lengths, betas = solve(part.width_mm, 1 if lug else part.cracks, lug, rings, cosine=loose)
+    if isinstance(part, Lug):
+        lengths, betas = solve(part.width_mm, 1, True, rings, cosine=part.pin != "fitted")
+    else:
+        load = {"offset": part.width_mm / 2 - part.edge_mm, "transfer": part.load_transfer}
+        lengths, betas = solve(part.width_mm, part.cracks, False, rings, **load)
     shares = lengths / part.severed_mm
     kept = (shares > 0.03) & (shares < 0.91)
     return shares[kept], (part.beta(lengths) / betas)[kept]
@@ -138,6 +145,15 @@ def _energy(compliance, balance, ties, pushes) -> float:
         return left[0, 0] / 2
     root = np.linalg.cholesky(left + 1e-7 * np.eye(len(left))).T
     return nnls(root[:, 1:], -root[:, 0], maxiter=10_000)[1] ** 2 / 2
+
+
+def _end_stress(x: np.ndarray, y: np.ndarray, width: float, offset: float, transfer: float):
+    """At x from the strip's centre line. The upper end carries only what bypasses the fastener.
+
+    The load of an offset fastener has a moment, and each end takes half of it.
+    """
+    bending = 6 * transfer * offset * x / width**2
+    return np.where(y > 0, 1 - transfer - bending, 1 + bending)
 
 
 def _bearing(bore: np.ndarray) -> np.ndarray:

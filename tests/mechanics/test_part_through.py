@@ -42,7 +42,7 @@ def two_point(shape, rate, end_mm, every=25):
 
     def speeds(size):
         if size[1] >= shape.thickness_mm:
-            return rate(np.array([shape.through.k_per_mpa(size[0]), 1e-9]))
+            return rate(np.array([shape.k_once_through(size[0]), 1e-9]))
         return rate(np.array([shape.front(size[1], size[0], end) for end in (SURFACE, DEEP)]))
 
     while size[0] < end_mm:

@@ -89,6 +89,44 @@ def handbook_corner(geometry, c, a, angle):
     return loaded / (1 + 0.13 * z**2) * _ellipse(c, a, t, angle) * _g3_g4(c, a, t, angle) * finite
 
 
+def handbook_fastener(geometry, c, a=inf, angle=0):
+    """One crack at a fastener hole, by the same handbook. Its sum is of three stresses."""
+    width, diameter = geometry["width_mm"], geometry["diameter_mm"]
+    edge, transfer = geometry.get("edge_distance_mm", width / 2), geometry.get("load_transfer", 0)
+    bypass, bearing = 1 - transfer, transfer * width / diameter
+    flaw, skew = pi / 2 * (diameter + c) / (2 * edge - c), diameter / edge - 2 * diameter / width
+    offset = sqrt(sin(skew) / skew) if skew else 1
+    if a >= (t := geometry.get("thickness_mm", inf)):
+        z = 1 / (1 + 2 * c / diameter)
+        total = bypass * _f0(z) + bearing * (_f0(z) * diameter / 2 / width + _f1(z))
+        return total * _root_secant(flaw) * offset * sqrt(pi * c / 1000)
+    z, bent = (1 / (1 + 2 * c / diameter * cos(mu * angle)) for mu in (0.85, _bent_mu(a / t)))
+    g0, g2 = (_f0(each) / (1 + 0.13 * each**2) for each in (z, bent))
+    g1 = _f1(z) * sqrt((width + diameter) / (width - diameter)) / (1 + 0.13 * z**2)
+    total = bypass * g0 + bearing * (g0 * diameter / 2 / width + g1)
+    total += geometry.get("bending_ratio", 0) * g2 * _corner_h(a / c, a / t, angle)
+    finite = _root_secant(_hole(geometry)) * _root_secant(flaw * sqrt(a / t)) * offset
+    return total * _ellipse(c, a, t, angle) * _g3_g4(c, a, t, angle) * finite
+
+
+def _bent_mu(v):
+    return 0.85 - 0.25 * v**0.25
+
+
+def _corner_h(x, v, angle):
+    if x <= 1:
+        p = 0.1 + 1.3 * v + 1.1 * x - 0.7 * x * v
+        h1 = 1 + (-0.43 - 0.74 * x - 0.84 * x**2) * v + (1.25 - 1.19 * x + 4.39 * x**2) * v**2
+        h1 += (-1.94 + 4.22 * x - 5.51 * x**2) * v**3
+        h2 = 1 + (-1.5 - 0.04 * x - 1.73 * x**2) * v + (1.71 - 3.17 * x + 6.84 * x**2) * v**2
+        h2 += (-1.28 + 2.71 * x - 5.22 * x**2) * v**3
+    else:
+        p = 0.2 + 1 / x + 0.6 * v
+        h1 = 1 + (-2.07 + 0.06 / x) * v + (4.35 + 0.16 / x) * v**2 + (-2.93 - 0.3 / x) * v**3
+        h2 = 1 + (-3.64 + 0.37 / x) * v + (5.87 - 0.49 / x) * v**2 + (-4.32 + 0.53 / x) * v**3
+    return h1 + (h2 - h1) * sin(angle) ** p
+
+
 def _ellipse(c, a, t, angle):
     """Newman and Raju's half ellipse in a wide plate."""
     v = a / t

@@ -10,6 +10,11 @@ import numpy as np
 from striation.documents import Array, Document, Length, Notice
 
 
+def root_secant(angle: Array) -> Array:
+    """The usual correction for a finite width. It stays finite as the part is severed."""
+    return np.cos(np.minimum(angle, np.pi / 2 - 1e-9)) ** -0.5
+
+
 class Tip(NamedTuple):
     """One end of a crack's front."""
 

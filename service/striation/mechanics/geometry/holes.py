@@ -1,5 +1,6 @@
-"""Through cracks at a central hole, square to the load. Lengths run from the hole's edge."""
+"""Through cracks at a hole, square to the load. Lengths run from the hole's edge."""
 
+import math
 from collections.abc import Iterator
 from functools import cache
 from typing import Annotated, Any, Literal, Self
@@ -9,13 +10,16 @@ import scipy
 from numpy.polynomial.polynomial import polyval
 from pydantic import Field, model_validator
 
-from striation.documents import Array, Code, Count, FieldError, Length, Notice
-from striation.mechanics.geometry.base import Strip
+from striation.documents import Array, Code, Count, FieldError, Length, Notice, Real
+from striation.mechanics.geometry.base import Strip, root_secant
 
 # The beta of one crack at a hole in an infinite plate, as polynomials in r / (r + a): under a
 # remote stress, and under a pin's bearing stress.
 REMOTE = (0.7071, 0.7548, 0.3415, 0.6420, 0.9196)
 BEARING = (0, 0.078, 0.7588, -0.4293, 0.0644, 0.651)
+# With less than this many diameters from an offset hole's centre to an edge, finite elements give
+# a K that is a tenth or more above the formulas'.
+LEAST_EDGE_IN_DIAMETERS = 1.5
 # A lug's K over an open hole's under the same force, from `benchmarks.elasticity.lug_factors`.
 # There is a row for each width over diameter, and a column for each cracked share of the ligament.
 LUG_WIDTHS = (1.5, 1.75, 2, 2.5, 3, 4, 6)
@@ -42,9 +46,45 @@ LUG_FACTORS = {
 }
 
 
+# At their defaults both are left out of JSON, so that a model without them is stored as it was.
+LoadTransfer = Annotated[
+    Real,
+    Field(
+        ge=0,
+        le=1,
+        description="The share of the load that the fastener takes. It is 0 for an open hole.",
+        exclude_if=lambda share: not share,
+    ),
+]
+EdgeDistance = Annotated[
+    Length | None,
+    Field(
+        description="From the hole's centre to the edge that the crack grows toward. By default "
+        "the hole is central.",
+        exclude_if=lambda mm: mm is None,
+    ),
+]
+
+
 @cache
 def _lug_spline(pin: str) -> Any:
     return scipy.interpolate.RectBivariateSpline(np.log(LUG_WIDTHS), LUG_SHARES, LUG_FACTORS[pin])
+
+
+def remote_beta(near: Array, cracks: int) -> Array:
+    """At a hole in an infinite plate, under a remote stress. `near` is r / (r + a)."""
+    if cracks == 1:
+        return np.asarray(polyval(near, REMOTE))
+    return np.asarray((1 + near / 2) * (1 + 1.243 * near**3))
+
+
+def bearing_beta(near: Array, cracks: int) -> Array:
+    """The same under a pin's bearing stress."""
+    one: Array = np.asarray(polyval(near, BEARING))
+    if cracks == 1:
+        return one
+    # Two long cracks are one crack that the pin wedges open. Two short ones act as one does alone.
+    return np.asarray(np.maximum(one, remote_beta(near, cracks) * near / np.pi))
 
 
 class Pierced(Strip):
@@ -58,49 +98,137 @@ class Pierced(Strip):
         return self
 
     @property
+    def edge_mm(self) -> float:
+        """From the hole's centre to the edge that the crack grows toward."""
+        return self.width_mm / 2
+
+    @property
     def severed_mm(self) -> float:
-        return (self.width_mm - self.diameter_mm) / 2
+        return self.edge_mm - self.diameter_mm / 2
 
     @property
     def valid_mm(self) -> tuple[float, float]:
         return 0.0, 0.9 * self.severed_mm
 
-    def _ligaments_mm(self, crack_mm: Array, cracks: int) -> Array:
-        return self.severed_mm * (2 - cracks * self._cracked(crack_mm))
+    def width_factor(
+        self, crack_mm: Array, cracks: int, depth: Array | float = 1.0, whole_hole: bool = True
+    ) -> Array:
+        """K in this strip, over K in an infinite plate. `depth` is a corner crack's a / t.
+
+        Newman and Raju weight the hole and its cracks together by the root of `depth`, so half of
+        the hole's effect fades out with the crack. With `whole_hole` only the cracks are weighted,
+        since the hole is through at any depth. A tiny crack then sees the true concentration.
+        """
+        width, diameter, edge = self.width_mm, self.diameter_mm, self.edge_mm
+        flaw = _flaw_angle(diameter, crack_mm, cracks, edge)
+        hole = _flaw_angle(diameter, 0.0, cracks, edge) if whole_hole else 0.0
+        ahead = root_secant(hole + (flaw - hole) * np.sqrt(depth))
+        # The edge behind the hole raises K too. If it is far, the strip's own width counts.
+        behind = root_secant(_flaw_angle(diameter, 0.0, cracks, min(width / 2, width - edge)))
+        # The wide side of an offset hole takes some load off the narrow one.
+        relief = math.sqrt(np.sinc((diameter / edge - 2 * diameter / width) / np.pi))
+        return ahead * behind * relief
+
+    def _inside_mm(self, crack_mm: Array) -> Array:
+        return self._cracked(crack_mm) * self.severed_mm
+
+    def _nearness(self, crack_mm: Array) -> Array:
+        return self.diameter_mm / (self.diameter_mm + 2 * self._inside_mm(crack_mm))
 
     def _open_hole(self, crack_mm: Array, cracks: int) -> Array:
-        """Fits for an infinite plate, with secant corrections for the width."""
-        a, radius = self._cracked(crack_mm) * self.severed_mm, self.diameter_mm / 2
-        near = radius / (radius + a)
-        if cracks == 1:
-            infinite = polyval(near, REMOTE)
-            flaw = (radius + a / 2) / (self.width_mm - a)
-        else:
-            infinite = (1 + near / 2) * (1 + 1.243 * near**3)
-            flaw = (radius + a) / self.width_mm
-        return infinite / np.sqrt(np.cos(np.pi * radius / self.width_mm) * np.cos(np.pi * flaw))
+        infinite = remote_beta(self._nearness(crack_mm), cracks)
+        return infinite * self.width_factor(self._inside_mm(crack_mm), cracks)
+
+
+def _flaw_angle(diameter: float, crack_mm: Array | float, cracks: int, edge: float) -> Array:
+    """The λ of a secant correction. It is a right angle when the crack reaches the edge."""
+    if cracks == 1:
+        return np.asarray(np.pi / 2 * (diameter + crack_mm) / (2 * edge - crack_mm))
+    return np.asarray(np.pi / 2 * (diameter + 2 * crack_mm) / (2 * edge))
 
 
 class Hole(Pierced):
-    """An open hole in a strip. The stress is the remote one, on the gross section."""
+    """A through crack at an open hole or a fastener hole. The stress is that on the gross section.
+
+    With a fastener, it is taken on the side that carries the whole load.
+    """
 
     kind: Literal["hole"] = "hole"
     cracks: Annotated[Count, Field(ge=1, le=2)]
     """One, or two equal ones on opposite sides."""
+    load_transfer: LoadTransfer = 0.0
+    edge_distance_mm: EdgeDistance = None
+
+    @model_validator(mode="after")
+    def _surrounds_its_hole(self) -> Self:
+        if self.diameter_mm > 0.99 * 2 * self._nearest_edge_mm:
+            raise FieldError(
+                "edge_distance_mm",
+                "puts the hole through an edge; measure it from the hole's centre, and give "
+                f"between {self.diameter_mm / 2:g} and {self.width_mm - self.diameter_mm / 2:g} mm",
+            )
+        return self
+
+    @property
+    def _nearest_edge_mm(self) -> float:
+        given = self.edge_distance_mm or self.width_mm / 2
+        return min(given, self.width_mm - given)
+
+    @property
+    def edge_mm(self) -> float:
+        if self.cracks == 2:  # the one nearer to an edge decides
+            return self._nearest_edge_mm
+        return self.edge_distance_mm or self.width_mm / 2
 
     def beta(self, crack_mm: Array) -> Array:
-        return self._open_hole(crack_mm, self.cracks)
+        open_hole = self._open_hole(crack_mm, self.cracks)
+        if not self.load_transfer:
+            return open_hole
+        # A fastener's load is half a remote stress, and half a pair of forces that wedge the hole.
+        remote = (1 - self.load_transfer / 2) * open_hole
+        return remote + self.bearing_ratio * self._wedged(crack_mm)
+
+    @property
+    def bearing_ratio(self) -> float:
+        """The bearing stress, P / (D · t), over the gross stress."""
+        return self.load_transfer * self.width_mm / self.diameter_mm
+
+    def _wedged(self, crack_mm: Array) -> Array:
+        inside_mm = self._inside_mm(crack_mm)
+        infinite = bearing_beta(self._nearness(crack_mm), self.cracks)
+        # A strip raises the K of a wedging force by √(2λ / sin 2λ), and that of a remote stress by
+        # only √sec λ. The handbook takes the second for both, which is low for long cracks.
+        half_width = max(self.width_mm / 2, self.edge_mm)
+        angle = _flaw_angle(self.diameter_mm, inside_mm, self.cracks, half_width)
+        return infinite * self.width_factor(inside_mm, self.cracks) * np.sqrt(angle / np.sin(angle))
 
     def net_section(self, crack_mm: Array) -> Array:
-        metal_mm, width = self._ligaments_mm(crack_mm, self.cracks), self.width_mm
-        if self.cracks == 2:
-            return metal_mm / width
-        # With one crack the load is off the metal's centre, and the ends are free to turn. A band
-        # at the far edge yields in compression, to balance the moment of the metal that is lost.
-        lost_mm = self._cracked(crack_mm) * self.severed_mm
-        moment = lost_mm * (self.diameter_mm + lost_mm) / 2
-        band_mm = width / 2 - np.sqrt(width**2 / 4 - moment)
-        return (metal_mm - 2 * band_mm) / width
+        bypass = self._bypass_section(self._inside_mm(crack_mm))
+        # A pin shares its load equally between the two sides, so the narrower one decides.
+        behind_mm = self.width_mm - self.edge_mm - self.diameter_mm / 2
+        pinned = 2 * np.minimum(self.severed_mm - self._inside_mm(crack_mm), behind_mm)
+        # Each part of the load uses up its own share of the strength, which errs on the safe side.
+        return 1 / ((1 - self.load_transfer) / bypass + self.load_transfer * self.width_mm / pinned)
+
+    def _bypass_section(self, crack_mm: Array) -> Array:
+        """The load is off the centre of what is left, and the ends are free to turn. A band at one
+        edge yields in compression, to balance the moment of the metal that is lost."""
+        width = self.width_mm
+        lost_mm = self.diameter_mm + self.cracks * crack_mm
+        arm_mm = width / 2 - self.edge_mm + (crack_mm / 2 if self.cracks == 1 else 0)
+        band_mm = width / 2 - np.sqrt(width**2 / 4 - lost_mm * np.abs(arm_mm))
+        return (width - lost_mm - 2 * band_mm) / width
+
+    def caveats(self) -> Iterator[Notice]:
+        diameters = self._nearest_edge_mm / self.diameter_mm
+        is_offset = self._nearest_edge_mm < 0.99 * self.width_mm / 2
+        if is_offset and diameters < LEAST_EDGE_IN_DIAMETERS:
+            yield Notice(
+                code=Code.OUTSIDE_GEOMETRY_RANGE,
+                detail=f"The hole's centre is only {diameters:.2g} diameters from an edge. Under "
+                f"{LEAST_EDGE_IN_DIAMETERS}, its K can be a tenth too low or worse, and so its "
+                "life too long. Give a beta_table, or for an open hole a feam geometry.",
+            )
 
 
 class Lug(Pierced):
@@ -131,7 +259,7 @@ class Lug(Pierced):
 
     def net_section(self, crack_mm: Array) -> Array:
         # A pin shares its load equally between the two sides, so the cracked one decides.
-        return self._ligaments_mm(crack_mm, 2) / self.diameter_mm
+        return 2 * (self.severed_mm - self._inside_mm(crack_mm)) / self.diameter_mm
 
     def caveats(self) -> Iterator[Notice]:
         if self.pin == "fitted":

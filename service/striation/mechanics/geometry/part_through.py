@@ -24,6 +24,9 @@ FASTEST = 50.0
 STEP = 0.03
 # The deep end sets the pace only where it outruns the path by more than the path's own error.
 PATH_ERROR = 0.05
+# Bending can press the deep end of a crack shut. That end keeps this share of the tension's K, so
+# that its growth is negligible but has a logarithm.
+SHUT = 1e-3
 
 Through = TypeVar("Through", bound=Part)
 LogRate = Callable[[Array, Array], Array]
@@ -42,8 +45,9 @@ class PartThrough(Part):
     """The full width."""
     thickness_mm: Length
     flaw_depth_mm: Length
+    """Of the first flaw, from which the crack's shape grows."""
     flaw_length_mm: Length
-    """With its depth, the flaw that the shape grows from. It is measured as `crack_mm` is."""
+    """Of that flaw on the surface, measured as the crack's length is."""
     flaw_aspect_sd: Annotated[Real, Field(ge=0, le=1)] = 0.3
     """Of the logarithm of that flaw's depth over its length. It widens the life."""
     shape_exponent: Annotated[Real, Field(ge=1, le=8)] | None = None
@@ -122,7 +126,10 @@ class PartThrough(Part):
     def k_at(self, crack_mm: Array, angle: float) -> Array:
         inside = np.minimum(crack_mm, self.breakthrough_mm)
         own = self.front(self.depth_mm(inside), inside, angle)
-        return np.where(crack_mm < self.breakthrough_mm, own, self.through.k_per_mpa(crack_mm))
+        return np.where(crack_mm < self.breakthrough_mm, own, self.k_once_through(crack_mm))
+
+    def k_once_through(self, crack_mm: Array) -> Array:
+        return self.through.k_per_mpa(crack_mm)
 
     def beta(self, crack_mm: Array) -> Array:
         return np.asarray(self.k_at(crack_mm, SURFACE) / np.sqrt(np.pi * crack_mm / 1000))
@@ -189,7 +196,32 @@ class PartThrough(Part):
         return validated(kind, {name: getattr(self, name) for name in fields})
 
 
-class SurfaceCrack(PartThrough):
+class Bendable(PartThrough):
+    """A crack whose plate may be bent out of its plane, in step with the tension."""
+
+    bending_ratio: Annotated[Real, Field(ge=0, le=100, exclude_if=lambda ratio: not ratio)] = 0.0
+    """The bending stress at the cracked face, over the tension."""
+
+    def _with_bending(self, tension: Array, bending: Array) -> Array:
+        """From the K of 1 MPa of each."""
+        return np.maximum(tension + self.bending_ratio * bending, SHUT * tension)
+
+    @property
+    def _share_for_tension(self) -> float:
+        """Of a rectangular section's strength, when it collapses under tension and bending."""
+        return math.hypot(1, self.bending_ratio / 3) - self.bending_ratio / 3
+
+    def net_section(self, crack_mm: Array) -> Array | None:
+        net = super().net_section(crack_mm)
+        return None if net is None else net * self._share_for_tension
+
+    @property
+    def uncracked_section(self) -> Array | None:
+        net = super().uncracked_section
+        return None if net is None else net * self._share_for_tension
+
+
+class SurfaceCrack(Bendable):
     """Half an ellipse in the middle of a plate's face.
 
     The crack length is half of that on the face.
@@ -202,6 +234,13 @@ class SurfaceCrack(PartThrough):
         return self._as(CenterCrack)
 
     def front(self, depth_mm: Array, length_mm: Array, angle: float) -> Array:
-        return newman_raju.surface_crack(
-            depth_mm, length_mm, self.thickness_mm, self.width_mm, angle
-        )
+        crack = depth_mm, length_mm, self.thickness_mm
+        tension = newman_raju.surface_crack(*crack, self.width_mm, angle)
+        if not self.bending_ratio:
+            return tension
+        return self._with_bending(tension, tension * newman_raju.surface_bending(*crack, angle))
+
+    def k_once_through(self, crack_mm: Array) -> Array:
+        # The bending stress counts in full, as if it were tension. That is an upper bound.
+        tension = self.through.k_per_mpa(crack_mm)
+        return self._with_bending(tension, tension)
