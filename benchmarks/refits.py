@@ -62,10 +62,12 @@ def predictions(physics: Physics, tool, specimen, after: float = 0.2) -> list[tu
     return rows
 
 
-def panels(count: int, most: float, fading: float = 0, splits: int = SPLITS) -> list:
+def panels(
+    count: int, most: float, fading: float = 0, splits: int = SPLITS, law: dict = HANDBOOK
+) -> list:
     """The scores of the unseen panels, and of those that taught it."""
     tool, unseen, teachers = scoring_tool(), [], []
-    specimens, old = tool.read_specimens(tool.VIRKLER), Model(**tool.VIRKLER_TEST, law=HANDBOOK)
+    specimens, old = tool.read_specimens(tool.VIRKLER), Model(**tool.VIRKLER_TEST, law=law)
     for seed in range(splits):
         rng = np.random.default_rng(seed)
         order = [specimens[n] for n in rng.permutation(len(specimens))]

@@ -21,9 +21,20 @@ NASGRO = paris(c_sd=0, m_sd=0) | {"kind": "nasgro", "p": 0.5, "q": 1, "threshold
 NASGRO |= {"k_crit": 40, "alpha": 2, "c_th": 2, "c_th_negative": 0.1}
 TABLE = example("table-panel")["law"] | KNOWN
 MLS = example("hole-coupon")["law"]
+FORMAN = paris(-8, 2.7, 0, 0) | {"kind": "forman", "k_crit": 60}
+ALLOY = {"kind": "material", "name": "7075-T6 sheet"} | KNOWN
 every_law = pytest.mark.parametrize(
     "document",
-    [WALKER, NASGRO, NASGRO | {"p": 0, "q": 0}, TABLE, TABLE | {"arrests": True}, MLS],
+    [
+        WALKER,
+        NASGRO,
+        NASGRO | {"p": 0, "q": 0},
+        TABLE,
+        TABLE | {"arrests": True},
+        MLS,
+        FORMAN,
+        ALLOY,
+    ],
     ids=lambda each: each["kind"],
 )
 

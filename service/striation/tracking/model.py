@@ -15,7 +15,7 @@ from striation.mechanics.drive import Drive
 from striation.mechanics.failure import Failure
 from striation.mechanics.feam.table import SolvedTable, solve
 from striation.mechanics.geometry import Feam, Geometry, Part, PartThrough
-from striation.mechanics.laws import GrowthCurve, Law, Nasgro, Paris
+from striation.mechanics.laws import GrowthCurve, Law, NamedMaterial, Nasgro, Paris
 from striation.mechanics.loading import (
     ConstantLoading,
     ForceLoading,
@@ -224,15 +224,22 @@ class Model(Setup):
 
 
 def solved(model: Model, table: SolvedTable | None = None) -> Model:
-    """The model as it is stored: a `feam` geometry holds its table, solved here unless given."""
-    if not isinstance(model.geometry, Feam):
-        return model
-    geometry = model.geometry.holding(table or solve(model.geometry.part))
-    return model.model_copy(update={"geometry": geometry})
+    """The model as it is stored, with every number that a later release might give otherwise.
+
+    A named material holds its constants, and a `feam` geometry its table, solved here unless given.
+    """
+    if isinstance(model.law, NamedMaterial):
+        model = model.model_copy(update={"law": model.law.holding()})
+    if isinstance(model.geometry, Feam):
+        geometry = model.geometry.holding(table or solve(model.geometry.part))
+        model = model.model_copy(update={"geometry": geometry})
+    return model
 
 
 def repeats(model: Model, stored: Model) -> bool:
-    """Whether it is the stored model, with its table or without. Nothing is solved."""
+    """Whether it is the stored model, with those numbers or without. Nothing is solved."""
+    if isinstance(model.law, NamedMaterial) and isinstance(stored.law, NamedMaterial):
+        model = model.model_copy(update={"law": model.law.holding(stored.law.constants)})
     if not isinstance(stored.geometry, Feam):
         return model == stored
     try:

@@ -14,6 +14,7 @@ from striation.fleet.board.models import ModelPage, listed
 from striation.fleet.errors import Problem
 from striation.fleet.paging import Cursor, Limit
 from striation.mechanics.geometry import Feam
+from striation.mechanics.laws.materials import Materials, materials
 from striation.tracking.model import Model
 from striation.tracking.results.residual_strength import ResidualStrength, residual_strength
 
@@ -55,6 +56,12 @@ async def store_a_model(
     await to_thread.run_sync(fleet.physics, name)  # now, so that no measurement waits for it
     response.status_code = 201 if added else 200
     return await to_thread.run_sync(fleet.model, name)
+
+
+@router.get("/materials", tags=["models"])
+def list_the_materials() -> Materials:
+    """The alloys that a law of the kind `material` may name, with their constants and source."""
+    return materials()
 
 
 @router.get("/models", tags=["models"])

@@ -6,8 +6,17 @@ from pydantic import Field
 
 from striation.mechanics.laws.base import LN10, LOW_THRESHOLD, SCALES, GrowthLaw, Scale, Units
 from striation.mechanics.laws.curve import GrowthCurve
+from striation.mechanics.laws.materials import NamedMaterial
 from striation.mechanics.laws.measured import MovingLeastSquares, RateTable
-from striation.mechanics.laws.power import Coefficient, Exponent, Nasgro, Paris, PowerLaw, Walker
+from striation.mechanics.laws.power import (
+    Coefficient,
+    Exponent,
+    Forman,
+    Nasgro,
+    Paris,
+    PowerLaw,
+    Walker,
+)
 
 __all__ = [
     "LN10",
@@ -18,6 +27,7 @@ __all__ = [
     "GrowthCurve",
     "GrowthLaw",
     "Law",
+    "NamedMaterial",
     "Nasgro",
     "Paris",
     "PowerLaw",
@@ -26,6 +36,6 @@ __all__ = [
 ]
 
 Law = Annotated[
-    Paris | Walker | Nasgro | RateTable | MovingLeastSquares | GrowthCurve,
+    NamedMaterial | Paris | Walker | Forman | Nasgro | RateTable | MovingLeastSquares | GrowthCurve,
     Field(discriminator="kind"),
 ]

@@ -1,4 +1,4 @@
-"""Laws built on C · ΔK^m: Paris, Walker and NASGRO."""
+"""Laws built on C · ΔK^m: Paris, Walker, Forman and NASGRO."""
 
 import math
 from collections.abc import Iterator
@@ -11,6 +11,9 @@ from striation.documents import Array, Code, Document, FieldError, Notice, Real
 from striation.mechanics.laws.base import LN10, Arresting, GrowthLaw
 
 Intensity = Annotated[Real, Field(ge=0, le=1e6)]
+# A law's tangent turns vertical at its threshold and at its instability, so it is taken no nearer
+# to either than this ratio of ΔK.
+NEAR_A_LIMIT = 0.9
 
 
 class Coefficient(Document):
@@ -100,6 +103,27 @@ class Walker(Arresting, PowerLaw):
         return np.asarray(self.threshold * np.exp(-self._shifts(ratio)))
 
 
+class Forman(PowerLaw):
+    """da/dN = C · ΔK^m / ((1 − R) · Kcrit − ΔK), with the full range ΔK at any stress ratio."""
+
+    kind: Literal["forman"] = "forman"
+    k_crit: Annotated[Intensity, Field(ge=1e-3)]
+    """The Kmax at which growth is unstable, in the law's units."""
+
+    def log_rate_without_threshold(self, delta_k: Array, ratio: Array) -> Array:
+        margin = (1 - ratio) * self.k_crit - delta_k
+        power_law = super().log_rate_without_threshold(delta_k, ratio)
+        return np.where(margin > 0, power_law - np.log(margin.clip(1e-300)), np.inf)
+
+    def paris_line(self, log_delta_k: float, ratio: float) -> tuple[float, float]:
+        log_c, m = super().paris_line(log_delta_k, ratio)
+        unstable = (1 - ratio) * self.k_crit
+        log_delta_k = min(log_delta_k, math.log(NEAR_A_LIMIT * unstable))
+        margin = unstable - math.exp(log_delta_k)
+        steeper = math.exp(log_delta_k) / margin
+        return log_c - math.log(margin) - steeper * log_delta_k, m + steeper
+
+
 class Nasgro(Arresting, PowerLaw):
     """da/dN = C · (ΔK · (1 − f) / (1 − R))^m · (1 − ΔKth / ΔK)^p / (1 − Kmax / Kcrit)^q."""
 
@@ -160,10 +184,8 @@ class Nasgro(Arresting, PowerLaw):
     def paris_line(self, log_delta_k: float, ratio: float) -> tuple[float, float]:
         log_c, m = super().paris_line(log_delta_k, ratio)
         low, high = self._threshold(ratio), self.k_crit * (1 - ratio)
-        # The tangent turns vertical at either limit, so it is taken a tenth short of them.
-        near = 0.9
-        delta_k = min(max(math.exp(log_delta_k), low / near, 1e-300), high * near)
-        slow, fast = min(low / delta_k, near), delta_k / high
+        delta_k = min(max(math.exp(log_delta_k), low / NEAR_A_LIMIT, 1e-300), high * NEAR_A_LIMIT)
+        slow, fast = min(low / delta_k, NEAR_A_LIMIT), delta_k / high
         bend = self.p * math.log1p(-slow) - self.q * math.log1p(-fast)
         steeper = self.p * slow / (1 - slow) + self.q * fast / (1 - fast)
         return log_c + bend - steeper * math.log(delta_k), m + steeper
