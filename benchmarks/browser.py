@@ -4,12 +4,12 @@ import os
 import shutil
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import numpy as np
-from playwright.sync_api import Browser, sync_playwright
+from playwright.sync_api import Browser, Page, sync_playwright
 
 from benchmarks.large_fleet import multiply, varied
 from benchmarks.server import Server
@@ -28,7 +28,59 @@ def chromium() -> Iterator[Browser]:
         yield playwright.chromium.launch(executable_path=CHROMIUM)
 
 
+def first_path(page: Page, url: str, at: Callable[[str], object]) -> None:
+    """The tutorial, on an empty database. `at` is told of each screen, once it is filled in."""
+
+    def fill(values: dict[str, str]) -> None:
+        for label, text in values.items():
+            page.get_by_label(label).fill(text)
+
+    page.goto(url)
+    page.get_by_role("link", name="a model and a component").click()
+    page.get_by_role("link", name="Build a model").click()
+    page.get_by_role("button", name="Corner crack at a hole").click()
+    fill({"Width (mm)": "38", "Thickness": "3", "Diameter": "6.35", "Load transfer": "0.2"})
+    fill({"Flaw depth": "1.27", "Flaw length": "1.27"})
+    page.get_by_label("Name", exact=True).select_option("7075-T6 sheet")
+    fill({"Stress range": "60", "Stress ratio": "0.1"})
+    fill({"Toughness (MPa√m)": "50", "Yield stress (MPa)": "480", "Model name": "frame-fastener"})
+    page.get_by_role("img", name="It reaches").wait_for()
+    page.locator(".waiting").wait_for(state="detached")
+    at("builder")
+    page.get_by_role("button", name="Save the model").click()
+
+    fill({"Component name": "F-ABCD:frame-12", "Aircraft (optional)": "F-ABCD", "a day": "8"})
+    at("add")
+    page.get_by_role("button", name="Add the component").click()
+    page.get_by_text("None known").wait_for()
+
+    page.get_by_role("link", name="Import").click()
+    page.get_by_label("An inspection register").check()
+    page.get_by_label("A spreadsheet").set_input_files(ROOT / "examples/register.csv")
+    page.get_by_role("button", name="Day, month, year").click()
+    fill({"Standard deviation": "0.2", "a50": "1", "a90": "2"})
+    (store := page.get_by_role("button", name="Store 3 rows")).wait_for()
+    at("import")
+    store.click()
+    page.get_by_role("link", name="due dates and alarms").click()
+    page.get_by_text("Open alarms").wait_for()
+    at("alarm")
+
+
+def tutorial_pictures(browser: Browser) -> None:
+    page = browser.new_page(viewport={"width": 1280, "height": 860})
+
+    def take(screen: str) -> None:
+        if screen == "builder":
+            page.evaluate("document.activeElement.blur(); scrollTo(0, 0)")
+            page.screenshot(path=ROOT / "docs/plots/builder.png")
+
+    with tempfile.TemporaryDirectory() as folder, Server(Path(folder)) as server:
+        first_path(page, server.url, take)
+
+
 def pictures(browser: Browser) -> None:
+    tutorial_pictures(browser)
     with tempfile.TemporaryDirectory() as folder, Server(Path(folder), "--demo") as server:
         for name, address, sign, height in (
             ("fleet", "", "table", 1020),

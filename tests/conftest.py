@@ -117,8 +117,8 @@ class LastingWorkshop(Workshop):
         super().__init__()
         self.portal = portal
 
-    async def run(self, job, body):
-        return await to_thread.run_sync(self.portal.call, super().run, job, body)
+    async def run(self, job, *given):
+        return await to_thread.run_sync(self.portal.call, super().run, job, *given)
 
 
 @pytest.fixture(scope="session")
@@ -132,7 +132,7 @@ def workshop():
 def empty(database, routes, workshop):
     with patch("fastapi.APIRouter.add_api_route") if routes else nullcontext():
         app = create_app(Fleet(database))
-    app.state.workshop = workshop
+    app.state.workshop = app.state.desk = workshop
     app.router.routes[:] = routes[:] = routes or app.router.routes
     with TestClient(app, base_url="http://127.0.0.1", client=("127.0.0.1", 1)) as client:
         yield client

@@ -5,7 +5,6 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.browser import CHROMIUM, chromium
 from benchmarks.listener import Listener
 from benchmarks.server import Server, free_port
 from benchmarks.tables import ROOT
@@ -13,36 +12,13 @@ from striation import Model
 from tests.fleet.calls import add
 from tests.support import MODEL, command, eventually
 
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not on PATH or in $CHROMIUM")
-expect.set_options(timeout=20_000)
-
 MARKUP = "<img src=x onerror=document.title='run'>"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as browser:
-        yield browser
 
 
 @pytest.fixture(scope="module")
 def demo(tmp_path_factory):
     with Server(tmp_path_factory.mktemp("demo"), "--demo") as server:
         yield server
-
-
-@pytest.fixture
-def page(browser):
-    """A tablet, which must meet no script error and ask nothing of another site."""
-    page, faults = browser.new_page(viewport={"width": 768, "height": 1024}, has_touch=True), []
-    page.on("pageerror", lambda error: faults.append(error))
-    page.on(
-        "console", lambda message: "Content Security" in message.text and faults.append(message)
-    )
-    page.on("request", lambda request: "//127.0.0.1:" in request.url or faults.append(request.url))
-    yield page
-    page.close()
-    assert not faults
 
 
 def fits(page):
@@ -286,7 +262,7 @@ def test_a_newcomer_fills_an_empty_fleet_behind_a_key(page, tmp_path):
         for label, text in (
             ("Component name", "lug-1"),
             ("Initial crack", "2"),
-            ("Its doubt", "0.2"),
+            ("Standard deviation", "0.2"),
         ):
             page.get_by_label(label).fill(text)
         page.keyboard.press("Enter")

@@ -8,13 +8,14 @@ from scipy.io import savemat
 
 from striation import FieldError
 from striation.files import grid
+from striation.files.grid import File
 from striation.files.stresses import read_stresses
 from striation.files.stresses.schema import StressHints
 from tests.files.test_reader import LOG, ONE, ROWS, TWO, label, parse
 
 
 def read_history(path, **hints):
-    return read_stresses(path, StressHints(**hints))
+    return read_stresses(File.at(path), StressHints(**hints))
 
 
 def xls(rows, merged=None):

@@ -17,6 +17,7 @@ from striation.api.middleware.etags import ETags
 from striation.api.middleware.heads import Heads
 from striation.api.middleware.limits import BodyLimits
 from striation.api.middleware.telemetry import Telemetry
+from striation.api.pages import routes as pages
 from striation.api.recorder import Recorder
 from striation.api.routes import (
     aircraft,
@@ -104,11 +105,13 @@ def create_app(
             Middleware(ETags),
         ],
     )
-    app.state.fleet, app.state.workshop, app.state.probe = fleet, Workshop(), None
+    app.state.fleet, app.state.probe = fleet, None
+    # Previews and files have a queue of their own, since someone waits for each at a page.
+    app.state.workshop, app.state.desk = Workshop(), Workshop()
     app.state.recorder, app.state.targets = Recorder(fleet), targets
     problems.install(app)
     measurements.install(app.router)  # first, since routes are tried in order
-    for routes in (models, components, fleet_routes, aircraft, alarms, learning):
+    for routes in (models, components, fleet_routes, aircraft, alarms, learning, pages):
         app.include_router(routes.router, responses=problems.DOCUMENTED)
     dashboard.install(app)
     app.include_router(operations.router, responses={"4XX": problems.DOCUMENTED["4XX"]})

@@ -27,6 +27,14 @@ DOCUMENTED: dict[int | str, dict[str, Any]] = {
 }
 
 
+class Refusal(Exception):
+    """A request that has been found wrong, with the reply to give."""
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem.detail)
+        self.problem = problem
+
+
 def respond(problem: Problem, headers: Mapping[str, str] | None = None) -> Response:
     return Response(problem.model_dump_json(), problem.status, headers, MEDIA_TYPE)
 
@@ -48,6 +56,10 @@ def install(app: FastAPI) -> None:
     @app.exception_handler(FieldError)
     async def refused(_: Request, error: FieldError) -> Response:
         return respond(Problem.refused(error))
+
+    @app.exception_handler(Refusal)
+    async def found_wrong(_: Request, error: Refusal) -> Response:
+        return respond(error.problem)
 
     @app.exception_handler(RequestValidationError)
     async def invalid(_: Request, error: RequestValidationError) -> Response:

@@ -10,8 +10,9 @@ from anyio import CapacityLimiter, to_process
 from fastapi import HTTPException
 from pydantic import ValidationError
 
+from striation.api.problems import NOT_JSON, Refusal
 from striation.calibration import Calibration, CalibrationRequest, calibrate
-from striation.documents import FieldError
+from striation.documents import Document, FieldError
 from striation.fleet.errors import Problem
 from striation.fleet.fleet import Fleet
 from striation.fleet.learning import refit as learning
@@ -19,8 +20,10 @@ from striation.fleet.learning.report import Refitted
 from striation.mechanics.feam.table import SolvedTable, solve
 from striation.mechanics.geometry import Feam
 from striation.store.database import Database
+from striation.tracking.preview import Preview, Previewing, preview
 
 Result = TypeVar("Result")
+Body = TypeVar("Body", bound=Document)
 MAX_WAITING = 8
 
 
@@ -30,21 +33,36 @@ class Workshop:
     def __init__(self) -> None:
         self.limiter = CapacityLimiter(1)
 
-    async def run(self, job: Callable[[bytes], Result], body: bytes) -> Result | Problem:
+    async def run(self, job: Callable[..., Result], *given: object) -> Result:
         if self.limiter.statistics().tasks_waiting >= MAX_WAITING:
             raise HTTPException(429, "Too many long jobs are waiting.", {"Retry-After": "10"})
-        return await to_process.run_sync(_politely, job, body, limiter=self.limiter)
+        result = await to_process.run_sync(_politely, job, *given, limiter=self.limiter)
+        if isinstance(result, Problem):
+            raise Refusal(result)
+        return result
 
 
-def _politely(job: Callable[[bytes], Result], body: bytes) -> Result | Problem:
+def _politely(job: Callable[..., Result], *given: object) -> Result | Problem:
+    """A refusal comes back as a value, since an exception would lose its fields on the way."""
     if hasattr(os, "nice"):
         os.nice(max(10 - os.nice(0), 0))
     try:
-        return job(body)
-    except ValidationError as error:
-        return Problem.invalid(error.errors(include_input=False), json.loads(body))
+        return job(*given)
+    except Refusal as refusal:
+        return refusal.problem
     except FieldError as error:
         return Problem.refused(error)
+
+
+def parsed(kind: type[Body], body: bytes) -> Body:
+    """For a body that may be too large to check in the serving process."""
+    try:
+        document = json.loads(body)
+        return kind.model_validate(document)
+    except ValidationError as error:
+        raise Refusal(Problem.invalid(error.errors(include_input=False), document)) from None
+    except (ValueError, RecursionError):
+        raise Refusal(Problem.plain(415, NOT_JSON)) from None
 
 
 def beta_table(geometry: bytes) -> SolvedTable:
@@ -52,10 +70,13 @@ def beta_table(geometry: bytes) -> SolvedTable:
 
 
 def calibration(body: bytes) -> Calibration:
-    return calibrate(CalibrationRequest.model_validate(json.loads(body)))
+    return calibrate(parsed(CalibrationRequest, body))
 
 
-def refit(asked: bytes) -> Refitted:
-    url, name = json.loads(asked)
-    with closing(Database(url)) as database:
+def model_preview(body: bytes) -> Preview:
+    return preview(parsed(Previewing, body))
+
+
+def refit(database_url: str, name: str) -> Refitted:
+    with closing(Database(database_url)) as database:
         return learning.refit(Fleet(database), name)

@@ -10,6 +10,7 @@ import click
 from striation.cli import inputs, remote
 from striation.client import BULK, Refused
 from striation.documents import validated
+from striation.files.grid import File
 from striation.files.parts import PartsHints, read_parts
 
 
@@ -36,14 +37,13 @@ def add(
     key: str | None,
     retry_for: float,
     as_json: bool,
-    **given: Any,
+    **hints: Any,
 ) -> None:
     """Start tracking the components in the spreadsheet FILE. It is safe to repeat.
 
     Its columns are component, model, asset, initial_crack_mm, sd_mm and start_cycle.
     """
-    hints = validated(PartsHints, {name: given.pop(name) for name in PartsHints.model_fields})
-    parts, notes = read_parts(file, given, hints)
+    parts, notes = read_parts(File.at(file), validated(PartsHints, hints))
     inputs.tell(file, notes)
     if dry_run:
         for id, part in parts.items():

@@ -1,19 +1,19 @@
 """`striation import`."""
 
 import json
-from collections import Counter, defaultdict
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
 import click
 
 from striation.cli import inputs, remote
-from striation.documents import FieldError, validated
+from striation.documents import validated
 from striation.files import progress
+from striation.files.grid import File
 from striation.files.hints import Hints
-from striation.files.refusals import some
 from striation.files.registers import Entry, Register, read_register
-from striation.files.registers.findings import RegisterHints
+from striation.files.registers.findings import Method, RegisterHints
 from striation.files.table.dates import ORDERS
 from striation.fleet.errors import Problem
 from striation.fleet.replies import BatchResult, ComponentEstimate
@@ -66,14 +66,12 @@ def import_log(
         )
     with progress.shown_by(inputs.progress):
         if component is not None and sd_mm:
-            events = inputs.read_aloud(file, of_logs).measurements(sd_mm)
-            register = Register([Entry(f"cycle {each.cycle}", component, each) for each in events])
+            register = Register.of_a_log(inputs.read_aloud(file, of_logs), component, sd_mm)
         else:
-            register = _register(file, validated(RegisterHints, hints))
+            register = _register(file, hints)
     if dry_run:
-        for _, id, event in register.entries:
-            fields = {"kind": event.kind} | event.model_dump(mode="json", exclude_defaults=True)
-            click.echo(json.dumps({"component": id, "measurement": fields}))
+        for entry in register.entries:
+            click.echo(json.dumps(entry.as_an_item()))
     else:
         results = _sent(register.entries, url, key, retry_for)
         _report(results, register, bool(component), as_json)
@@ -81,19 +79,13 @@ def import_log(
             if result.problem:
                 register.faults.append((entry.place, _cure(result.problem, bool(component))))
     if register.faults:
-        places = defaultdict(list)
-        for place, why in register.faults:
-            places[why].append(place)
-        lines = [f"{some(each, 1000)}: {why}" for why, each in places.items()]
-        raise click.ClickException(
-            "\n".join([f"{len(register.faults):,} row(s) not used.", *lines])
-        )
+        lines = [f"{len(register.faults):,} row(s) not used.", *register.described_faults()]
+        raise click.ClickException("\n".join(lines))
 
 
-def _register(file: Path, hints: RegisterHints) -> Register:
-    if hints.specimen:
-        raise FieldError("--specimen", "is for the log of one crack; a register is sent whole")
-    register = read_register(file, hints)
+def _register(file: Path, hints: dict[str, Any]) -> Register:
+    methods = [dict(zip(Method.model_fields, each, strict=True)) for each in hints["methods"]]
+    register = read_register(File.at(file), validated(RegisterHints, hints | {"methods": methods}))
     inputs.tell(file, register.notes)
     return register
 

@@ -7,10 +7,10 @@ import click
 
 from striation.cli import inputs
 from striation.documents import validated
-from striation.files.stresses import read_stresses
-from striation.files.stresses.loadings import as_sequence, blocks_of, count_blocks, in_turn
+from striation.files.grid import File
+from striation.files.stresses import read_loading
 from striation.files.stresses.schema import StressHints
-from striation.mechanics.counting import Cycles
+from striation.mechanics.loading import SequenceLoading
 from striation.reports.table import table
 
 
@@ -36,7 +36,7 @@ from striation.reports.table import table
 @click.option("--sequence", is_flag=True, help="Print its turning points as a `sequence` loading.")
 @inputs.table_options
 @inputs.json_option
-def rainflow(file: Path, once: bool, sequence: bool, as_json: bool, **hints: Any) -> None:
+def rainflow(file: Path, as_json: bool, **hints: Any) -> None:
     """Make load blocks of the stresses in FILE.
 
     A history is counted as ASTM E1049 does for one that repeats, such as a flight. A spectrum
@@ -46,16 +46,11 @@ def rainflow(file: Path, once: bool, sequence: bool, as_json: bool, **hints: Any
     With --json, the output is a `loading` for a test file or a model. Blocks lose the order of
     the cycles. A sequence keeps it, and counts life in passes.
     """
-    found, notes = read_stresses(file, validated(StressHints, hints))
-    if sequence:
-        ordered, more = as_sequence(in_turn(found) if isinstance(found, Cycles) else found)
-        inputs.tell(file, [*notes, *more])
-        click.echo(ordered.model_dump_json(exclude_none=True))
+    loading, notes = read_loading(File.at(file), validated(StressHints, hints))
+    inputs.tell(file, notes)
+    if isinstance(loading, SequenceLoading):
+        click.echo(loading.model_dump_json(exclude_none=True))
         return
-    loading, more = (
-        blocks_of(found) if isinstance(found, Cycles) else count_blocks(found, once=once)
-    )
-    inputs.tell(file, [*notes, *more])
     rows = [
         (f"{block.stress_range_mpa:g}", f"{block.stress_ratio:.3f}", f"{block.count:,g}")
         for block in loading.blocks

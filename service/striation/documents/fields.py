@@ -35,4 +35,7 @@ Count = Annotated[int, Field(strict=True, ge=0, le=10**15), BeforeValidator(_who
 Name = Annotated[str, Field(pattern=NAME, max_length=128)]
 Text = Annotated[str, Field(pattern=LINE, min_length=1, max_length=500)]
 Moment = Annotated[AwareDatetime, AfterValidator(_utc)]
+# A form folds these away, and leaves out those that the service fills in.
+Rare = Field(json_schema_extra={"x-rare": True})
+Filled = Field(json_schema_extra={"readOnly": True})
 Rising = AfterValidator(_rising)

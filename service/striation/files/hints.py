@@ -8,10 +8,11 @@ from striation.documents import Document
 from striation.files.units import LengthUnit
 
 Mark = Literal["point", "comma"]
+ColumnName = Annotated[str | None, Field(description="A header, or a number from 1.")]
 
 
 class TableHints(Document):
-    """For any kind of file. Each is a flag on the command line."""
+    """For any kind of file. Each is a flag on the command line, and a field on the dashboard."""
 
     decimal: Mark | None = None
     """The decimal mark, where 1,234 could be either."""
@@ -44,12 +45,10 @@ class Hints(TableHints):
     """Cycles for each unit in the file: 1000 for thousands, or 1."""
     crack_column: tuple[str, ...] = ()
     """A header, or a number from 1. Several, or `all`, are one specimen each."""
-    cycle_column: str | None = None
-    """A header, or a number from 1."""
+    cycle_column: ColumnName = None
     specimen_column: str | None = None
-    """A header, or a number from 1."""
-    aircraft_column: str | None = None
-    """A header, or a number from 1."""
+    """A header, or a number from 1, of the column that names each specimen or part."""
+    aircraft_column: ColumnName = None
     site_column: tuple[str, ...] = ()
     """A header, or a number from 1, of a column that tells apart the cracks of one part."""
     halve: bool | None = None

@@ -1,15 +1,16 @@
 """A spreadsheet of components to start tracking, one to a row."""
 
 from collections.abc import Mapping
-from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
+
+from pydantic import Field
 
 from striation.documents import FieldError, Name, validated
 from striation.files import grid
 from striation.files.cracks.schema import AIRCRAFT, CRACK, CYCLES
 from striation.files.grid.cells import Cell, is_error, number, text
 from striation.files.grid.sheets import Row
-from striation.files.hints import Mark, TableHints
+from striation.files.hints import ColumnName, Mark, TableHints
 from striation.files.refusals import refusal
 from striation.files.table import accounts
 from striation.files.table.columns import Column, Table
@@ -59,20 +60,27 @@ PARTS = Schema(
 
 
 class PartsHints(TableHints):
-    component_column: str | None = None
-    model_column: str | None = None
-    asset_column: str | None = None
-    crack_column: str | None = None
-    sd_column: str | None = None
-    cycle_column: str | None = None
+    model: str | None = None
+    """For rows that name none."""
+    asset: str | None = None
+    """The aircraft, for rows that name none."""
+    initial_crack_mm: Annotated[float, Field(ge=0)] | None = None
+    """For rows that give none. Zero means that no crack is known."""
+    sd_mm: Annotated[float, Field(ge=0)] | None = None
+    """The standard deviation of that length, for rows that give none."""
+    component_column: ColumnName = None
+    model_column: ColumnName = None
+    asset_column: ColumnName = None
+    crack_column: ColumnName = None
+    sd_column: ColumnName = None
+    cycle_column: ColumnName = None
 
 
-def read_parts(
-    path: Path, defaults: Mapping[str, Any], hints: PartsHints
-) -> tuple[dict[str, Component], list[str]]:
-    """By id, with notes. `defaults` stand in for missing columns and empty cells."""
+def read_parts(file: grid.File, hints: PartsHints) -> tuple[dict[str, Component], list[str]]:
+    """By id, with notes."""
     notes: list[str] = []
-    table = only_table(grid.load(grid.contents(path), PARTS.expected), PARTS, hints, notes)
+    defaults = hints.model_dump(include=set(FLAGS))
+    table = only_table(grid.load(file.data, PARTS.expected), PARTS, hints, notes)
     columns = _columns(table, hints)
     table.check_saved(columns.values())
     mark = table.mark((columns[x] for x in NUMBERS if x in columns), hints.decimal)

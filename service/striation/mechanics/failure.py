@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 from pydantic import Field, model_validator
 
-from striation.documents import Array, Document, FieldError, Length, Real, Stress
+from striation.documents import Array, Document, FieldError, Length, Rare, Real, Stress
 from striation.mechanics.criteria import Criterion
 from striation.mechanics.geometry import Part
 from striation.mechanics.loading import Spectrum
@@ -41,15 +41,16 @@ class Failure(Document):
     """A crack length, a toughness, a yield stress, or several: the first reached ends the life."""
 
     crack_mm: Length | None = None
+    """The part fails when the crack is this long."""
     toughness_mpa_sqrt_m: Annotated[Real, Field(gt=0, le=1e4)] | None = None
     """The part fails when K at the peak stress reaches this."""
-    toughness_sd_mpa_sqrt_m: Annotated[Real, Field(ge=0)] = 0.0
+    toughness_sd_mpa_sqrt_m: Annotated[Real, Field(ge=0), Rare] = 0.0
     """Between parts, among which the toughness is normal."""
     yield_mpa: Stress | None = None
     """The part fails when the metal beside the crack yields at the peak stress."""
     limit_stress_mpa: Stress | None = None
     """A stress that the part must always be able to carry, if it is above the loading's peak."""
-    peak_stress: Gumbel | None = None
+    peak_stress: Annotated[Gumbel | None, Rare] = None
 
     @model_validator(mode="after")
     def _has_a_criterion(self) -> Self:

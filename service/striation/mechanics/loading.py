@@ -111,7 +111,9 @@ class FuselageLoading(Document):
     pressure_mpa: Annotated[Real, Field(ge=1e-4, le=100)]
     """The pressure difference across the skin at cruise."""
     radius_mm: Length
+    """Of the fuselage."""
     thickness_mm: Length
+    """Of the skin."""
     pressure_sd_mpa: Annotated[Real, Field(ge=0)] = 0.0
     """From one flight to the next."""
 
@@ -141,7 +143,10 @@ Blocks = Annotated[tuple[Block, ...], Field(min_length=1, max_length=MAX_BLOCKS,
 
 
 class BlockLoading(Document):
-    """A repeating mix of cycles, in proportion to their counts. Their order has no effect."""
+    """A repeating mix of cycles, in proportion to their counts. Their order has no effect.
+
+    Lives are counted in these cycles, and not in passes through the mix.
+    """
 
     kind: Literal["blocks"] = "blocks"
     blocks: Blocks

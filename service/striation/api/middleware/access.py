@@ -15,6 +15,8 @@ from striation.fleet.keys import FRESH_S, Key, Role
 from striation.store.database import Database, Unavailable
 
 SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
+# These are posted to, but store nothing.
+QUESTIONS = ("/v1/previews", "/v1/dashboard/files/")
 
 
 @lru_cache(maxsize=256)
@@ -29,9 +31,12 @@ def role_for(method: str, path: str) -> Role | None:
     """The role that a request needs, or None for what holds no data. An admin has every role."""
     if method in SAFE_METHODS:
         return "read" if path.startswith("/v1") or path == "/metrics" else None
-    if method == "POST" and path.endswith(("/measurements", "/usage")):
+    if method != "POST":
+        return "admin"
+    if path.endswith(("/measurements", "/usage")):
         return "ingest"
-    return "read" if method == "POST" and path.endswith(("/rul", "/programme")) else "admin"
+    only_asks = path.endswith(("/rul", "/programme")) or path.startswith(QUESTIONS)
+    return "read" if only_asks else "admin"
 
 
 class Access:

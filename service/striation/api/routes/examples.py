@@ -38,6 +38,22 @@ MODEL = _named(
         },
     }
 )
+PREVIEW = _named(
+    fastener_hole={
+        "model": {
+            "geometry": {
+                "kind": "hole",
+                "width_mm": 38,
+                "diameter_mm": 6.35,
+                "cracks": 1,
+                "load_transfer": 0.2,
+            },
+            "law": {"kind": "material", "name": "7075-T6 sheet"},
+            "loading": {"kind": "constant", "stress_range_mpa": 60, "stress_ratio": 0.1},
+            "failure": {"toughness_mpa_sqrt_m": 50, "yield_mpa": 480},
+        }
+    }
+)
 _CRACK = {"model": "example-plate", "asset": "EXAMPLE", "initial_crack_mm": {"mean": 5, "sd": 0.2}}
 COMPONENT = _named(simulated_crack=_CRACK)
 COMPONENTS = _named(two_more={"items": [{"id": f"example-{n}", **_CRACK} for n in (2, 3)]})

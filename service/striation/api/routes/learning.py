@@ -1,16 +1,14 @@
 """The routes by which a fleet teaches its model."""
 
-import json
 from typing import Annotated, Any
 
 from anyio import to_thread
 from fastapi import APIRouter, Body, Path, Request
 
-from striation.api import problems, workshop
+from striation.api import workshop
 from striation.api.routes import examples
-from striation.api.routes.parameters import ModelName, fleet_of
+from striation.api.routes.parameters import ModelName, database_url_of, fleet_of
 from striation.documents import Document, Name
-from striation.fleet.errors import Problem
 from striation.fleet.learning import adoption
 from striation.fleet.learning.adoption import Adopting, Adoption, Adoptions
 from striation.fleet.learning.report import Refitted
@@ -31,11 +29,8 @@ async def refit_a_model(
     _: Annotated[Refitting | None, Body(openapi_examples=examples.REFIT)] = None,
 ) -> Any:
     """Fit it to the logs of its components. Nothing is stored: PUT the `model`, then adopt it."""
-    fleet = fleet_of(request)
-    await to_thread.run_sync(fleet.model, name)
-    asked = json.dumps([fleet.database.url.render_as_string(hide_password=False), name])
-    result = await request.app.state.workshop.run(workshop.refit, asked.encode())
-    return problems.respond(result) if isinstance(result, Problem) else result
+    await to_thread.run_sync(fleet_of(request).model, name)
+    return await request.app.state.workshop.run(workshop.refit, database_url_of(request), name)
 
 
 @router.post("/adoptions", status_code=202)

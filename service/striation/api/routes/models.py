@@ -11,11 +11,11 @@ from striation.api.routes import examples
 from striation.api.routes.parameters import ModelName, fleet_of, repeatable
 from striation.calibration import Calibration, CalibrationRequest
 from striation.fleet.board.models import ModelPage, listed
-from striation.fleet.errors import Problem
 from striation.fleet.paging import Cursor, Limit
 from striation.mechanics.geometry import Feam
 from striation.mechanics.laws.materials import Materials, materials
 from striation.tracking.model import Model
+from striation.tracking.preview import Preview, Previewing
 from striation.tracking.results.residual_strength import ResidualStrength, residual_strength
 
 router = APIRouter(prefix="/v1")
@@ -31,8 +31,18 @@ async def calibrate_a_model(
     """Fit a model to specimens. Nothing is stored: PUT the reply's `model` under a name."""
     if isinstance(specimens, bytes):
         return problems.refusal(415, problems.NOT_JSON)
-    result = await request.app.state.workshop.run(workshop.calibration, await request.body())
-    return problems.respond(result) if isinstance(result, Problem) else result
+    return await request.app.state.workshop.run(workshop.calibration, await request.body())
+
+
+@router.post("/previews", tags=["models"], response_model=Preview)
+async def preview_a_model(
+    asked: Annotated[SkipValidation[Previewing], Body(openapi_examples=examples.PREVIEW)],
+    request: Request,
+) -> Any:
+    """The growth curve, the life and the warnings that a model would give. Nothing is stored."""
+    if isinstance(asked, bytes):
+        return problems.refusal(415, problems.NOT_JSON)
+    return await request.app.state.desk.run(workshop.model_preview, await request.body())
 
 
 @router.put("/models/{name}", tags=["models"], response_model=Model, **repeatable(Model))
@@ -50,8 +60,6 @@ async def store_a_model(
     if isinstance(model.geometry, Feam) and not await to_thread.run_sync(fleet.has_model, name):
         body = model.geometry.model_dump_json().encode()
         table = await request.app.state.workshop.run(workshop.beta_table, body)
-        if isinstance(table, Problem):
-            return problems.respond(table)
     added = await to_thread.run_sync(fleet.add_model, name, model, table)
     await to_thread.run_sync(fleet.physics, name)  # now, so that no measurement waits for it
     response.status_code = 201 if added else 200

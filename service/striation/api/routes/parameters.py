@@ -18,6 +18,11 @@ def fleet_of(request: Request) -> Fleet:
     return request.app.state.fleet
 
 
+def database_url_of(request: Request) -> str:
+    """For a job in another process."""
+    return fleet_of(request).database.url.render_as_string(hide_password=False)
+
+
 def recorder_of(request: Request) -> Recorder:
     return request.app.state.recorder
 

@@ -8,6 +8,7 @@ from pydantic import Field
 from starlette.datastructures import QueryParams
 
 from striation.documents import FieldError, validated
+from striation.files.advice import FLAG
 from striation.files.hints import Hints
 from striation.files.logs import parse_log
 from striation.fleet.record.batches import MAX_ITEMS
@@ -16,7 +17,6 @@ from striation.tracking.events import CrackLength
 MEDIA_TYPES = ("text/csv", "text/tab-separated-values")
 MAX_BYTES = 2 * 2**20
 EXAMPLE = "Cycle,a (mm)\n2500,5.5\n3000,5.6\n3500,5.7\n"
-FLAG = re.compile(r"--(no-)?([a-z]+(?:-[a-z]+)*)")
 
 
 class Query(Hints):
@@ -48,9 +48,9 @@ def _as_parameters(message: str) -> str:
     """The reader names flags, which here are query parameters."""
 
     def parameter(flag: re.Match[str]) -> str:
-        name = flag[2].replace("-", "_")
+        name = flag["name"].replace("-", "_")
         if name == "halve":
-            return f"?halve={'false' if flag[1] else 'true'}"
+            return f"?halve={'false' if flag['negated'] else 'true'}"
         return f"?{name}" if name in Query.model_fields else flag[0]
 
     return FLAG.sub(parameter, message)

@@ -53,7 +53,8 @@ export function componentPage(id, refresh) {
       h("div", { class: "title" }, h("h1", {}, id), badge(now.status),
         h("button", { type: "button", class: "end", "data-key": "repair", onclick: () => repair(now, refresh) }, "Record a repair")),
       h("p", { class: "quiet" }, now.asset && [aircraftLink(now.asset), " · "],
-        [`model ${now.model}`, `${now.filter.kind} filter`, plural(now.measurements, "reading"), `at cycle ${whole(now.cycle)}`].join(" · ")));
+        "model ", h("a", { href: `#/models/${now.model}`, "data-key": "model" }, now.model), " · ",
+        [`${now.filter.kind} filter`, plural(now.measurements, "reading"), `at cycle ${whole(now.cycle)}`].join(" · ")));
     toDo.hidden = !now.actions.length;
     fill(actions, now.actions.map((each) => action(now, each)));
     const held = { code: "held", detail: "This status has been coming and going, so it stays at the worse until the readings settle." };

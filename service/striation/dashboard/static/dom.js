@@ -24,6 +24,7 @@ export function table(caption, headings, rows) {
     h("table", {}, h("thead", {}, h("tr", {}, head)), h("tbody", {}, rows)));
 }
 
+export const card = (heading, ...content) => h("section", { class: "card" }, h("h2", {}, heading), ...content);
 export const field = (label, properties) => h("label", {}, label, h("input", properties));
 export const tile = (label, value, detail) => h("div", { class: "tile figure" }, h("span", {}, label), h("strong", {}, value), h("small", {}, detail));
 export const note = (text) => h("p", { class: "note", role: "status" }, text);

@@ -79,5 +79,5 @@ export function fleetPage(query, refresh) {
 function empty(counts, grouped) {
   if (Object.values(counts).some(Boolean)) return note(`No ${grouped ? "aircraft" : "component"} matches.`);
   return h("p", { class: "note" }, "No cracks are being tracked yet. Start with ",
-    h("a", { href: "#/add" }, "a model and a component"), ", then enter inspections here, or post readings to ", h("a", { href: "docs" }, "the API"), ".");
+    h("a", { href: "#/add" }, "a model and a component"), ". Then ", h("a", { href: "#/files" }, "import inspections"), ", or post readings to ", h("a", { href: "docs" }, "the API"), ".");
 }

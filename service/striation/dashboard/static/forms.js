@@ -15,7 +15,8 @@ export const today = () => localTime().slice(0, 10);
 export const timeField = () => field("When, if not just now", { name: "time", type: "datetime-local" });
 export const momentOf = (time) => new Date(time || Date.now()).toISOString();
 
-/** `submit(values, send)` gives the words to show. `send(path, body, method)` calls the service. */
+/** `submit(values, send)` gives the words to show. `send(path, body, method)` calls the service.
+ * An error that it throws may have an `outcome`, to say in place of "Not recorded." */
 export function form(heading, fields, action, submit, ...more) {
   const otherKey = h("fieldset", { hidden: true }, field("A key that may do this", { name: "key", type: "password", autocomplete: "off" }));
   const [result, button] = [h("p", { role: "status" }), h("button", { class: "primary" }, action)];
@@ -33,7 +34,7 @@ export function form(heading, fields, action, submit, ...more) {
     } catch (error) {
       otherKey.hidden &&= error.status !== 403;
       result.className = "refused";
-      result.textContent = `${error.status === 0 ? "It may not be recorded; sending it again is safe." : "Not recorded."} ${error.message}`;
+      result.textContent = `${error.outcome ?? (error.status === 0 ? "It may not be recorded; sending it again is safe." : "Not recorded.")} ${error.message}`;
     }
     busy = false;
   }

@@ -2,8 +2,10 @@
 
 import { aircraftPage } from "./aircraft.js";
 import { key } from "./api.js";
+import { builderPage, storedModelPage } from "./builder.js";
 import { componentPage } from "./component.js";
 import { field, h, note } from "./dom.js";
+import { filesPage } from "./files.js";
 import { fleetPage } from "./fleet.js";
 import { modelsPage } from "./models.js";
 import { setupPage } from "./setup.js";
@@ -16,14 +18,20 @@ let page, timer;
 
 function pageAt(address) {
   const [path, search] = address.split("?"), query = new URLSearchParams(search);
-  const id = path.match(/^components\/([\w.:@+-]+)$/)?.[1];
-  if (id) return [id, componentPage(id, refresh)];
+  const [, collection, id] = path.match(/^(components|models)\/([\w.:@+-]+)$/) ?? [];
+  if (id) return [id, collection === "models" ? storedModelPage(id) : componentPage(id, refresh)];
   if (path.startsWith("aircraft/")) {
     // Unlike decodeURIComponent, this does not throw on a mistyped address.
     const name = new URLSearchParams(`name=${path.slice("aircraft/".length)}`).get("name");
     return [name, aircraftPage(name, query, refresh)];
   }
-  return ["Fleet", { add: setupPage, models: modelsPage }[path]?.(refresh) ?? fleetPage(query, refresh)];
+  switch (path) {
+    case "add": return ["Add", setupPage(query, refresh)];
+    case "build": return ["New model", builderPage(query)];
+    case "files": return ["Import", filesPage(query)];
+    case "models": return ["Models", modelsPage(refresh)];
+    default: return ["Fleet", fleetPage(query, refresh)];
+  }
 }
 
 function open() {
@@ -44,6 +52,7 @@ async function refresh() {
     if (asked !== page) return;
     if (!page.element.isConnected) {
       main.replaceChildren(page.element);
+      scrollTo(0, 0);
       main.focus({ preventScroll: true });
     }
     report(null);

@@ -2,7 +2,7 @@
 
 import { call } from "./api.js";
 import { BLUE, GREY, VIOLET, band, chart, line, marks } from "./charts.js";
-import { fill, h, note, table } from "./dom.js";
+import { card, fill, h, note, table } from "./dom.js";
 import { ask, choice, form, text } from "./forms.js";
 import { NAME, everyModel, modelTable } from "./setup.js";
 import { about, badge, componentLink, day, plural, whole } from "./words.js";
@@ -40,7 +40,8 @@ export function modelsPage(refresh) {
   }
 
   return {
-    element: h("div", {}, h("a", { href: "#/" }, "← Fleet"), h("h1", {}, "Models"),
+    element: h("div", {}, h("a", { href: "#/" }, "← Fleet"),
+      h("div", { class: "heading" }, h("h1", {}, "Models"), h("a", { href: "#/build", class: "button primary" }, "Build a model")),
       h("div", { class: "pair" }, h("section", { class: "card" }, h("h2", {}, "In use"), list), refit), moves, rates.element, findings, decision),
     refresh: load,
     close: rates.close,
@@ -48,7 +49,6 @@ export function modelsPage(refresh) {
 }
 
 function sections({ summary, warnings, evidence, held_out: held, apart, effects, previewed }) {
-  const card = (heading, ...content) => h("section", { class: "card" }, h("h2", {}, heading), content);
   const score = (name, { error, coverage, width }) => h("tr", {}, h("th", { scope: "row" }, name), [error, coverage, width].map((each) => number(percent(each))));
   const due = (date) => (date ? day(date) : "–");
   return [

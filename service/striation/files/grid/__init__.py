@@ -3,6 +3,7 @@
 import io
 import zipfile
 from pathlib import Path
+from typing import NamedTuple, Self
 
 from striation.documents import FieldError
 from striation.files.grid import binary, ods, text, xlsx
@@ -17,6 +18,17 @@ ZIP, XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 def contents(path: Path) -> bytes:
     with path.open("rb") as file:
         return file.read(MAX_BYTES + 1)
+
+
+class File(NamedTuple):
+    """From a disk or from a browser."""
+
+    name: str
+    data: bytes
+
+    @classmethod
+    def at(cls, path: Path) -> Self:
+        return cls(str(path), contents(path))
 
 
 def load(data: bytes, expected: Expected) -> list[Sheet]:

@@ -1,15 +1,15 @@
 """An inspection register: many aircraft and parts in one sheet, with dates and methods."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from striation.documents import FieldError
 from striation.files import grid
 from striation.files.cracks.schema import REGISTER
+from striation.files.logs import CrackLog
 from striation.files.progress import counted
-from striation.files.refusals import blaming
+from striation.files.refusals import blaming, some
 from striation.files.registers.components import Components
 from striation.files.registers.findings import Finding, Methods, RegisterHints
 from striation.files.registers.sheets import SheetReader
@@ -24,6 +24,11 @@ class Entry(NamedTuple):
     component: str
     event: CrackLength | NoDetection
 
+    def as_an_item(self) -> dict[str, Any]:
+        """Of a batch, in JSON."""
+        given = self.event.model_dump(mode="json", exclude_defaults=True)
+        return {"component": self.component, "measurement": {"kind": self.event.kind} | given}
+
 
 @dataclass
 class Register:
@@ -32,12 +37,26 @@ class Register:
     """The place of each row that cannot be used, and why."""
     notes: list[str] = field(default_factory=list)
 
+    @classmethod
+    def of_a_log(cls, log: CrackLog, component: str, sd_mm: float) -> Self:
+        entries = [Entry(f"cycle {x.cycle}", component, x) for x in log.measurements(sd_mm)]
+        return cls(entries, notes=list(log.notes))
 
-def read_register(path: Path, hints: RegisterHints) -> Register:
+    def described_faults(self) -> list[str]:
+        """One line for each reason, with its places."""
+        places = defaultdict(list)
+        for place, why in self.faults:
+            places[why].append(place)
+        return [f"{some(each, 1000)}: {why}" for why, each in places.items()]
+
+
+def read_register(file: grid.File, hints: RegisterHints) -> Register:
+    if hints.specimen:
+        raise FieldError("--specimen", "is for the log of one crack; a register is sent whole")
     register, methods, components = Register(), Methods(hints.methods), Components(hints.id)
     findings: list[Finding] = []
-    with blaming(path):
-        book = grid.load(grid.contents(path), REGISTER.expected)
+    with blaming(file.name):
+        book = grid.load(file.data, REGISTER.expected)
         for table in (found := tables(book, REGISTER, hints, register.notes)):
             sheet = table.sheet.name if len(found) > 1 else None
             reader = SheetReader(table, sheet, hints, methods, components)

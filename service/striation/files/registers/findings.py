@@ -3,29 +3,37 @@
 import re
 from collections.abc import Sequence
 from datetime import datetime
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-from striation.documents import FieldError, validated
-from striation.files.hints import Hints
+from striation.documents import Document, FieldError, validated
+from striation.files.hints import ColumnName, Hints
 from striation.files.refusals import refusal
 from striation.files.units import plain
 from striation.tracking.events import CrackLength, NoDetection
 
 
-class Method(NamedTuple):
+class Method(Document):
+    """How well a method of inspection finds and sizes a crack."""
+
     name: str
+    """As the register writes it."""
     sd_mm: float
+    """The standard deviation of the lengths that it measures."""
     a50_mm: float
+    """The length that it detects with a probability of 50 %."""
     a90_mm: float
+    """The same for 90 %."""
 
 
 class RegisterHints(Hints):
     methods: tuple[Method, ...] = ()
+    """Each method of inspection in the register."""
     id: str | None = None
-    """A component's, made of `{aircraft}` and `{part}`."""
-    dates: str | None = None
-    date_column: str | None = None
-    method_column: str | None = None
+    """How a row names its component, as in `{part}`. By default, `{aircraft}:{part}`."""
+    dates: Literal["dmy", "mdy", "ymd"] | None = None
+    """The order of day, month and year."""
+    date_column: ColumnName = None
+    method_column: ColumnName = None
 
 
 class Finding(NamedTuple):
@@ -38,8 +46,8 @@ class Finding(NamedTuple):
     place: str = ""
 
     @property
-    def content(self) -> tuple[str, int, float, Method]:
-        return self.component, self.cycle, self.crack_mm, self.method
+    def content(self) -> tuple[str, int, float, str]:
+        return self.component, self.cycle, self.crack_mm, self.method.name
 
     def event(self, repeat: int) -> CrackLength | NoDetection:
         """`repeat` counts those with the same content."""

@@ -1,7 +1,6 @@
 """Stresses from a file: a history, or a spectrum whose cycles are counted already."""
 
 from itertools import chain
-from pathlib import Path
 
 from striation.files import grid
 from striation.files.grid.cells import is_error, text
@@ -10,19 +9,36 @@ from striation.files.grid.text import GAP
 from striation.files.refusals import blaming, refusal, some
 from striation.files.stresses import spectra
 from striation.files.stresses.histories import has_valleys, history
+from striation.files.stresses.loadings import as_sequence, blocks_of, count_blocks, in_turn
 from striation.files.stresses.schema import LEVEL_FLAGS, LEVELS, STRESSES, StressHints
 from striation.files.table import accounts
 from striation.files.table.columns import OF_TEXT, Column, Table
 from striation.files.table.reading import only_table
 from striation.files.table.schema import IGNORED
 from striation.mechanics.counting import Cycles
+from striation.mechanics.loading import BlockLoading, SequenceLoading
 
 
-def read_stresses(path: Path, hints: StressHints) -> tuple[list[float] | Cycles, list[str]]:
+def read_loading(
+    file: grid.File, hints: StressHints
+) -> tuple[BlockLoading | SequenceLoading, list[str]]:
+    """With notes on how the file was understood, and on what was changed to make a loading."""
+    found, notes = read_stresses(file, hints)
+    loading: BlockLoading | SequenceLoading
+    if hints.sequence:
+        loading, changes = as_sequence(in_turn(found) if isinstance(found, Cycles) else found)
+    elif isinstance(found, Cycles):
+        loading, changes = blocks_of(found)
+    else:
+        loading, changes = count_blocks(found, once=hints.once)
+    return loading, [*notes, *changes]
+
+
+def read_stresses(file: grid.File, hints: StressHints) -> tuple[list[float] | Cycles, list[str]]:
     """In MPa, with notes on how the file was understood."""
     notes: list[str] = []
-    with blaming(path):
-        book = grid.load(grid.contents(path), STRESSES.expected)
+    with blaming(file.name):
+        book = grid.load(file.data, STRESSES.expected)
         table = only_table(book, STRESSES, hints, notes)
         with table.sheet.blaming_formulas():
             table = _from_its_first_number(table)

@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from striation.documents import Real
-from striation.files.hints import TableHints
+from striation.files.hints import ColumnName, TableHints
 from striation.files.refusals import refusal
 from striation.files.table.columns import Column
 from striation.files.table.schema import OTHER, REMARK, REMARKS, Schema, Spelling
@@ -66,18 +66,27 @@ STRESSES = Schema(
 
 
 class StressHints(TableHints):
+    sequence: bool = False
+    """Keep the order of the stresses, so that lives are counted in passes through the file."""
+    once: bool = False
+    """The history does not repeat, so its open ranges are half cycles."""
     column: str | None = None
-    max_column: str | None = None
-    min_column: str | None = None
-    range_column: str | None = None
-    amplitude_column: str | None = None
-    mean_column: str | None = None
-    ratio_column: str | None = None
-    count_column: str | None = None
+    """That of a history: a header, or a number from 1."""
+    max_column: ColumnName = None
+    min_column: ColumnName = None
+    range_column: ColumnName = None
+    amplitude_column: ColumnName = None
+    mean_column: ColumnName = None
+    ratio_column: ColumnName = None
+    count_column: ColumnName = None
     stress_ratio: Annotated[Real, Field(lt=1)] | None = None
+    """For a spectrum that has only one stress a row."""
     mpa_per_unit: Annotated[Real, Field(gt=0)] | None = None
+    """1 for MPa. By default, from the header."""
     offset_mpa: Real = 0
+    """Added to each stress, for a gauge that was zeroed under load."""
     skip_gaps: bool = False
+    """Leave out empty cells and NaNs."""
 
 
 def mpa_per_unit(column: Column, hints: StressHints, partner: Column | None = None) -> float:

@@ -24,12 +24,12 @@ Geometry = Annotated[
     | CenterCrack
     | EdgeCrack
     | Hole
+    | CornerCrack
+    | SurfaceCrack
     | Lug
+    | LugCornerCrack
     | CompactTension
     | BetaTable
-    | Feam
-    | SurfaceCrack
-    | CornerCrack
-    | LugCornerCrack,
+    | Feam,
     Field(discriminator="kind"),
 ]

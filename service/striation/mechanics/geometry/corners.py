@@ -12,7 +12,7 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from striation.documents import Array, Code, Count, Length, Notice
+from striation.documents import Array, Code, Count, Length, Notice, Rare
 from striation.mechanics.geometry import newman_raju
 from striation.mechanics.geometry.holes import (
     EdgeDistance,
@@ -38,7 +38,7 @@ class AtAHole(PartThrough):
 
     diameter_mm: Length
     """Of the hole."""
-    width_correction: Literal["full", "newman_raju"] = "full"
+    width_correction: Annotated[Literal["full", "newman_raju"], Rare] = "full"
     """Newman and Raju's own is too low for a shallow crack. It is for laws calibrated with it."""
 
     @property
@@ -94,9 +94,9 @@ class AtAHole(PartThrough):
 
 
 class CornerCrack(Bendable, AtAHole):
-    """A corner crack at an open hole or a fastener hole. The stress is that on the gross section.
+    """A corner crack at an open hole or a fastener hole.
 
-    With a fastener, it is taken on the side that carries the whole load.
+    The stress is the whole load, bypass and fastener together, over the gross section.
     """
 
     kind: Literal["corner_crack"] = "corner_crack"

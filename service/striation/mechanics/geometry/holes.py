@@ -52,7 +52,7 @@ LoadTransfer = Annotated[
     Field(
         ge=0,
         le=1,
-        description="The share of the load that the fastener takes. It is 0 for an open hole.",
+        description="The share of the load that the fastener takes, from 0 for an open hole to 1.",
         exclude_if=lambda share: not share,
     ),
 ]
@@ -148,9 +148,9 @@ def _flaw_angle(diameter: float, crack_mm: Array | float, cracks: int, edge: flo
 
 
 class Hole(Pierced):
-    """A through crack at an open hole or a fastener hole. The stress is that on the gross section.
+    """A through crack at an open hole or a fastener hole.
 
-    With a fastener, it is taken on the side that carries the whole load.
+    The stress is the whole load, bypass and fastener together, over the gross section.
     """
 
     kind: Literal["hole"] = "hole"
@@ -235,7 +235,7 @@ class Lug(Pierced):
     """A straight, round-ended lug with one crack. The stress is the bearing stress, P / (D · t)."""
 
     kind: Literal["lug"] = "lug"
-    pin: Literal["loose", "fitted"] | None = None
+    pin: Literal["loose", "fitted"] | None = Field(None, examples=["loose"])
     """Loose by default. A rigid pin with a perfect fit is the best case, and gives far less K."""
 
     @model_validator(mode="after")

@@ -13,7 +13,7 @@ from typing import Annotated, Literal, NamedTuple, Self, TypeVar
 import numpy as np
 from pydantic import Field, PrivateAttr, model_validator
 
-from striation.documents import Array, FieldError, Length, Notice, Real, validated
+from striation.documents import Array, FieldError, Length, Notice, Rare, Real, validated
 from striation.mechanics.geometry import newman_raju
 from striation.mechanics.geometry.base import Part, Tip
 from striation.mechanics.geometry.plates import CenterCrack
@@ -48,9 +48,9 @@ class PartThrough(Part):
     """Of the first flaw, from which the crack's shape grows."""
     flaw_length_mm: Length
     """Of that flaw on the surface, measured as the crack's length is."""
-    flaw_aspect_sd: Annotated[Real, Field(ge=0, le=1)] = 0.3
+    flaw_aspect_sd: Annotated[Real, Field(ge=0, le=1), Rare] = 0.3
     """Of the logarithm of that flaw's depth over its length. It widens the life."""
-    shape_exponent: Annotated[Real, Field(ge=1, le=8)] | None = None
+    shape_exponent: Annotated[Annotated[Real, Field(ge=1, le=8)] | None, Rare] = None
     """The Paris m by which the shape grows. By default the model's law does that, or else 3."""
     _log_rate: LogRate | None = PrivateAttr(None)
 
@@ -224,7 +224,7 @@ class Bendable(PartThrough):
 class SurfaceCrack(Bendable):
     """Half an ellipse in the middle of a plate's face.
 
-    The crack length is half of that on the face.
+    The crack length is half of that on the face. The stress is the tension on the gross section.
     """
 
     kind: Literal["surface_crack"] = "surface_crack"

@@ -1,11 +1,11 @@
 """Through cracks in plain plates, and in the compact specimen."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from striation.documents import Array, Length
+from striation.documents import Array, Length, Rare
 from striation.mechanics.geometry.base import Part, Strip
 
 
@@ -46,7 +46,7 @@ class EdgeCrack(Strip):
     """A through crack in one edge of a strip. The crack length runs from that edge."""
 
     kind: Literal["edge_crack"] = "edge_crack"
-    formula: Literal["tada", "melgar"] = "tada"
+    formula: Annotated[Literal["tada", "melgar"], Rare] = "tada"
     """Tada's is for ends that are free to turn. Melgar's, far lower, is for one steel specimen."""
 
     def beta(self, crack_mm: Array) -> Array:
@@ -73,7 +73,7 @@ class EdgeCrack(Strip):
 
 
 class CompactTension(Strip):
-    """ASTM E647's specimen. The crack length runs from the load line; the stress is P / (B · W)."""
+    """ASTM E647's specimen. The crack length runs from the load line. The stress is P / (t · W)."""
 
     kind: Literal["compact_tension"] = "compact_tension"
     width_mm: Length

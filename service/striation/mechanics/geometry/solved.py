@@ -1,21 +1,21 @@
 """Parts that have no handbook solution."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
-from striation.documents import Array, FieldError
+from striation.documents import Array, FieldError, Filled
 from striation.mechanics.feam.parts import AnyPlate
 from striation.mechanics.feam.table import SolvedTable, solve
 from striation.mechanics.geometry.base import Part
 
 
 class Feam(Part):
-    """Beta by the finite element alternating method."""
+    """A plate, a hole or a lug, solved by the finite element alternating method."""
 
     kind: Literal["feam"] = "feam"
     part: AnyPlate
-    table: SolvedTable | None = None
+    table: Annotated[SolvedTable | None, Filled] = None
     """Leave it out: it is filled in when the model is stored. Your own goes in a `beta_table`."""
 
     @model_validator(mode="after")

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from striation.documents import Array, Document, Notice, Real
+from striation.documents import Array, Document, Notice, Rare, Real
 
 LN10 = math.log(10)
 # An uncertain threshold is taken at this normal score, which one part in a hundred falls below.
@@ -91,9 +91,9 @@ class GrowthLaw(Document):
 class RateSpread(GrowthLaw):
     """A law whose parts differ in their rate, and in its slope."""
 
-    log_rate_sd: Annotated[Real, Field(ge=0, le=10)] = 0.35
+    log_rate_sd: Annotated[Real, Field(ge=0, le=10), Rare] = 0.35
     """Of ln da/dN between parts. The default puts 95 % of them within a factor of two."""
-    slope_sd: Annotated[Real, Field(ge=0, le=5)] = 0.2
+    slope_sd: Annotated[Real, Field(ge=0, le=5), Rare] = 0.2
     """Of the slope of ln da/dN against ln ΔK, between parts."""
 
     def spread(self, pivot: float, ratio: float = 0.0) -> Array:
@@ -103,9 +103,9 @@ class RateSpread(GrowthLaw):
 class Arresting(GrowthLaw):
     """A law that may have a threshold."""
 
-    intrinsic_mm: Annotated[Real, Field(ge=0, le=10)] = 0.0
+    intrinsic_mm: Annotated[Real, Field(ge=0, le=10), Rare] = 0.0
     """El Haddad's a0: the threshold at a length a is √(a / (a + a0)) of a long crack's."""
-    threshold_sd: Annotated[Real, Field(ge=0, le=1)] = 0.0
+    threshold_sd: Annotated[Real, Field(ge=0, le=1), Rare] = 0.0
     """Of its logarithm, between parts."""
 
     def threshold_share(self, size_mm: Array, score: float = LOW_THRESHOLD) -> Array:

@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from striation.documents import Array, Document, FieldError, Real, Text
+from striation.documents import Array, Document, FieldError, Filled, Real, Text
 from striation.mechanics.laws.base import RateSpread
 from striation.mechanics.laws.power import Coefficient, Exponent, Forman, Intensity
 
@@ -69,7 +69,7 @@ class NamedMaterial(RateSpread):
     name: Annotated[Text, Field(examples=list(LIBRARY))]
     """The alloy, its temper and its form."""
     units: Literal["m_mpa_sqrt_m"] = "m_mpa_sqrt_m"
-    constants: MaterialConstants | None = None
+    constants: Annotated[MaterialConstants | None, Filled] = None
     """Leave it out: it is copied from the library when the model is stored."""
 
     @model_validator(mode="after")

@@ -1,0 +1,1 @@
+"""What the dashboard asks of the service beyond the API. These routes change with its pages."""
