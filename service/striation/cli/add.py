@@ -19,7 +19,9 @@ from striation.files.parts import PartsHints, read_parts
 @click.option("--model", metavar="NAME", help="For rows that name none.")
 @click.option("--asset", metavar="NAME", help="For rows that name none.")
 @click.option("--initial-crack-mm", type=click.FloatRange(0), help="For rows that give none.")
-@click.option("--sd-mm", type=click.FloatRange(0), help="Of that length, for rows that give none.")
+@click.option(
+    "--sd-mm", type=click.FloatRange(0), help="That length's sd, for rows that give none."
+)
 @inputs.column_option("component")
 @inputs.column_option("model")
 @inputs.column_option("asset")

@@ -34,8 +34,8 @@ test_option = click.option(
 )
 
 
-def column_option(role: str, holds: str = "A header or a number.") -> Callable[[Command], Command]:
-    return click.option(f"--{role}-column", metavar="NAME", help=holds)
+def column_option(role: str) -> Callable[[Command], Command]:
+    return click.option(f"--{role}-column", metavar="NAME", help="A header or a number.")
 
 
 TABLE_HINTS = [
@@ -47,21 +47,25 @@ TABLE_HINTS = [
         "--ignore-column",
         multiple=True,
         metavar="NAME",
-        help="One that does not matter. Repeat it.",
+        help="A column that does not matter. Repeat it.",
     ),
     click.option(
-        "--where", multiple=True, metavar="NAME=VALUE", help="Read only the rows with this value."
+        "--where", multiple=True, metavar="NAME=VALUE", help="Read only rows such as alloy=steel."
     ),
 ]
 HINTS = [
     click.option(
         "--length-unit",
         type=click.Choice(list(MM_PER), case_sensitive=False),
-        help="Where the file gives none.",
+        help="The unit of lengths, where the file gives none.",
     ),
-    click.option("--mm-per-unit", type=POSITIVE, help="For a ratio such as a/W, W in mm."),
     click.option(
-        "--offset-mm", type=click.FloatRange(0), help="Added to lengths that are from a notch."
+        "--mm-per-unit", type=POSITIVE, help="For a ratio such as a/W, W in mm; or a pixel's size."
+    ),
+    click.option(
+        "--offset-mm",
+        type=click.FloatRange(0),
+        help="Added to lengths that are from a notch, after any halving.",
     ),
     click.option("--cycle-scale", type=POSITIVE, help="1000 if cycles are in thousands; or 1."),
     click.option(
@@ -72,7 +76,10 @@ HINTS = [
     ),
     *map(column_option, ("cycle", "specimen", "aircraft")),
     click.option(
-        "--site-column", multiple=True, metavar="NAME", help="It tells apart one part's cracks."
+        "--site-column",
+        multiple=True,
+        metavar="NAME",
+        help="A column that tells one part's cracks apart.",
     ),
     click.option("--halve/--no-halve", default=None, help="Whether lengths are tip to tip (2a)."),
     click.option("--specimen", metavar="NAME", help="Read only this specimen."),

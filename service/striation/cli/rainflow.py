@@ -16,8 +16,8 @@ from striation.reports.table import table
 
 @click.command()
 @click.argument("file", type=inputs.INPUT)
-@click.option("--column", metavar="NAME", help="That of a history: a header or a number.")
-@inputs.column_option("max", "For a spectrum, as are the next six: a header or a number.")
+@click.option("--column", metavar="NAME", help="The column of a history: a header or a number.")
+@inputs.column_option("max")
 @inputs.column_option("min")
 @inputs.column_option("range")
 @inputs.column_option("amplitude")
@@ -32,7 +32,7 @@ from striation.reports.table import table
     "--offset-mpa", default=0.0, help="Added to each stress, for a gauge zeroed under load."
 )
 @click.option("--skip-gaps", is_flag=True, help="Leave out empty cells and NaNs, with a note.")
-@click.option("--once", is_flag=True, help="It does not repeat: leave open ranges as half cycles.")
+@click.option("--once", is_flag=True, help="The history does not repeat: count half cycles.")
 @click.option("--sequence", is_flag=True, help="Print its turning points as a `sequence` loading.")
 @inputs.table_options
 @inputs.json_option

@@ -11,7 +11,11 @@ from striation.client import Client, Refused, Unavailable
 
 OPTIONS = [
     click.option(
-        "--url", default="http://127.0.0.1:8000", envvar="STRIATION_URL", show_envvar=True
+        "--url",
+        default="http://127.0.0.1:8000",
+        envvar="STRIATION_URL",
+        show_envvar=True,
+        help="The server.",
     ),
     click.option("--key", envvar="STRIATION_KEY", show_envvar=True, help="If the server has keys."),
     click.option(

@@ -18,7 +18,8 @@ PERCENTILES = np.linspace(0, 1, 6)
 
 
 class ProjectedCdf(MonteCarlo):
-    """For a model in which the crack length alone is uncertain."""
+    """A particle filter that moves only six percentiles. Nothing but the length may be
+    uncertain."""
 
     kind: Literal["cdf"] = "cdf"
 

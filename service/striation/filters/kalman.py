@@ -69,7 +69,7 @@ class Extended(Kalman):
 
 
 class Unscented(Kalman):
-    """The unscented Kalman filter: the scaled transform with alpha = beta = 1 and n + kappa = 3."""
+    """The unscented Kalman filter, with alpha = beta = 1 and n + kappa = 3."""
 
     kind: Literal["ukf"] = "ukf"
     spacing = math.sqrt(3)

@@ -20,10 +20,11 @@ MAX_STAGES = 30
 class MonteCarlo(Document):
     particles: Annotated[Count, Field(ge=100, le=20_000)] = 1000
     resampler: Resampler = "systematic"
+    """How to resample; `msv` is minimum sampling variance."""
     resample_below: Annotated[Real, Field(gt=0, le=1)] = 0.5
-    """The effective sample size, as a share of the particles. At 1, every reading resamples."""
+    """Resample when the effective sample size falls below this share of the particles."""
     regularise: StrictBool = True
-    """Part the copies after resampling. Without it, the parameters dwindle to a few values."""
+    """Jitter the copies after resampling, or else the parameters collapse to a few values."""
 
     def start(self, mean: Array, covariance: Array, seed: Seed) -> Cloud:
         """A normal belief. The covariance may be singular."""

@@ -19,7 +19,7 @@ FACTOR_STEP = 0.002
 
 
 class Gumbel(Document):
-    """The largest stress in one cycle, such as a flight. Each cycle draws it afresh."""
+    """The largest stress in each cycle, such as a flight, drawn from a Gumbel distribution."""
 
     kind: Literal["gumbel"] = "gumbel"
     location_mpa: Stress
@@ -45,9 +45,9 @@ class Failure(Document):
     toughness_mpa_sqrt_m: Annotated[Real, Field(gt=0, le=1e4)] | None = None
     """The part fails when K at the peak stress reaches this."""
     toughness_sd_mpa_sqrt_m: Annotated[Real, Field(ge=0), Rare] = 0.0
-    """Between parts, among which the toughness is normal."""
+    """The sd of a toughness that is normal between parts."""
     yield_mpa: Stress | None = None
-    """The part fails when the metal beside the crack yields at the peak stress."""
+    """The part fails when its net section yields at the peak stress."""
     limit_stress_mpa: Stress | None = None
     """A stress that the part must always be able to carry, if it is above the loading's peak."""
     peak_stress: Annotated[Gumbel | None, Rare] = None

@@ -111,11 +111,11 @@ class FuselageLoading(Document):
     pressure_mpa: Annotated[Real, Field(ge=1e-4, le=100)]
     """The pressure difference across the skin at cruise."""
     radius_mm: Length
-    """Of the fuselage."""
+    """The fuselage's radius."""
     thickness_mm: Length
-    """Of the skin."""
+    """The skin's thickness."""
     pressure_sd_mpa: Annotated[Real, Field(ge=0)] = 0.0
-    """From one flight to the next."""
+    """The sd from flight to flight. Fracture is checked at the mean plus three sds."""
 
     @model_validator(mode="after")
     def _stays_pressurised(self) -> Self:
@@ -157,7 +157,7 @@ class BlockLoading(Document):
 
 
 class Willenborg(Document):
-    """The generalised model: a high peak slows the cycles that follow within its plastic zone."""
+    """The generalised Willenborg model: a high peak slows the cycles within its plastic zone."""
 
     kind: Literal["willenborg"] = "willenborg"
     yield_mpa: Stress
@@ -166,7 +166,8 @@ class Willenborg(Document):
     threshold_mpa_sqrt_m: Annotated[Real, Field(ge=0, le=100)] = 2.0
     """The Kmax that is left at that ratio."""
     constraint: Annotated[Real, Field(ge=1, le=6)] = 2.0
-    """The zone is (Kmax / yield)² / (π · this): 2 in plane stress and 6 in plane strain."""
+    """The plastic zone is (Kmax / yield)² / (π · constraint): 2 in plane stress, 6 in plane
+    strain."""
 
 
 MAX_POINTS, SEQUENCE_KINDS = 100_000, 600
@@ -180,7 +181,7 @@ class SequenceLoading(Document):
         tuple[Annotated[Real, Field(ge=-1e5, le=1e5)], ...],
         Field(min_length=2, max_length=MAX_POINTS, fail_fast=True),
     ]
-    """Turning points. The last leads round to the first."""
+    """Up to 100,000 turning points. The last leads round to the first."""
     retardation: Willenborg | None = None
     """Off by default, since it lengthens lives."""
 

@@ -8,19 +8,20 @@ from striation.documents import Count, Document, Real
 
 
 class NoScatter(Document):
-    """The crack follows its law exactly. Real ones do not: this is for checks and simulations."""
+    """For checks against closed forms. On real cracks its intervals are far too narrow."""
 
     kind: Literal["none"] = "none"
 
 
 class ScatterAlongCrack(Document):
-    """Slow and fast patches of metal: an Ornstein-Uhlenbeck process in ln da/dN along ln a."""
+    """Slow and fast stretches along the crack. A calibration on laboratory panels finds less than
+    the defaults."""
 
     kind: Literal["along_crack"] = "along_crack"
     sd: Annotated[Real, Field(ge=0, le=2)] = 0.2
-    """Of ln da/dN."""
+    """The sd of ln da/dN."""
     correlation_length: Annotated[Real, Field(ge=1e-3, le=100)] = 0.15
-    """In ln a: 0.15 means that a patch lasts while the crack grows by about 15 %."""
+    """In ln a: at 0.15, a stretch lasts while the crack grows by about 15 %."""
 
 
 class AdditiveScatter(Document):

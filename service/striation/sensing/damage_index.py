@@ -24,23 +24,26 @@ AMBIGUOUS = 0.01
 
 
 class DamageIndexSensor(Document):
+    """index = (1 + gain) · polynomial(a) + offset + bias + noise"""
+
     kind: Literal["damage_index"] = "damage_index"
     polynomial: Annotated[tuple[Index, ...], Field(min_length=2, max_length=9)]
     """The index against crack length in mm, constant term first."""
     sd: Annotated[Real, Field(ge=1e-9, le=1e9)]
-    """The noise of one reading."""
+    """The sd of one reading's noise."""
     valid_mm: Annotated[tuple[Reach, Reach], Rising]
     """The crack lengths over which the polynomial was fitted."""
     offset_sd: Annotated[Real, Field(ge=0, le=1e9)] | None = None
-    """The error that all readings of one installation share. By default it equals `sd`."""
+    """The sd of one installation's offset. By default, `sd`."""
     gain_sd: Annotated[Real, Field(ge=0, le=1)] = 0.0
-    """The same, as a share of the index."""
+    """The sd of one installation's gain."""
     wander_sd: Annotated[Real, Field(ge=0, le=1e9)] | None = None
-    """Of a bias that comes and goes, on top of the noise. By default its size is learnt."""
+    """The sd of a bias that comes and goes. By default it is estimated from the readings."""
     fault_probability: FaultProbability = USUAL_FAULTS
-    """That it comes to hide growth, at some time in a life."""
+    """The probability that it comes to under-read growth during one life. At 0 it has no fault of
+    any kind."""
     compensate: Annotated[tuple[Nuisance, ...], Field(max_length=4)] = ()
-    """What to take out of a waveform, within bounds, before its index is computed."""
+    """What to remove from a waveform before its index is computed."""
 
     @model_validator(mode="after")
     def _responds(self) -> Self:

@@ -13,15 +13,17 @@ USUAL_FAULTS = 0.1
 
 
 class Gauge(Document):
-    """reading = (1 + gain) · a + offset + wander + noise"""
+    """reading = (1 + gain) · a + offset + bias + noise"""
 
     offset_sd_mm: Millimetres | None = None
-    """By default, a reading's own sd for a named gauge, and zero for the unnamed source."""
+    """The sd of its offset. By default `sd_mm` for a named gauge, and 0 for the unnamed one."""
     gain_sd: Annotated[Real, Field(ge=0, le=1)] | None = None
-    """By default, 0.01 for a named gauge, and zero for the unnamed source."""
+    """The sd of its gain. By default 0.01 for a named gauge, and 0 for the unnamed one."""
     wander_sd_mm: Millimetres | None = None
-    """Of a bias that comes and goes, on top of the noise. By default its size is learnt."""
+    """The sd of a bias that comes and goes, as with temperature. By default it is estimated from
+    the readings, and 0 means independent errors."""
     wander_cycles: Annotated[Count, Field(ge=1)] | None = None
     """How long that bias lasts. By default, about a twentieth of the life."""
     fault_probability: FaultProbability = USUAL_FAULTS
-    """That it comes to hide growth, at some time in a life."""
+    """The probability that it comes to under-read growth during one life. At 0 it has no fault of
+    any kind."""

@@ -129,22 +129,25 @@ class Model(Setup):
     """What is known of one kind of crack before any one of them is measured."""
 
     description: Text | None = None
+    """A line of text for the list of models."""
     law: Law
     shape: Shape | None = None
+    """An offset of ln da/dN against crack length. A calibration or a refit writes it."""
     model_error_sd: Annotated[Real, Field(ge=0, le=3)] | None = None
-    """Of ln da/dN, shared by all its parts.
-
-    By default, 0.67 for a handbook law under a sequence or a mix of blocks.
-    """
+    """The sd of an error in ln da/dN that all its parts share. By default 0, or 0.67 for a handbook
+    law under a spectrum."""
     scatter: Scatter = ScatterAlongCrack()
     sensors: dict[Name, DamageIndexSensor] = Field({}, max_length=8)
+    """Damage-index sensors, by name."""
     gauge: Gauge = Gauge()
-    """The errors of every source of crack lengths that `gauges` does not name."""
+    """The errors of each gauge that `gauges` does not name."""
     gauges: dict[SourceName, Gauge] = Field({}, max_length=32)
+    """The errors of gauges, by the `source` of their readings."""
     filter: Filter = Unscented()
     horizon_cycles: Annotated[Count, Field(ge=1)] = 10**10
-    """Life beyond this is stated as a probability."""
+    """Longer lives count as this, and their probability is stated."""
     refit: Lineage | None = None
+    """What a refit recorded, so that no reading counts twice."""
 
     @model_validator(mode="after")
     def _suits_its_filter(self) -> Self:
@@ -258,12 +261,14 @@ class Component(Document):
     """One monitored crack."""
 
     model: Name
+    """The name of a stored model."""
     asset: Text | None = None
     """The aircraft that carries it."""
     initial_crack_mm: Start
+    """A known length, or a distribution of flaws if no crack is known."""
     start_cycle: Count = 0
-    """The running total of cycles at which the crack had its initial length."""
+    """The running total of cycles at that length."""
     filter: Filter | None = None
-    """In place of the model's."""
+    """Overrides the model's filter."""
     seed: Count = 0
     """For the particle filter's random draws."""

@@ -34,7 +34,7 @@ class Plate(Document):
     width_mm: Length
     """The full width."""
     height_mm: Length | None = None
-    """The full length along the load. Without it the part is long."""
+    """The full length along the load, with a lug's head. By default the part is long."""
     thickness_mm: Length | None = None
     """Needed only if the load is given as a force."""
 

@@ -37,9 +37,10 @@ class AtAHole(PartThrough):
     """The crack length runs along the face from the hole's edge, and the depth down the bore."""
 
     diameter_mm: Length
-    """Of the hole."""
+    """The hole's diameter."""
     width_correction: Annotated[Literal["full", "newman_raju"], Rare] = "full"
-    """Newman and Raju's own is too low for a shallow crack. It is for laws calibrated with it."""
+    """Newman and Raju's own is too low for a shallow crack, and is only for laws that were
+    calibrated with it."""
 
     @property
     @abstractmethod
@@ -128,7 +129,7 @@ class LugCornerCrack(AtAHole):
 
     kind: Literal["lug_corner_crack"] = "lug_corner_crack"
     pin: Literal["loose", "fitted"] = "loose"
-    """A rigid pin with a perfect fit is the best case, and gives far less K."""
+    """A fitted pin is the best case, and gives far less K."""
 
     @cached_property
     def through(self) -> Lug:

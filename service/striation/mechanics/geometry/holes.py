@@ -89,7 +89,7 @@ def bearing_beta(near: Array, cracks: int) -> Array:
 
 class Pierced(Strip):
     diameter_mm: Length
-    """Of the hole."""
+    """The hole's diameter."""
 
     @model_validator(mode="after")
     def _has_a_ligament(self) -> Self:
@@ -232,11 +232,14 @@ class Hole(Pierced):
 
 
 class Lug(Pierced):
-    """A straight, round-ended lug with one crack. The stress is the bearing stress, P / (D · t)."""
+    """A straight, round-ended lug, 1.5 to 6 diameters wide, with one through crack.
+
+    The stress is the bearing stress, P / (D · t).
+    """
 
     kind: Literal["lug"] = "lug"
     pin: Literal["loose", "fitted"] | None = Field(None, examples=["loose"])
-    """Loose by default. A rigid pin with a perfect fit is the best case, and gives far less K."""
+    """Loose by default. A fitted pin is the best case, and gives far less K."""
 
     @model_validator(mode="after")
     def _was_solved(self) -> Self:

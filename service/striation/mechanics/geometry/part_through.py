@@ -45,13 +45,14 @@ class PartThrough(Part):
     """The full width."""
     thickness_mm: Length
     flaw_depth_mm: Length
-    """Of the first flaw, from which the crack's shape grows."""
+    """The depth of the initial flaw, from which the crack's shape grows. It must be 0.2 to 2 times
+    that flaw's length."""
     flaw_length_mm: Length
-    """Of that flaw on the surface, measured as the crack's length is."""
+    """The initial flaw's length on the surface, measured as the crack's is."""
     flaw_aspect_sd: Annotated[Real, Field(ge=0, le=1), Rare] = 0.3
-    """Of the logarithm of that flaw's depth over its length. It widens the life."""
+    """The sd of ln(depth / length) of that flaw. Readings do not narrow it."""
     shape_exponent: Annotated[Annotated[Real, Field(ge=1, le=8)] | None, Rare] = None
-    """The Paris m by which the shape grows. By default the model's law does that, or else 3."""
+    """A Paris m by which to grow the shape, in place of the model's law. A calibration writes 3."""
     _log_rate: LogRate | None = PrivateAttr(None)
 
     @model_validator(mode="after")

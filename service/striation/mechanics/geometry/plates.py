@@ -47,7 +47,8 @@ class EdgeCrack(Strip):
 
     kind: Literal["edge_crack"] = "edge_crack"
     formula: Annotated[Literal["tada", "melgar"], Rare] = "tada"
-    """Tada's is for ends that are free to turn. Melgar's, far lower, is for one steel specimen."""
+    """Tada's is for ends that are free to turn. Melgar's is for one paper's steel specimen, and can
+    give half the K."""
 
     def beta(self, crack_mm: Array) -> Array:
         share = self._cracked(crack_mm)

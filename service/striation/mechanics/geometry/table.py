@@ -17,7 +17,10 @@ class BetaPoint(Document):
 
 
 class BetaTable(Part):
-    """Beta at some crack lengths. No life is counted beyond the last."""
+    """Your own values of β, joined by a monotone cubic.
+
+    Short of the first point, K is held. The life ends at the last.
+    """
 
     kind: Literal["beta_table"] = "beta_table"
     points: Annotated[tuple[BetaPoint, ...], Field(min_length=2, max_length=1000)]

@@ -39,7 +39,7 @@ class GrowthLaw(Document):
     """Methods work in the law's own units."""
 
     units: Units = "m_mpa_sqrt_m"
-    """The unit of growth per cycle, then that of ΔK."""
+    """Those of da/dN and then of ΔK, for every number in the law."""
 
     @abstractmethod
     def log_rate_without_threshold(self, delta_k: Array, ratio: Array) -> Array:
@@ -92,9 +92,9 @@ class RateSpread(GrowthLaw):
     """A law whose parts differ in their rate, and in its slope."""
 
     log_rate_sd: Annotated[Real, Field(ge=0, le=10), Rare] = 0.35
-    """Of ln da/dN between parts. The default puts 95 % of them within a factor of two."""
+    """The sd of ln da/dN between parts. The default puts 95 % of them within a factor of two."""
     slope_sd: Annotated[Real, Field(ge=0, le=5), Rare] = 0.2
-    """Of the slope of ln da/dN against ln ΔK, between parts."""
+    """The sd of the slope of ln da/dN against ln ΔK, between parts."""
 
     def spread(self, pivot: float, ratio: float = 0.0) -> Array:
         return np.diag([self.log_rate_sd**2, self.slope_sd**2])
@@ -106,7 +106,8 @@ class Arresting(GrowthLaw):
     intrinsic_mm: Annotated[Real, Field(ge=0, le=10), Rare] = 0.0
     """El Haddad's a0: the threshold at a length a is √(a / (a + a0)) of a long crack's."""
     threshold_sd: Annotated[Real, Field(ge=0, le=1), Rare] = 0.0
-    """Of its logarithm, between parts."""
+    """The sd of the threshold's logarithm. The life assumes a threshold that 99 % of parts
+    exceed."""
 
     def threshold_share(self, size_mm: Array, score: float = LOW_THRESHOLD) -> Array:
         el_haddad = np.sqrt(size_mm / (size_mm + self.intrinsic_mm))

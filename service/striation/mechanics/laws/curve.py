@@ -22,7 +22,10 @@ FASTEST = 10.0
 
 
 class GrowthCurve(RateSpread):
-    """The mean crack under the model's own loading. No life is counted beyond its last point."""
+    """The mean crack's length against cycles under the model's own loading, as AFGROW gives it.
+
+    The life ends at its last point.
+    """
 
     kind: Literal["growth_curve"] = "growth_curve"
     cycles: Annotated[
@@ -33,7 +36,7 @@ class GrowthCurve(RateSpread):
     crack_mm: Annotated[
         tuple[Annotated[Real, Field(ge=0, le=1e5)], ...], Field(max_length=5000), Rising
     ]
-    """At each of `cycles`. The first may be zero."""
+    """The length at each of `cycles`. The first may be zero."""
     m: Annotated[Real, Field(gt=0, le=20)] = 3.0
     """Under a reported load, the rate goes as this power of the stress range."""
 

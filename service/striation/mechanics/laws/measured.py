@@ -95,7 +95,7 @@ class RateCurve(Document):
 
 
 class RateTable(Arresting, MeasuredLaw):
-    """The ΔK that gives each rate, at one stress ratio or more."""
+    """A table of the ΔK that gives each rate, at one stress ratio or more."""
 
     kind: Literal["table"] = "table"
     rate: Annotated[tuple[Rate, ...], Field(min_length=2, max_length=200), Rising]
@@ -139,17 +139,17 @@ class RateTable(Arresting, MeasuredLaw):
 
 
 class MovingLeastSquares(MeasuredLaw):
-    """At each ΔK, a straight line in logs is fitted to the points, weighted by their nearness."""
+    """Raw points, smoothed by moving least squares."""
 
     kind: Literal["mls"] = "mls"
     delta_k: Annotated[tuple[DeltaK, ...], Field(min_length=2, max_length=5000)]
-    """In any order, and with any repeats."""
+    """The points' ΔK, in any order."""
     rate: Annotated[tuple[Rate, ...], Field(max_length=5000)]
     """Growth per cycle at each of `delta_k`, in the law's units."""
     stress_ratio: StressRatio
-    """Of the tests."""
+    """The stress ratio of the tests."""
     bandwidth: Annotated[Real, Field(ge=0.01, le=100)] = 0.1
-    """The sd of the Gaussian weights, in ln ΔK."""
+    """The sd of the Gaussian weights, in ln ΔK. Raise it if the curve is wavy."""
 
     @model_validator(mode="after")
     def _is_a_curve(self) -> Self:

@@ -36,7 +36,8 @@ class PowerLaw(GrowthLaw):
     log10_c: Coefficient
     m: Exponent
     correlation: Annotated[Real, Field(ge=-1, le=1)] = 0.0
-    """Of log C and m. Fits of both to the same tests give about -0.99."""
+    """The correlation of log C and m. Fits to the same tests give about -0.99, and without it the
+    spread is far too wide."""
 
     def _shift(self, ratio: float) -> float:
         """ln of the effective range, which is raised to m, over the full range ΔK."""
@@ -84,7 +85,8 @@ class Walker(Arresting, PowerLaw):
     gamma: Annotated[Real, Field(ge=0, le=1)]
     """1 if only the range matters, and 0 if only the peak does."""
     gamma_negative: Annotated[Real, Field(ge=0, le=1)] | None = None
-    """The same below R = 0. Without it, compression counts for nothing."""
+    """The gamma below R = 0, where about 0.17 mimics crack closure. Without it, compression is
+    ignored."""
     threshold: Intensity = 0.0
     """The ΔK below which nothing grows at R = 0, in the law's units."""
 
@@ -129,9 +131,11 @@ class Nasgro(Arresting, PowerLaw):
 
     kind: Literal["nasgro"] = "nasgro"
     p: Annotated[Real, Field(ge=0, le=5)]
+    """The exponent near the threshold."""
     q: Annotated[Real, Field(ge=0, le=5)]
+    """The exponent near instability."""
     threshold: Intensity
-    """ΔK0, the threshold of a long crack at R = 0, in the law's units."""
+    """ΔK0, the threshold of a long crack at R = 0. It is not the ΔK1 of later NASGRO versions."""
     k_crit: Annotated[Intensity, Field(ge=1e-3)]
     """The Kmax at which growth is unstable, in the law's units."""
     alpha: Annotated[Real, Field(ge=1, le=3)]
@@ -139,7 +143,8 @@ class Nasgro(Arresting, PowerLaw):
     smax_over_flow: Annotated[Real, Field(ge=0, lt=1)] = 0.3
     """The peak stress over the flow stress."""
     c_th: Annotated[Real, Field(ge=-1, le=10)] = 0.0
-    """How fast the threshold falls as R rises from zero."""
+    """How fast the threshold falls as R rises. Give your source's value, since 0 lengthens the
+    life."""
     c_th_negative: Annotated[Real, Field(ge=-1, le=10)] = 0.0
     """The same below R = 0."""
 

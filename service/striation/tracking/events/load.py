@@ -18,8 +18,9 @@ class Load(Document):
     stress_ratio: StressRatio | None = None
     """With a stress range. By default, the model's."""
     blocks: Blocks | None = None
+    """In place of a range. Their counts give the mix, and `cycle` the amount."""
     since_cycle: Count | None = None
-    """Where it began, whatever events lie between. By default, at the event before."""
+    """Where this load began, whatever events lie between. By default, at the previous event."""
 
     def first_cycle(self, last: int) -> int:
         """The earliest cycle of an event whose gap it covers."""

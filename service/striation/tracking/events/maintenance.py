@@ -15,13 +15,13 @@ class NewLife(Occurrence):
 
 
 class Repair(NewLife):
-    """A new life in the same metal: what was learnt of its growth law is kept."""
+    """Starts a new life in the same metal, so the estimate of its growth law is kept."""
 
     kind: Literal["repair"] = "repair"
 
 
 class Replacement(NewLife):
-    """A new life in a new part, which starts from the model's law."""
+    """Starts a new life in a new part, from the model's law."""
 
     kind: Literal["replacement"] = "replacement"
 
@@ -33,12 +33,13 @@ class SourceWork(Occurrence):
 
 
 class Recalibration(SourceWork):
-    """A gauge or a sensor was replaced or recalibrated, so what was learnt of it is void."""
+    """A gauge or a sensor was replaced or recalibrated, so its errors start afresh."""
 
     kind: Literal["recalibration"] = "recalibration"
 
 
 class SourceRemoval(SourceWork):
-    """A gauge or a sensor is out of service. Its readings are neither expected nor used."""
+    """A gauge or a sensor is out of service until a recalibration. Its readings are stored but not
+    used."""
 
     kind: Literal["source_removal"] = "source_removal"

@@ -11,12 +11,13 @@ from striation.tracking.events.load import Load
 
 class Occurrence(Document):
     cycle: Count
-    """The component's running total."""
+    """The component's running total of cycles."""
     id: Text | None = None
     """The sender's own name for it, unique within the component."""
     measured_at: Moment | None = None
+    """When it happened, with a time zone."""
     load: Load | None = None
-    """Over the cycles since the event before. By default, the model's loading."""
+    """The load since the previous event. By default, the model's."""
 
     @model_validator(mode="after")
     def _follows_its_load(self) -> Self:

@@ -22,19 +22,22 @@ Microseconds = Annotated[Real, Field(ge=0)]
 
 class Finding(Reading):
     source: SourceName | None = None
-    """The gauge, or the method of an inspection. Readings without one are one unnamed source."""
+    """The gauge, or the method of inspection. Readings without one share an unnamed source."""
 
 
 class CrackLength(Finding):
-    """A direct reading of the crack."""
+    """A crack length from a gauge or an inspection."""
 
     kind: Literal["crack_length"] = "crack_length"
     crack_mm: Annotated[Real, Field(le=1e5)]
+    """Noise may make it negative, by up to three sds."""
     sd_mm: Annotated[Real, Field(ge=1e-9, le=1e5)]
+    """The standard deviation of its error."""
     inspection: StrictBool = False
-    """Whether a person checked the part, with no help from its gauges. That outranks them."""
+    """True if a person measured it. An inspection outranks the gauges."""
     dimension: Literal["length", "depth"] = "length"
-    """Which `crack_mm` is, for a surface or corner crack."""
+    """What `crack_mm` measures, for a surface or corner crack. Give depths a `source` of their
+    own."""
 
     @model_validator(mode="after")
     def _negative_by_noise_at_most(self) -> Self:
@@ -56,11 +59,11 @@ class Signal(Occurrence):
     sample_rate_hz: SampleRate
     samples: Samples
     temperature_c: Annotated[Real, Field(ge=-273, le=2000)] | None = None
-    """Baselines at different ones all stand, and a waveform is compared with the nearest."""
+    """A waveform is compared with the baseline that is nearest in temperature."""
 
 
 class Baseline(Signal):
-    """A sensor's waveform from the healthy part, with which later ones are compared."""
+    """A sensor's waveform from the healthy part. Post it first, and again after a repair."""
 
     kind: Literal["baseline"] = "baseline"
     window_us: Annotated[tuple[Microseconds, Microseconds], Rising] | None = None
@@ -76,7 +79,8 @@ class Baseline(Signal):
 
 
 class Waveform(Signal, Reading):
-    """A sensor's waveform, from which the service computes the damage index."""
+    """A later waveform, of the same rate and length. Its damage index is √(Σ (wave − baseline)² / Σ
+    baseline²)."""
 
     kind: Literal["waveform"] = "waveform"
 
@@ -89,7 +93,8 @@ class Result(Document):
 
 
 class Material(Reading):
-    """A direct reading of m, of C or of both, as a coupon test gives. C is in the law's units."""
+    """A coupon test's Paris m, C or both, in the law's units. For another law, those of its
+    tangent."""
 
     kind: Literal["material"] = "material"
     m: Result | None = None
@@ -111,11 +116,11 @@ class NoDetection(Finding):
 
     kind: Literal["no_detection"] = "no_detection"
     a50_mm: Length
-    """The length that this inspection finds half of the time."""
+    """The length that it detects with a probability of 50 %, on a lognormal curve."""
     a90_mm: Length
-    """The length that it finds nine times in ten."""
+    """The same for 90 %."""
     inspection: StrictBool = True
-    """It is always taken for one."""
+    """It counts as an inspection in any case."""
 
     @model_validator(mode="after")
     def _finds_long_cracks_more_often(self) -> Self:
@@ -125,6 +130,6 @@ class NoDetection(Finding):
 
 
 class Usage(Occurrence):
-    """Cycles flown with no reading. They age the estimate."""
+    """Cycles flown with no reading."""
 
     kind: Literal["usage"] = "usage"

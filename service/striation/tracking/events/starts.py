@@ -12,7 +12,7 @@ Flawed = Annotated[Real, Field(ge=1e-9, le=1e5)]
 
 
 class InitialCrack(Document):
-    """Taken as lognormal. A mean under its sd gets the distribution of a start of zero."""
+    """A lognormal length."""
 
     mean: Annotated[Real, Field(ge=0, le=1e5)]
     """Zero means that no crack is known."""
@@ -34,7 +34,7 @@ class InitialCrack(Document):
 
 
 class Weibull(Document):
-    """The chance of a flaw longer than a is exp(-(a / scale)^shape)."""
+    """The probability of a flaw longer than a is exp(-(a / scale)^shape)."""
 
     kind: Literal["weibull"] = "weibull"
     shape: Annotated[Real, Field(ge=0.05, le=50)]
@@ -45,18 +45,18 @@ class Lognormal(Document):
     kind: Literal["lognormal"] = "lognormal"
     median_mm: Flawed
     log_sd: Annotated[Real, Field(ge=0.02, le=10)]
-    """Of the natural logarithm of the length."""
+    """The sd of the natural logarithm of the length."""
 
 
 class FlawTable(Document):
-    """Lognormal between its points, and beyond an end whose probability is neither 0 nor 1."""
+    """A cumulative distribution, which is lognormal between its points and beyond them."""
 
     kind: Literal["table"] = "table"
     crack_mm: Annotated[tuple[Flawed, ...], Field(min_length=2, max_length=1000), Rising]
     probability: Annotated[
         tuple[Annotated[Real, Field(ge=0, le=1)], ...], Field(max_length=1000), Rising
     ]
-    """That the flaw is no longer than each of `crack_mm`."""
+    """The probability that the flaw is no longer than each of `crack_mm`."""
 
     @model_validator(mode="after")
     def _paired(self) -> Self:
@@ -66,7 +66,8 @@ class FlawTable(Document):
 
 
 class NoCrackKnown(Document):
-    """A new part, whose flaw is lognormal: a median of 0.025 mm, and 1 in 100 over 0.25 mm."""
+    """A well-made hole, by judgement: a lognormal flaw with a median of 0.025 mm, and 1 % over 0.25
+    mm."""
 
     kind: Literal["no_crack_known"] = "no_crack_known"
 

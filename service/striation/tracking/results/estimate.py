@@ -39,50 +39,54 @@ class SourceHealth(Document):
     """Null for readings that name none."""
     kind: Literal["gauge", "sensor", "inspection"]
     probability_faulty: float
-    """That it hides growth, reads high, or is over three times as noisy as it says; for a method of
-    inspection, that its latest finding was false."""
+    """The probability that it under-reads growth, reads high, or is over three times as noisy as
+    stated. For a method of inspection, that its latest finding was false."""
     probability_hides_growth: float
     noise_factor: float
-    """Its true sd over the stated one, as learnt."""
+    """Its estimated sd over the stated one."""
     last_cycle: int
     checked: bool = False
-    """Whether a person has sized the crack since this source fell under doubt."""
+    """Whether an inspection has sized the crack since a fault was suspected."""
 
 
 class Estimate(Document):
     cycle: int
     life_start_cycle: int
-    """That of the latest repair or replacement, or else the component's first."""
+    """The cycle of the latest repair or replacement, or else the first."""
     measurements: int
-    """The number stored, less those retracted."""
+    """The number of readings stored and not retracted."""
     crack_known: bool = True
-    """If not, `crack_mm` is the flaw that may be there unseen."""
+    """If false, `crack_mm` is the flaw that may be there undetected."""
     crack_mm: Distribution
     depth_mm: Distribution | None = Field(None, exclude_if=lambda depth: depth is None)
-    """Of a surface or corner crack. It is the thickness once the crack is through."""
+    """For a surface or corner crack. It is the thickness once the crack is through."""
     critical_crack_mm: float
-    """The median, where strength is uncertain."""
+    """The length at failure; its median, if strength is uncertain."""
     failure_criterion: Criterion | None = None
-    """What sets that length. It is null only in estimates from before it existed."""
+    """What sets that length. It is null only in old estimates."""
     paris: ParisEstimate
+    """C and m of the law's tangent at the present ΔK."""
     rul_cycles: Life
-    """Counted from `cycle`."""
+    """The remaining life, counted from `cycle`."""
     cautious_cycles: float | None = None
-    """The cycles to a 1 % risk under harsher loads, a slip, or with no credit for survival."""
+    """The cycles to a 1 % risk under harsher recent loads, if a suspect entry is true, or without
+    conditioning on survival."""
     unaided_rul_cycles: Life | None = None
-    """By loads and inspections alone. It is null only in estimates from before it existed."""
+    """The life by loads and inspections alone, without gauges or sensors. It is null only in old
+    estimates."""
     check_by_cycle: int | None = None
-    """With named gauges or sensors: the running total at which that life's risk reaches 1 %."""
+    """With named gauges or sensors, the running total at which that life reaches a 1 % risk."""
     inspected_cycle: int | None = None
-    """That of the latest inspection in this life that sized the crack, or ruled a long one out."""
+    """The latest inspection in this life that sized the crack, or ruled out a long one."""
     sources: tuple[SourceHealth, ...] = ()
     """Gauges and sensors since they were recalibrated, and methods of inspection in this life."""
     removed_sources: tuple[str | None, ...] = Field((), exclude_if=lambda names: not names)
     """Those that are out of service. Null stands for the unnamed gauge."""
     needs_attention: bool
-    """Whether a warning stands that gives reason to fear that this life is too long."""
+    """Whether a warning says that this life may be too long."""
     warnings: tuple[Notice, ...]
     diagnostics: Diagnostics
+    """How the latest reading fitted its forecast."""
 
     def warned(self, *warnings: Notice) -> Self:
         """With these warnings, each once, in place of its own."""

@@ -36,20 +36,21 @@ class Inspecting(Document):
     """A method of inspection, what follows a finding, and either a limit or a schedule."""
 
     a50_mm: Length
-    """The length that it finds half of the time."""
+    """The length that the method detects with a probability of 50 %."""
     a90_mm: Length
-    """The length that it finds nine times in ten."""
+    """The same for 90 %."""
     repair: Start = NoCrackKnown()
     """The flaw that a repair leaves."""
     risk_per_flight: FlightRisk | None = None
-    """By default, the aircraft's limit, or else 1e-7."""
+    """The limit. By default the aircraft's, or else 1e-7."""
     flights: Annotated[Flights, Field(ge=1)] | None = None
     """How far to plan. By default, until an uninspected part has a risk of 10 to 50 % in all."""
     first_flights: Flights | None = None
-    """With `repeat_flights`, a schedule to assess, in place of one to work out."""
+    """With `repeat_flights`, a schedule of your own to assess."""
     repeat_flights: Annotated[Flights, Field(ge=1)] | None = None
     independent_misses: StrictBool = False
-    """Whether each inspection is a fresh chance. By default, what hid a crack hides it still."""
+    """True gives each inspection a fresh chance, as PROF does. By default what hid a crack goes on
+    hiding it, so intervals shrink with age."""
 
     @model_validator(mode="after")
     def _makes_sense(self) -> Self:
