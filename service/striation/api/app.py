@@ -1,4 +1,4 @@
-"""The application."""
+"""Builds the FastAPI application from its middleware, routes and background tasks."""
 
 from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
@@ -60,7 +60,11 @@ def create_app(
     exposed: bool = False,
     targets: Sequence[Target] = (),
 ) -> FastAPI:
-    """`origins` may call it from a browser; `exposed` says that it listens beyond loopback."""
+    """Build the application that serves `fleet`.
+
+    `origins` are the web origins that may call it from a browser (CORS), `exposed` is true if it
+    listens on more than loopback, and `targets` are where alarms are sent.
+    """
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
@@ -91,7 +95,7 @@ def create_app(
         description=DESCRIPTION,
         separate_input_output_schemas=False,
         generate_unique_id_function=lambda route: route.name,
-        docs_url=None,  # the dashboard has it, with no need of the internet
+        docs_url=None,  # the dashboard serves its own /docs, which works offline
         redoc_url=None,
         telemetry={"tracing": False, "metrics": False, "logs": False},
         openapi_tags=[{"name": name} for name in TAGS],
@@ -106,11 +110,12 @@ def create_app(
         ],
     )
     app.state.fleet, app.state.probe = fleet, None
-    # Previews and files have a queue of their own, since someone waits for each at a page.
+    # Calibrations, refits and FEAM solutions queue in `workshop`. Previews and file imports queue
+    # in `desk`, so that a user of the dashboard does not wait behind those long jobs.
     app.state.workshop, app.state.desk = Workshop(), Workshop()
     app.state.recorder, app.state.targets = Recorder(fleet), targets
     problems.install(app)
-    measurements.install(app.router)  # first, since routes are tried in order
+    measurements.install(app.router)  # the busiest routes go first, as routes are tried in order
     for routes in (models, components, fleet_routes, aircraft, alarms, learning, pages):
         app.include_router(routes.router, responses=problems.DOCUMENTED)
     dashboard.install(app)

@@ -1,4 +1,4 @@
-"""What the service does with no request to prompt it."""
+"""Background tasks, each repeated on its own thread for as long as the service runs."""
 
 import time
 from collections.abc import Callable, Sequence
@@ -17,7 +17,9 @@ from striation.fleet.record import rebuilding
 from striation.store.counts import CountCheck
 from striation.store.database import Unavailable
 
-EVERY_S, POLL_S = 10, 1
+# The pause between runs of routine upkeep, and between polls for work that someone is waiting on.
+EVERY_S = 10
+POLL_S = 1
 
 
 def start(tasks: TaskGroup, fleet: Fleet, targets: Sequence[Target]) -> None:
@@ -33,6 +35,7 @@ def start(tasks: TaskGroup, fleet: Fleet, targets: Sequence[Target]) -> None:
 
 
 async def _repeat(failure: str, chore: Callable[[], object], pause_s: float) -> None:
+    """Run `chore` until cancelled. If it raises, log `failure` and carry on."""
     own_thread = CapacityLimiter(1)
     while True:
         try:
@@ -50,13 +53,15 @@ def _adopt(fleet: Fleet) -> None:
 
 
 def _rebuild(fleet: Fleet) -> None:
-    def tell() -> float:
+    """Rebuild the states that are out of date, and log the progress now and then."""
+
+    def log_progress() -> float:
         log.info("rebuilding", extra={"fields": dict(rebuilding.progress(fleet.database))})
         return time.monotonic()
 
-    told = None
+    logged_at = None
     while not fleet.closing.is_set() and rebuilding.rebuild_some(fleet):
-        if told is None or time.monotonic() > told + EVERY_S:
-            told = tell()
-    if told is not None:
-        tell()
+        if logged_at is None or time.monotonic() > logged_at + EVERY_S:
+            logged_at = log_progress()
+    if logged_at is not None:
+        log_progress()

@@ -1,4 +1,4 @@
-"""The metrics that are read from the database, and so are the same on every replica."""
+"""Prometheus gauges that are read from the database, and so are the same on every replica."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -19,12 +19,22 @@ class FleetGauges(Collector):
     targets: Sequence[Target]
 
     def collect(self) -> Iterator[GaugeMetricFamily]:
-        statuses = GaugeMetricFamily("striation_components", "By status.", labels=["status"])
+        statuses = GaugeMetricFamily(
+            "striation_components", "Components in each status.", labels=["status"]
+        )
         for status, count in ranking.counts(self.database).items():
             statuses.add_metric([status], count)
         with self.database.reading() as db:
-            open = listing.count_open(db)
-            owed = outbox.count_undelivered(db, [each.id for each in self.targets])
+            open_alarms = listing.count_open(db)
+            undelivered = outbox.count_undelivered(db, [each.id for each in self.targets])
         yield statuses
-        yield GaugeMetricFamily("striation_open_alarms", "Not both ended and acknowledged.", open)
-        yield GaugeMetricFamily("striation_undelivered_alarms", "Once for each target.", owed)
+        yield GaugeMetricFamily(
+            "striation_open_alarms",
+            "Alarms that are still active or not yet acknowledged.",
+            open_alarms,
+        )
+        yield GaugeMetricFamily(
+            "striation_undelivered_alarms",
+            "Alarms waiting to be sent, counted once for each target.",
+            undelivered,
+        )

@@ -9,9 +9,9 @@ from striation.fleet.errors import Problem
 
 Json = dict[str, Any]
 
-# A generated client sends every default that it knows. For these that is not the same as leaving
-# them out: it would silence a warning, or undo a setting.
-TELLING_BY_ABSENCE = {
+# A generated client sends every default that the schema declares. For these fields, sending the
+# default differs from omitting the field: it would silence a warning or overwrite a setting.
+DEFAULTS_NOT_TO_SEND = {
     "AssetChanges": "cycles_per_flight",
     "ConstantLoading": "stress_ratio",
     "ForceLoading": "stress_ratio",
@@ -20,7 +20,10 @@ TELLING_BY_ABSENCE = {
 
 
 def documented(of_routes: Callable[[], Json]) -> Json:
-    """With what the middleware does. It takes half a second, so it waits until it is asked for."""
+    """FastAPI's document, plus the keys, problem documents and 304s that the middleware adds.
+
+    Building it takes half a second, so it is built on the first request and not at start-up.
+    """
     document = of_routes()
     problem = Problem.model_json_schema(ref_template="#/components/schemas/{model}")
     document["components"]["schemas"] |= {**problem.pop("$defs"), "Problem": problem}
@@ -30,16 +33,17 @@ def documented(of_routes: Callable[[], Json]) -> Json:
             if role := role_for(method.upper(), path):
                 operation["security"] = [{"key": [role]}, {}]
             if method == "get" and path.startswith("/v1"):
-                operation["responses"]["304"] = {"description": "Unchanged since that ETag."}
+                operation["responses"]["304"] = {"description": "Not modified: the ETag matches."}
     _suit_generators(document)
     return document
 
 
 def _suit_generators(document: Json) -> None:
-    for name, field in TELLING_BY_ABSENCE.items():
+    """Rewrite the parts of the document that client generators get wrong."""
+    for name, field in DEFAULTS_NOT_TO_SEND.items():
         _put_the_default_in_words(document["components"]["schemas"][name]["properties"][field])
     for part in _objects(document):
-        # openapi-python-client drops a schema that has such a default, and all that use it.
+        # If a default is an object, openapi-python-client drops the schema and all that use it.
         if isinstance(part.get("default"), dict):
             _put_the_default_in_words(part)
         if "patternProperties" in part:
@@ -49,7 +53,7 @@ def _suit_generators(document: Json) -> None:
 
 
 def _objects(value: Any) -> Iterator[Json]:
-    """Every object at any depth, since a body's schema may stand in its route."""
+    """Every JSON object at any depth, since a schema may be inline in its route."""
     if isinstance(value, dict):
         yield value
         value = list(value.values())
@@ -71,5 +75,5 @@ def _type_the_values(schema: Json) -> None:
 
 
 def _drop_the_null(content: Json) -> None:
-    """If a body may also be null, a generated function fails when it is called without one."""
+    """Make an optional body non-nullable, or a generated function fails when called without it."""
     [content["schema"]] = [each for each in content["schema"]["anyOf"] if each != {"type": "null"}]

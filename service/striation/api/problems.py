@@ -1,4 +1,4 @@
-"""Every refusal is an RFC 9457 problem document that points at the field."""
+"""Turns every error into an RFC 9457 problem document that names the field at fault."""
 
 import logging
 from collections.abc import Mapping
@@ -28,7 +28,7 @@ DOCUMENTED: dict[int | str, dict[str, Any]] = {
 
 
 class Refusal(Exception):
-    """A request that has been found wrong, with the reply to give."""
+    """Raised to refuse a request. It carries the problem document to reply with."""
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem.detail)
@@ -48,8 +48,8 @@ def unavailable(error: Unavailable) -> Response:
     cause = "The database is down, full or busy."
     if isinstance(error, Superseded):
         cause = "A later release has migrated the database, so this replica must be upgraded."
-    cure = f"{cause} Send this again; a retry is stored once."
-    return refusal(503, cure, {"Retry-After": str(RETRY_AFTER_S)})
+    detail = f"{cause} Send the request again; a retry is never stored twice."
+    return refusal(503, detail, {"Retry-After": str(RETRY_AFTER_S)})
 
 
 def install(app: FastAPI) -> None:
@@ -82,7 +82,7 @@ def install(app: FastAPI) -> None:
 
 
 def _methods_of(request: Request) -> set[str]:
-    """Those of every route that matches the path. The router names only the first route's."""
+    """The methods of all routes that match the path. Starlette reports only the first route's."""
     if isinstance(request.scope.get("endpoint"), StaticFiles):  # the dashboard's files
         return {"GET", "HEAD"}
     methods: set[str] = set()

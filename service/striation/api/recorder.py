@@ -1,4 +1,4 @@
-"""Taking measurements in without holding up other requests."""
+"""Stores measurements by group commit, without holding up other requests."""
 
 import asyncio
 from collections.abc import Callable, Sequence
@@ -13,35 +13,45 @@ from striation.fleet.record.intake import record_briefly, record_the_rest
 from striation.store.database import Unavailable
 
 Result = TypeVar("Result")
-REPLAYS, WRITERS = 64, 6
-# The longest that a commit waits for the rest of its group.
+# Threads for slow work, such as replaying a log. There are many, so that a few long replays or
+# waits for a lock do not block the rest.
+REPLAYS = 64
+# Threads for the short transactions that store most measurements.
+WRITERS = 6
+# The longest that a commit waits for more measurements to join its group.
 LINGER_S = 0.004
 
 
 @dataclass
 class Group:
-    """Measurements that arrive while one transaction is syncing share the next."""
+    """Measurements that share one transaction, having arrived while the previous one committed."""
 
     arrivals: list[Arrival] = field(default_factory=list)
     committed: bool = False
     outage: Unavailable | None = None
     expected: int = 1
-    """As many as were being served at the last commit, since a busy gateway is soon back."""
+    """How many arrivals to wait for: as many as were in progress at the previous commit, since a
+    busy gateway sends its next measurement as soon as it has a reply."""
     gathered: asyncio.Event = field(default_factory=asyncio.Event)
 
     def expect(self, count: int) -> None:
         self.expected = count
-        (self.gathered.set if len(self.arrivals) >= count else self.gathered.clear)()
+        if len(self.arrivals) >= count:
+            self.gathered.set()
+        else:
+            self.gathered.clear()
 
 
 class Recorder:
     def __init__(self, fleet: Fleet) -> None:
-        self.fleet, self.turn, self.open = fleet, asyncio.Lock(), Group()
-        # Writers that wait for a table take none of the readers' threads.
+        self.fleet = fleet
+        self.turn = asyncio.Lock()  # one group commits at a time
+        self.open = Group()  # the group that new arrivals join
+        # Writes have their own threads, so that a blocked write cannot starve the reads.
         self.replays, self.writers = CapacityLimiter(REPLAYS), CapacityLimiter(WRITERS)
 
     async def record(self, arrival: Arrival) -> Arrival:
-        """Gives it back settled, and on disk if it was stored."""
+        """Return the arrival with its outcome set. If it was stored, it is on disk by then."""
         group = self.open
         group.arrivals.append(shared := replace(arrival))
         group.expect(group.expected)
@@ -56,7 +66,8 @@ class Recorder:
             raise group.outage
         if group.committed and shared.outcome is not None:
             return shared
-        # Try it again by itself, or it would wait for the replay of a late reading in its group.
+        # The group's commit did not settle it. Retry it alone, so that it does not wait while
+        # another arrival's late reading is replayed.
         await self.record_all([arrival])
         return arrival
 
@@ -66,8 +77,7 @@ class Recorder:
             await self.at_length(lambda: record_the_rest(self.fleet, arrivals))
 
     async def at_length(self, work: Callable[[], Result]) -> Result:
-        """What may replay a long log, or queue for a lock, runs on threads of its own,
-        which no other request needs."""
+        """Run work that may replay a long log or wait for a lock, on threads reserved for that."""
         return await to_thread.run_sync(work, limiter=self.replays)
 
     async def _briefly(self, arrivals: Sequence[Arrival]) -> None:
@@ -80,7 +90,8 @@ class Recorder:
             await self._briefly(group.arrivals)
             group.committed = True
         except Unavailable as outage:
-            group.outage = self.open.outage = outage  # those who waited meanwhile, too
+            # Fail the next group too, or its requests would wait for a second time-out.
+            group.outage = self.open.outage = outage
             self.open = Group()
         except Exception:
-            pass  # each tries again alone, so that only the one at fault fails
+            pass  # each arrival is retried alone, so that only the one at fault fails

@@ -23,18 +23,19 @@ def start() -> FastAPI:
     settings = json.loads(os.environ[SETTINGS])
     if parent := multiprocessing.parent_process():
         threading.Thread(target=_leave_with, args=(parent,), daemon=True).start()
-    # What the logging guide advises for speed: no log line here has a use for these.
+    # No log line uses the caller, thread or process, so save the time of looking them up.
     logging._srcfile = None
     logging.logThreads = logging.logProcesses = logging.logMultiprocessing = False
     warm_up()
     fleet, notified = Fleet(Database(settings["url"])), targets.parse(*settings["notify"])
     app = create_app(fleet, tuple(settings["origins"]), settings["exposed"], notified)
-    gc.freeze()  # or each full collection would walk the compiler's objects, and stall a request
+    # Otherwise each full collection would walk all of Numba's objects, and stall a request.
+    gc.freeze()
     gc.set_threshold(20_000)
     return app
 
 
 def _leave_with(parent: multiprocessing.process.BaseProcess) -> None:
-    """An orphan would hold the port against the next start."""
+    """Exit when the parent does. An orphaned worker would keep the port and block a restart."""
     parent.join()
     os.kill(os.getpid(), signal.SIGTERM)

@@ -25,10 +25,12 @@ from striation.tracking.preview import Preview, Previewing, preview
 Result = TypeVar("Result")
 Body = TypeVar("Body", bound=Document)
 MAX_WAITING = 8
+# The Unix priority of a job: low enough that the serving processes get the CPU first.
+NICENESS = 10
 
 
 class Workshop:
-    """One job at a time, with a short queue."""
+    """Runs one job at a time in a subprocess. When its queue is full, a request gets a 429."""
 
     def __init__(self) -> None:
         self.limiter = CapacityLimiter(1)
@@ -36,16 +38,16 @@ class Workshop:
     async def run(self, job: Callable[..., Result], *given: object) -> Result:
         if self.limiter.statistics().tasks_waiting >= MAX_WAITING:
             raise HTTPException(429, "Too many long jobs are waiting.", {"Retry-After": "10"})
-        result = await to_process.run_sync(_politely, job, *given, limiter=self.limiter)
+        result = await to_process.run_sync(_at_low_priority, job, *given, limiter=self.limiter)
         if isinstance(result, Problem):
             raise Refusal(result)
         return result
 
 
-def _politely(job: Callable[..., Result], *given: object) -> Result | Problem:
-    """A refusal comes back as a value, since an exception would lose its fields on the way."""
+def _at_low_priority(job: Callable[..., Result], *given: object) -> Result | Problem:
+    """Run the job. A refusal is returned, since pickling an exception would lose its fields."""
     if hasattr(os, "nice"):
-        os.nice(max(10 - os.nice(0), 0))
+        os.nice(max(NICENESS - os.nice(0), 0))
     try:
         return job(*given)
     except Refusal as refusal:
@@ -55,7 +57,7 @@ def _politely(job: Callable[..., Result], *given: object) -> Result | Problem:
 
 
 def parsed(kind: type[Body], body: bytes) -> Body:
-    """For a body that may be too large to check in the serving process."""
+    """Validate a request body inside a job, since a large one would stall the serving process."""
     try:
         document = json.loads(body)
         return kind.model_validate(document)

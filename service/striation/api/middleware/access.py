@@ -1,4 +1,4 @@
-"""Who may do what. It is decided before any of the body is read."""
+"""API keys and roles. Access is decided before any of the body is read."""
 
 import ipaddress
 import time
@@ -15,8 +15,8 @@ from striation.fleet.keys import FRESH_S, Key, Role
 from striation.store.database import Database, Unavailable
 
 SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
-# These are posted to, but store nothing.
-QUESTIONS = ("/v1/previews", "/v1/dashboard/files/")
+# These paths take a POST but store nothing, so the read role is enough.
+READ_ONLY_POSTS = ("/v1/previews", "/v1/dashboard/files/")
 
 
 @lru_cache(maxsize=256)
@@ -28,22 +28,22 @@ def is_loopback(host: str | None) -> bool:
 
 
 def role_for(method: str, path: str) -> Role | None:
-    """The role that a request needs, or None for what holds no data. An admin has every role."""
+    """The role that a request needs, or None if it needs no key. An admin has every role."""
     if method in SAFE_METHODS:
         return "read" if path.startswith("/v1") or path == "/metrics" else None
     if method != "POST":
         return "admin"
     if path.endswith(("/measurements", "/usage")):
         return "ingest"
-    only_asks = path.endswith(("/rul", "/programme")) or path.startswith(QUESTIONS)
-    return "read" if only_asks else "admin"
+    stores_nothing = path.endswith(("/rul", "/programme")) or path.startswith(READ_ONLY_POSTS)
+    return "read" if stores_nothing else "admin"
 
 
 class Access:
     def __init__(
         self, app: ASGIApp, database: Database, origins: tuple[str, ...], exposed: bool
     ) -> None:
-        """`exposed` says that the server listens beyond loopback."""
+        """`exposed` is true if the server listens on more than loopback."""
         self.app, self.database, self.origins, self.exposed = app, database, origins, exposed
         self.keys: dict[bytes, Key] = {}
         self.expires = 0.0
@@ -57,13 +57,13 @@ class Access:
 
     async def _refusal(self, scope: Scope) -> ASGIApp | None:
         headers, role = Headers(scope=scope), role_for(scope["method"], scope["path"])
-        stranger = self._stranger(scope, headers)
-        if role is None and (self.exposed or not stranger):
-            return None  # without the database, so that /healthz outlives it
+        objection = self._why_not_local(scope, headers)
+        if role is None and (self.exposed or not objection):
+            return None  # before the keys are loaded, so /healthz works while the database is down
         known = await self._keys()
         if not known and not self.exposed:
             cure = "Without API keys the service answers on loopback only; see `striation keys`."
-            return refusal(403, f"{stranger} {cure}") if stranger else None
+            return refusal(403, f"{objection} {cure}") if objection else None
         if role is None:
             return None
         scheme, _, secret = headers.get("authorization", "").partition(" ")
@@ -77,8 +77,11 @@ class Access:
             return refusal(403, f"This needs a key with the role {role}, and yours has {key.role}.")
         return None
 
-    def _stranger(self, scope: Scope, headers: Headers) -> str | None:
-        """Why a request may not be from this machine's user. Any web page can reach loopback."""
+    def _why_not_local(self, scope: Scope, headers: Headers) -> str | None:
+        """The reason to suspect that a request is not from this machine's user, or None.
+
+        The address is not enough, since any web page that the user opens can reach loopback.
+        """
         host, origin = headers.get("host", ""), headers.get("origin")
         if not (scope["client"] and is_loopback(scope["client"][0])):
             return "The request comes from another machine."
@@ -96,7 +99,7 @@ class Access:
     async def _keys(self) -> dict[bytes, Key]:
         arrived = time.monotonic()
         if arrived > self.expires:
-            # No lock: while the database is down, requests must fail together and not in a queue.
+            # There is no lock, or requests would time out one by one while the database is down.
             self.keys = await to_thread.run_sync(keys.load, self.database)
             self.expires = arrived + FRESH_S
         return self.keys

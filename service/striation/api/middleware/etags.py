@@ -1,16 +1,16 @@
-"""An unchanged poll is a 304."""
+"""Adds ETags to GET replies, and answers 304 if the client already has the reply."""
 
 import hashlib
 
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-# A longer stream goes out untagged, or its first byte would wait for its last.
+# Hashing needs the whole reply in memory, so a longer one is streamed without an ETag.
 MOST_BYTES = 32 * 2**20
 
 
 class ETags:
-    """The tag is a hash of the reply, so it cannot outlive a change, whichever replica made it."""
+    """The tag is a hash of the reply, so it changes with the data, whichever replica wrote that."""
 
     def __init__(self, app: ASGIApp) -> None:
         self.app = app
@@ -30,7 +30,8 @@ class ETags:
                 return held.append(message)
             if held:
                 body.extend(message.get("body", b""))
-                if (more := message.get("more_body", False)) and len(body) <= MOST_BYTES:
+                more = message.get("more_body", False)
+                if more and len(body) <= MOST_BYTES:
                     return None
                 start, message = held.pop(), {**message, "body": bytes(body)}
                 if not more:

@@ -1,4 +1,4 @@
-"""HEAD is GET without the body."""
+"""Answers a HEAD request as a GET without the body."""
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
@@ -14,6 +14,7 @@ class Heads:
         async def emptying(message: Message) -> None:
             await send({**message, "body": b""} if "body" in message else message)
 
-        await self.app(as_get := {**scope, "method": "GET"}, receive, emptying)
-        scope["route"] = as_get.get("route")  # for the metrics
+        as_get = {**scope, "method": "GET"}
+        await self.app(as_get, receive, emptying)
+        scope["route"] = as_get.get("route")  # the metrics are labelled by route
         return None

@@ -1,4 +1,4 @@
-"""Limits on a whole body, checked before it is parsed. Those on fields are in the documents."""
+"""Limits on a request body, checked before it is parsed. Limits on fields are in their schemas."""
 
 import zlib
 from contextlib import suppress
@@ -12,11 +12,11 @@ from striation.api.problems import refusal
 
 MAX_BYTES = 16 * 2**20
 MAX_DEPTH = 16
-# Strings, lists and objects. Parsed, each takes many times the bytes that it was sent in.
+# The most strings, lists and objects in a body. Parsed, each takes many times its size as sent.
 MAX_PARTS = 250_000
 
 GZIP = 16 + zlib.MAX_WBITS
-# At the end of each member zlib copies the rest of its input, so it is given little at a time.
+# zlib copies the rest of its input at the end of each gzip member, so it is fed in small pieces.
 PIECE_BYTES = 4096
 
 NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
@@ -45,7 +45,7 @@ class BodyLimits:
         chunks.clear()
         if not isinstance(body, bytes):
             return await body(scope, receive, send)
-        if "json" in headers.get("content-type", "").lower() and (refused := _overgrown(body)):
+        if "json" in headers.get("content-type", "").lower() and (refused := _too_complex(body)):
             return await refused(scope, receive, send)
         unread = [{"type": "http.request", "body": body}]
 
@@ -63,13 +63,13 @@ async def _unpacked(body: bytes, headers: Headers) -> bytes | ASGIApp:
     if (coding := headers.get("content-encoding", "").lower()) in ("", "identity"):
         return body
     if coding not in ("gzip", "x-gzip"):
-        return refusal(415, "Content-Encoding may be gzip alone.", {"Accept-Encoding": "gzip"})
-    # A body of the tiniest members takes half a second, for which no other request should wait.
+        return refusal(415, "Content-Encoding must be gzip.", {"Accept-Encoding": "gzip"})
+    # On a thread, since a body of very many tiny gzip members takes half a second.
     return await to_thread.run_sync(_gunzipped, body)
 
 
 def _gunzipped(body: bytes) -> bytes | ASGIApp:
-    """Any number of members. The gzip module would let trailing zeros pass."""
+    """Decompress any number of gzip members. Unlike the gzip module, refuse trailing zeros."""
     unpacked, member = bytearray(), zlib.decompressobj(GZIP)
     with suppress(zlib.error):
         for start in range(0, len(body), PIECE_BYTES):
@@ -86,7 +86,8 @@ def _gunzipped(body: bytes) -> bytes | ASGIApp:
     return refusal(400, "The body is not one whole gzip stream, as Content-Encoding says it is.")
 
 
-def _overgrown(body: bytes) -> ASGIApp | None:
+def _too_complex(body: bytes) -> ASGIApp | None:
+    """The refusal for JSON that has too many parts or is nested too deeply, or else None."""
     opened = body.count(b"[") + body.count(b"{")
     if opened + body.count(b'"') // 2 > MAX_PARTS:
         return refusal(
@@ -95,9 +96,10 @@ def _overgrown(body: bytes) -> ASGIApp | None:
         )
     if opened <= MAX_DEPTH:
         return None
+    # Keep only the brackets outside strings. Their running sum is the depth of nesting.
     unescaped = body.replace(b"\\\\", b"").replace(b'\\"', b"")
     bare = b"".join(unescaped.translate(None, NOT_STRUCTURE).split(b'"')[::2])
     opening = np.isin(np.frombuffer(bare[: 2 * MAX_PARTS], np.uint8), list(b"[{"))
-    if (2 * opening - 1).cumsum().max(initial=0) > MAX_DEPTH:
+    if np.where(opening, 1, -1).cumsum().max(initial=0) > MAX_DEPTH:
         return refusal(422, f"JSON may be nested at most {MAX_DEPTH} deep.")
     return None

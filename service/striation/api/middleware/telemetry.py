@@ -1,4 +1,4 @@
-"""Request ids, one JSON log line a request, and Prometheus metrics."""
+"""Request ids, one JSON log line per request, and Prometheus metrics."""
 
 import json
 import logging
@@ -44,12 +44,12 @@ SECRET = re.compile(r"(stn_[0-9a-f]{12})_\w+")
 
 @cache
 def labelled(metric: Any, *labels: object) -> Any:
-    """The library's own lookup costs more than the count."""
+    """`metric.labels`, cached, since that lookup takes longer than updating the metric."""
     return metric.labels(*labels)
 
 
 def exposition() -> bytes:
-    """With several workers, each writes its counts to a shared folder, and any can sum them."""
+    """The metrics as Prometheus text. Several workers share a folder, so any can sum them all."""
     if "PROMETHEUS_MULTIPROC_DIR" not in os.environ:
         return generate_latest(REGISTRY)
     multiprocess.MultiProcessCollector(summed := CollectorRegistry())  # type: ignore[no-untyped-call]
@@ -112,7 +112,8 @@ class JsonLines(logging.Formatter):
         }
         if record.exc_info:
             line["traceback"] = self.formatException(record.exc_info)
-        return SECRET.sub(r"\1_...", json.dumps(line))  # in case one was pasted into a path
+        # Mask API keys, in case one was pasted into a path.
+        return SECRET.sub(r"\1_...", json.dumps(line))
 
 
 LOGGING = {

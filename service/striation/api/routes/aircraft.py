@@ -31,7 +31,7 @@ WORK_COLUMNS = "component", "status", "kind", "source", "by_date", "by_cycle", "
 def rank_the_aircraft(
     asked: Annotated[aircraft.AssetQuery, Query()], request: Request
 ) -> AssetPage:
-    """One row an asset, by the urgency of its worst component."""
+    """List the aircraft, ranked by their most urgent component."""
     return aircraft.aircraft(fleet_of(request).database, asked)
 
 
@@ -41,7 +41,10 @@ async def record_an_aircrafts_cycles(
     flown: Annotated[AssetUsage, Body(openapi_examples=examples.USAGE)],
     request: Request,
 ) -> UsageResults:
-    """A `usage` event for each of its parts in service. Check the result of each."""
+    """Report an aircraft's total cycles for all of its components.
+
+    Each component in service gets a `usage` event. Check each result, since some may be refused.
+    """
     recorder, key = recorder_of(request), request.scope.get("key")
     arrivals = await recorder.at_length(
         partial(usage.arrivals, fleet_of(request), name, flown, key)
@@ -55,10 +58,14 @@ async def record_an_aircrafts_cycles(
 def list_an_aircrafts_work(
     name: AssetName, request: Request, due_before: date | None = None
 ) -> Work | Response:
-    """The actions of all its parts, or those that fall due before a date."""
+    """List the actions due on an aircraft, the earliest first.
+
+    Give `due_before` to list only those that fall due before a date.
+    """
     try:
         return work(fleet_of(request), name, due_before)
-    except NotFound:  # a name may hold slashes, so this may be the whole of one
+    except NotFound:
+        # Names may contain slashes, so "/actions" may be the end of an aircraft's name.
         whole = aircraft.asset(fleet_of(request), f"{name}/actions", None)
         return Response(whole.model_dump_json(), media_type=JSON)
 
@@ -67,7 +74,7 @@ def list_an_aircrafts_work(
 def download_an_aircrafts_work(
     name: AssetName, request: Request, due_before: date | None = None
 ) -> Csv:
-    """The same, for a spreadsheet."""
+    """Download the actions due on an aircraft as CSV."""
     return download("actions.csv", WORK_COLUMNS, [work(fleet_of(request), name, due_before).items])
 
 
@@ -77,11 +84,17 @@ def set_an_aircrafts_usage(
     changes: Annotated[AssetChanges, Body(openapi_examples=examples.ASSET)],
     request: Request,
 ) -> AssetSettings:
-    """What is left out stays as it is. Statuses and due dates follow before the reply."""
+    """Set an aircraft's usage rate and thresholds.
+
+    Omitted fields keep their values. Statuses and due dates are updated before the reply.
+    """
     return upkeep.configure(fleet_of(request), name, changes).shown()
 
 
 @router.get("/assets/{name:path}")
 def roll_up_an_aircraft(name: AssetName, request: Request, cycles: Cycles = None) -> AssetView:
-    """Its worst component, and the risk that any fails within `cycles`, or else one flight."""
+    """Read an aircraft's settings, worst component and combined risk.
+
+    The risk is the probability that any component fails within `cycles`, by default one flight.
+    """
     return aircraft.asset(fleet_of(request), name, cycles)

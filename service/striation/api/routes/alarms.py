@@ -14,18 +14,25 @@ from striation.fleet.delivery import health
 
 router = APIRouter(prefix="/v1", tags=["alarms"])
 
-AlarmId = Annotated[Name, Path(description="From the list of alarms.")]
+AlarmId = Annotated[Name, Path(description="The alarm's `id`, from `GET /v1/alarms`.")]
 
 
 @router.get("/alarms")
 def list_the_alarms(asked: Annotated[AlarmQuery, Query()], request: Request) -> AlarmPage:
-    """The open ones: first those not yet acknowledged, then the gravest, then the newest."""
+    """List the open alarms.
+
+    Unacknowledged alarms come first, then the most severe, then the newest. `state=all` adds
+    the closed alarms.
+    """
     return listing.listed(fleet_of(request).database, asked)
 
 
 @router.get("/incidents")
 def list_the_incidents(asked: Annotated[AlarmQuery, Query()], request: Request) -> IncidentPage:
-    """The same alarms, grouped by the event that raised them, each with what to do now."""
+    """List the open alarms, grouped by the event that raised them.
+
+    Each group is an incident, and has the actions that its component needs now.
+    """
     return incidents.listed(fleet_of(request), asked)
 
 
@@ -33,13 +40,16 @@ def list_the_incidents(asked: Annotated[AlarmQuery, Query()], request: Request) 
 def acknowledge_several_alarms(
     asked: Annotated[Acknowledging, Body(openapi_examples=examples.ACKNOWLEDGING)], request: Request
 ) -> AlarmPage:
-    """All of one component's, or those of an incident by their ids. It gives them back."""
+    """Acknowledge all of a component's alarms, or several alarms by id.
+
+    The reply lists those alarms.
+    """
     return listing.acknowledge_all(fleet_of(request).database, asked, request.scope.get("key"))
 
 
 @router.get("/alarms/{id}")
 def read_an_alarm(id: AlarmId, request: Request) -> Alarm:
-    """Open or not."""
+    """Read one alarm, open or closed."""
     with fleet_of(request).database.reading() as db:
         return listing.find(db, id)
 
@@ -48,11 +58,14 @@ def read_an_alarm(id: AlarmId, request: Request) -> Alarm:
 def acknowledge_an_alarm(
     id: AlarmId, note: Annotated[Note, Body(openapi_examples=examples.NOTE)], request: Request
 ) -> Alarm:
-    """Puts the key, the time and the note on record. It changes no estimate and no status."""
+    """Acknowledge one alarm, with a note.
+
+    The API key, the time and the note are recorded. No estimate or status changes.
+    """
     return listing.acknowledge(fleet_of(request).database, id, note, request.scope.get("key"))
 
 
 @router.get("/targets")
 def list_the_targets(request: Request) -> health.Targets:
-    """Where this service sends its alarms, and whether they get there."""
+    """List where alarms are sent, and whether delivery is working."""
     return health.listed(fleet_of(request).database, request.app.state.targets)

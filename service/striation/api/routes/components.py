@@ -30,7 +30,10 @@ async def start_tracking_a_crack(
     request: Request,
     response: Response,
 ) -> ComponentView:
-    """Store its model first. The same body again is a 200, and another is a 409."""
+    """Start tracking a component.
+
+    Its model must already be stored. Repeating the same body gives 200, and a different body 409.
+    """
     fleet, run = fleet_of(request), recorder_of(request).at_length
     response.status_code = 201 if await run(partial(add_component, fleet, id, component)) else 200
     return await run(partial(prospects.component, fleet, id))
@@ -40,7 +43,10 @@ async def start_tracking_a_crack(
 async def start_tracking_many(
     new: Annotated[NewComponents, Body(openapi_examples=examples.COMPONENTS)], request: Request
 ) -> Additions:
-    """If any would be refused, none is stored. It is safe to repeat."""
+    """Start tracking many components at once.
+
+    If any is refused, none is stored. The request is safe to repeat.
+    """
     return await recorder_of(request).at_length(
         partial(add_components, fleet_of(request), new.items)
     )
@@ -52,7 +58,10 @@ async def correct_the_record(
     correction: Annotated[Correction, Body(openapi_examples=examples.CORRECTION)],
     request: Request,
 ) -> ComponentEstimate:
-    """Retract an event, start a new life, mend a setting or retire. Nothing is erased."""
+    """Record a repair, recalibration, retraction, change of settings or retirement.
+
+    Each is added to the component's history. Nothing is erased.
+    """
     fleet, key, run = fleet_of(request), request.scope.get("key"), recorder_of(request).at_length
     if isinstance(correction, Amendment):
         return await run(partial(intake.amend, fleet, id, correction, key))
@@ -61,13 +70,13 @@ async def correct_the_record(
 
 @router.get("/components/{id}", tags=["results"])
 def read_the_estimate(id: ComponentId, request: Request) -> ComponentView:
-    """The latest estimate, with the component's settings."""
+    """Read a component's latest estimate, status, actions and settings."""
     return prospects.component(fleet_of(request), id)
 
 
 @router.get("/components/{id}/rul", tags=["results"])
 def read_the_remaining_life(id: ComponentId, request: Request) -> LifeView:
-    """The remaining life, with every percentile."""
+    """Read the remaining useful life, with every percentile."""
     return prospects.life(fleet_of(request), id)
 
 
@@ -75,7 +84,10 @@ def read_the_remaining_life(id: ComponentId, request: Request) -> LifeView:
 def ask_for_the_life_under_another_load(
     id: ComponentId, load: Annotated[Load, Body(openapi_examples=examples.LOAD)], request: Request
 ) -> LifeView:
-    """The remaining life if this load held from now on. Nothing is stored."""
+    """Compute the remaining life if a given load applied from now on.
+
+    Nothing is stored.
+    """
     return prospects.life(fleet_of(request), id, load)
 
 
@@ -87,7 +99,10 @@ def read_the_history(
     cursor: Cursor = None,
     newest_first: bool = False,
 ) -> History:
-    """Every event in the order of arrival, with the estimate that was given for it."""
+    """List a component's events, each with the estimate given at the time.
+
+    They are in order of arrival, or the reverse with `newest_first`.
+    """
     return history(fleet_of(request), id, limit, cursor, newest_first)
 
 
@@ -98,7 +113,10 @@ def forecast_the_crack(
     cycles: Cycles = None,
     points: Annotated[int, Query(ge=2, le=200)] = 50,
 ) -> Forecast:
-    """Crack length and the probability of failure over the next `cycles`, or the whole life."""
+    """Forecast the crack length and the probability of failure.
+
+    The forecast covers the next `cycles`, or by default the whole remaining life.
+    """
     return prospects.forecast(fleet_of(request), id, cycles, points)
 
 
@@ -106,7 +124,7 @@ def forecast_the_crack(
 def assess_the_risk(
     id: ComponentId, asked: Annotated[risks.RiskQuery, Query()], request: Request
 ) -> risks.RiskView:
-    """The probability of failure, in all and by flight, and the latest cycle for an inspection."""
+    """Read the probability of failure, cumulative and per flight, and the inspection deadline."""
     return risks.risk(fleet_of(request), id, asked)
 
 
@@ -116,5 +134,8 @@ def plan_the_inspections(
     asked: Annotated[Inspecting, Body(openapi_examples=examples.PROGRAMME)],
     request: Request,
 ) -> ProgrammeView:
-    """The inspections that hold the risk a flight within a limit. Nothing is stored."""
+    """Plan inspections that keep the risk per flight within a limit.
+
+    Nothing is stored.
+    """
     return programme(fleet_of(request), id, asked)

@@ -22,39 +22,51 @@ router = APIRouter(prefix="/v1")
 
 @router.get("/fleet", tags=["fleet"])
 def rank_the_fleet(asked: Annotated[ranking.FleetQuery, Query()], request: Request) -> FleetPage:
-    """One flat row a component; by default, the most urgent first."""
+    """List the components, by default the most urgent first.
+
+    Each is one flat row, to suit tools such as Grafana.
+    """
     return ranking.components(fleet_of(request).database, asked)
 
 
 @router.get("/fleet.csv", tags=["fleet"], response_class=Csv, status_code=200)
 def download_the_fleet(asked: Annotated[ranking.Ordering, Query()], request: Request) -> Csv:
-    """The same rows, all of them, for a spreadsheet."""
+    """Download the list of components as CSV.
+
+    It takes the filters of `/v1/fleet`, and gives every matching row.
+    """
     pages = ranking.every_component(fleet_of(request).database, asked)
-    first = next(pages)  # before the headers go, so that an outage is still a 503
+    first = next(pages)  # before the headers are sent, so that an outage can still give a 503
     return download("fleet.csv", list(FleetRow.model_fields), chain([first], pages))
 
 
 @router.get("/fleet/counts", tags=["fleet"])
 def count_by_status(request: Request) -> dict[Status, int]:
-    """The number of components in each status."""
+    """Count the components in each status."""
     return ranking.counts(fleet_of(request).database)
 
 
 @router.get("/fleet/rebuild", tags=["fleet"])
 def follow_the_rebuild(request: Request) -> rebuilding.Rebuild:
-    """After an upgrade that corrects the numbers, how many components still wait for them."""
+    """Count the components still waiting to be recomputed after an upgrade."""
     return rebuilding.progress(fleet_of(request).database)
 
 
 @router.get("/changes", tags=["fleet"])
 def follow_status_changes(request: Request, limit: Limit = 100, cursor: Cursor = None) -> Feed:
-    """Each change of status and new alarm, oldest first. Poll with `next` to miss none."""
+    """List status changes and new alarms, oldest first.
+
+    To miss none, poll with the previous reply's `next` as the `cursor`.
+    """
     return feed(fleet_of(request).database, limit, cursor)
 
 
 @router.get("/thresholds", tags=["fleet"])
 def read_the_thresholds(request: Request) -> Thresholds:
-    """Those of every asset that has none of its own."""
+    """Read the fleet's status thresholds.
+
+    They apply to every aircraft that has none of its own.
+    """
     with fleet_of(request).database.reading() as db:
         return policy_of(db, None).thresholds
 
@@ -64,6 +76,9 @@ def set_the_thresholds(
     changes: Annotated[ThresholdChanges, Body(openapi_examples=examples.THRESHOLDS)],
     request: Request,
 ) -> Thresholds:
-    """What is left out stays as it is. Every status has followed by the time of the reply."""
+    """Set the fleet's status thresholds.
+
+    Omitted fields keep their values. Every status is updated before the reply.
+    """
     stored = upkeep.configure(fleet_of(request), FLEET, AssetChanges(thresholds=changes))
     return stored.thresholds or Thresholds()

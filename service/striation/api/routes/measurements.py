@@ -1,4 +1,4 @@
-"""The route that gateways call for each measurement, which decides the service's throughput."""
+"""The routes that take measurements. They set the service's throughput, so keep them fast."""
 
 from collections.abc import Callable, Coroutine, Sequence
 from typing import Annotated, Any
@@ -24,7 +24,10 @@ MEASUREMENT: TypeAdapter[Measurement] = TypeAdapter(Measurement)
 
 
 class Express(APIRoute):
-    """Takes a sound request straight to the endpoint, and leaves others for FastAPI to explain."""
+    """A fast path that skips FastAPI's request handling for valid JSON, and also takes CSV logs.
+
+    An invalid request falls back to FastAPI, which gives the usual error.
+    """
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         general = super().get_route_handler()
@@ -49,7 +52,9 @@ async def record_a_measurement(
     measurement: Annotated[Measurement, Body(openapi_examples=examples.MEASUREMENT)],
     request: Request,
 ) -> Response:
-    """The measurement and the new estimate are on disk before the reply. A retry is stored once.
+    """Record one measurement, or a CSV log, and get the new estimate.
+
+    The measurement and the estimate are on disk before the reply. A retry is never stored twice.
 
     A whole crack log can be sent as `text/csv`, with `sd_mm` in the query.
     """
@@ -77,7 +82,10 @@ async def _record_a_log(body: bytes, request: Request) -> Response:
 async def record_a_batch(
     items: Annotated[batches.Batch, Body(openapi_examples=examples.BATCH)], request: Request
 ) -> Response:
-    """Measurements for many components, in any order. Check the result of each."""
+    """Record a batch of measurements for many components, in any order.
+
+    Check each result, since some measurements may be refused while the rest are stored.
+    """
     key = request.scope.get("key")
     parsed = await to_thread.run_sync(lambda: [batches.parse(item, key) for item in items.items])
     arrivals = [each for each in parsed if isinstance(each, Arrival)]
@@ -95,7 +103,7 @@ def install(router: APIRouter) -> None:
     router.add_api_route(
         "/v1/components/{id}/measurements",
         record_a_measurement,
-        # The longer comes first, since a generated client takes the first that fits.
+        # The type with more fields is first, since a generated client takes the first that fits.
         response_model=crack_files.LogResult | ComponentEstimate,
         openapi_extra=uploads.documented(),
         route_class_override=Express,
@@ -105,6 +113,7 @@ def install(router: APIRouter) -> None:
 
 
 def count(arrivals: Sequence[Arrival]) -> None:
+    """Add the outcomes and warnings of these measurements to the Prometheus counters."""
     for arrival in arrivals:
         telemetry.labelled(telemetry.MEASUREMENTS, arrival.verdict).inc()
         if arrival.verdict == "stored":

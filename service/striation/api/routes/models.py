@@ -28,7 +28,10 @@ async def calibrate_a_model(
     ],
     request: Request,
 ) -> Any:
-    """Fit a model to specimens. Nothing is stored: PUT the reply's `model` under a name."""
+    """Fit a model to the crack growth records of test specimens.
+
+    Nothing is stored. To use the result, PUT the reply's `model` under a name.
+    """
     if isinstance(specimens, bytes):
         return problems.refusal(415, problems.NOT_JSON)
     return await request.app.state.workshop.run(workshop.calibration, await request.body())
@@ -39,7 +42,7 @@ async def preview_a_model(
     asked: Annotated[SkipValidation[Previewing], Body(openapi_examples=examples.PREVIEW)],
     request: Request,
 ) -> Any:
-    """The growth curve, the life and the warnings that a model would give. Nothing is stored."""
+    """Preview a model's growth curve, life and warnings, without storing it."""
     if isinstance(asked, bytes):
         return problems.refusal(415, problems.NOT_JSON)
     return await request.app.state.desk.run(workshop.model_preview, await request.body())
@@ -52,39 +55,44 @@ async def store_a_model(
     request: Request,
     response: Response,
 ) -> Any:
-    """Models never change: the same body again is a 200, and another is a 409.
+    """Store a model under a name.
 
-    A new `feam` geometry is solved first, which takes a second or a few.
+    A stored model never changes: repeating the same body gives 200, and a different body 409.
+    A new `feam` geometry is solved first, which takes up to a few seconds.
     """
     fleet, table = fleet_of(request), None
     if isinstance(model.geometry, Feam) and not await to_thread.run_sync(fleet.has_model, name):
         body = model.geometry.model_dump_json().encode()
         table = await request.app.state.workshop.run(workshop.beta_table, body)
     added = await to_thread.run_sync(fleet.add_model, name, model, table)
-    await to_thread.run_sync(fleet.physics, name)  # now, so that no measurement waits for it
+    # Build the model's growth tables now, so that no measurement has to wait for them.
+    await to_thread.run_sync(fleet.physics, name)
     response.status_code = 201 if added else 200
     return await to_thread.run_sync(fleet.model, name)
 
 
 @router.get("/materials", tags=["models"])
 def list_the_materials() -> Materials:
-    """The alloys that a law of the kind `material` may name, with their constants and source."""
+    """List the library's alloys, with their growth constants and sources.
+
+    A law of the kind `material` names one of them.
+    """
     return materials()
 
 
 @router.get("/models", tags=["models"])
 def list_the_models(request: Request, limit: Limit = 100, cursor: Cursor = None) -> ModelPage:
-    """By name, each with the number of components that use it."""
+    """List the models by name, each with its number of components."""
     return listed(fleet_of(request).database, limit, cursor)
 
 
 @router.get("/models/{name}", tags=["models"])
 def read_a_model(name: ModelName, request: Request) -> Model:
-    """The model, with its defaults filled in."""
+    """Read a model, with its defaults filled in."""
     return fleet_of(request).model(name)
 
 
 @router.get("/models/{name}/strength", tags=["models"])
 def read_the_residual_strength(name: ModelName, request: Request) -> ResidualStrength:
-    """The stress that the part can carry against the crack's length, and what ends its life."""
+    """Read a model's residual strength against crack length, and its failure criterion."""
     return residual_strength(fleet_of(request).physics(name))

@@ -16,21 +16,21 @@ from striation.store.database import Unavailable
 
 router = APIRouter(tags=["operations"])
 
-# The probe writes to disk and needs no key, so it must not run as often as it is asked.
+# The readiness probe writes to disk and needs no key, so its result is reused for this long.
 PROBE_EVERY_S = 1.0
 
 
 @router.get("/healthz")
 async def is_alive() -> dict[str, str]:
-    """The process answers."""
+    """Check that the process is alive."""
     return {"status": "ok"}
 
 
 @router.get("/readyz", responses={503: problems.DOCUMENTED[503]})
 async def is_ready(request: Request) -> dict[str, str]:
-    """The database can be written to."""
+    """Check that the database can be written to."""
     state = request.app.state
-    # Those who ask meanwhile share one probe, so that abandoned requests take no threads.
+    # Concurrent requests share one probe, so that abandoned requests do not tie up threads.
     if not state.probe or (state.probe.done() and _is_stale(state)):
         state.probe = asyncio.create_task(asyncio.to_thread(state.fleet.database.probe))
         state.probed_at = time.monotonic()
@@ -44,8 +44,8 @@ def _is_stale(state: State) -> bool:
 
 @router.get("/metrics", response_class=PlainTextResponse)
 def read_the_metrics(request: Request) -> PlainTextResponse:
-    """For Prometheus, summed over the workers."""
+    """Read the Prometheus metrics, summed over the worker processes."""
     state, text = request.app.state, telemetry.exposition()
-    with suppress(Unavailable):  # the counters matter most during an outage
+    with suppress(Unavailable):  # still serve the counters while the database is down
         text += generate_latest(FleetGauges(state.fleet.database, state.targets))
     return PlainTextResponse(text, media_type="text/plain; version=0.0.4")

@@ -1,4 +1,4 @@
-"""What the routes share."""
+"""Parameters and helpers that several routes share."""
 
 from typing import Annotated, Any
 
@@ -19,7 +19,7 @@ def fleet_of(request: Request) -> Fleet:
 
 
 def database_url_of(request: Request) -> str:
-    """For a job in another process."""
+    """The URL with its password, so that a job in another process can connect."""
     return fleet_of(request).database.url.render_as_string(hide_password=False)
 
 
@@ -28,5 +28,6 @@ def recorder_of(request: Request) -> Recorder:
 
 
 def repeatable(reply: type) -> dict[str, Any]:
-    again = {"model": reply, "description": "The same was stored before."}
+    """Route options for a PUT that gives 201 when it stores, and 200 when it is repeated."""
+    again = {"model": reply, "description": "The same body was already stored."}
     return {"status_code": 201, "responses": {200: again}}

@@ -11,7 +11,7 @@ from striation.documents import Document
 
 
 class Csv(StreamingResponse):
-    # With the charset, a generated client reads it as text, though it sends `text/csv` as bytes.
+    # The charset makes a generated client return text. It treats plain `text/csv` as bytes.
     media_type = "text/csv; charset=utf-8"
 
 
@@ -21,7 +21,7 @@ def download(name: str, columns: Sequence[str], pages: Iterable[Sequence[Documen
 
 
 def _as_csv(columns: Sequence[str], pages: Iterable[Sequence[Document]]) -> Iterator[str]:
-    yield "\ufeff" + ",".join(columns) + "\r\n"  # the mark tells Excel that it is UTF-8
+    yield "\ufeff" + ",".join(columns) + "\r\n"  # the byte-order mark tells Excel it is UTF-8
     for rows in pages:
         writer = csv.writer(text := io.StringIO())
         writer.writerows([_cell(getattr(row, name)) for name in columns] for row in rows)

@@ -21,7 +21,7 @@ EXAMPLE = "Cycle,a (mm)\n2500,5.5\n3000,5.6\n3500,5.7\n"
 
 class Query(Hints):
     sd_mm: Annotated[float, Field(ge=1e-9, le=1e5)]
-    """The sd of one reading's error. A file needs it."""
+    """The standard deviation of each reading's error. Required for a file."""
 
 
 def is_a_log(content_type: str) -> bool:
@@ -29,7 +29,7 @@ def is_a_log(content_type: str) -> bool:
 
 
 def read(body: bytes, id: str, given: QueryParams) -> tuple[list[CrackLength], tuple[str, ...]]:
-    """The measurements, and the reader's notes."""
+    """The measurements in the file, and notes on how it was interpreted."""
     repeatable = (name for name, field in Query.model_fields.items() if field.default == ())
     query = validated(Query, {**given, **{name: given.getlist(name) for name in repeatable}})
     cure = "send it in parts, or with `striation import`."
@@ -45,7 +45,7 @@ def read(body: bytes, id: str, given: QueryParams) -> tuple[list[CrackLength], t
 
 
 def _as_parameters(message: str) -> str:
-    """The reader names flags, which here are query parameters."""
+    """Rewrite the command-line flags in a file reader's message as query parameters."""
 
     def parameter(flag: re.Match[str]) -> str:
         name = flag["name"].replace("-", "_")
@@ -57,7 +57,7 @@ def _as_parameters(message: str) -> str:
 
 
 def documented() -> dict[str, Any]:
-    """What this adds to the route's OpenAPI operation."""
+    """The query parameters and the CSV body to add to the route's OpenAPI operation."""
     parameters = []
     for name, schema in Query.model_json_schema()["properties"].items():
         parameters.append(
@@ -69,6 +69,6 @@ def documented() -> dict[str, Any]:
             }
             | ({"example": 0.1} if name == "sd_mm" else {})
         )
-    file = {"type": "string", "format": "binary"}  # in whatever encoding it has
+    file = {"type": "string", "format": "binary"}  # a file may have any text encoding
     body = {"schema": file, "examples": {"simulated_log": {"value": EXAMPLE}}}
     return {"parameters": parameters, "requestBody": {"content": {"text/csv": body}}}
