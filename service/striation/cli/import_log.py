@@ -31,8 +31,8 @@ PART = 500
     type=(str, float, float, float),
     multiple=True,
     metavar="NAME SD A50 A90",
-    help="For a register: a method, the sd of its lengths, and the lengths that it finds half of "
-    "the time and nine times in ten, all in mm. Repeat it.",
+    help="For a register: an inspection method, the sd of its lengths, and its a50 and a90 (50 % "
+    "and 90 % probability of detection), all in mm. Repeat it for each method.",
 )
 @click.option("--id", show_default="{aircraft}:{part}", help="How a register's row names its part.")
 @click.option("--dates", type=click.Choice(list(ORDERS)), help="The order of day, month and year.")
@@ -108,9 +108,9 @@ def _cure(problem: Problem, is_log: bool) -> str:
         return "the server has this row with another sd; give the same --sd-mm"
     if problem.status == 409:
         return f"{problem.detail} (give the same --method and --dates as before)"
-    return problem.detail + " (see --id, and `striation add`)" * (
-        problem.status == 404 and not is_log
-    )
+    if problem.status == 404 and not is_log:
+        return f"{problem.detail} (see --id, and `striation add`)"
+    return problem.detail
 
 
 def _report(results: list[BatchResult], register: Register, is_log: bool, as_json: bool) -> None:
@@ -143,9 +143,8 @@ def _report(results: list[BatchResult], register: Register, is_log: bool, as_jso
 
 def _described(estimate: ComponentEstimate) -> str:
     life = estimate.rul_cycles
-    return (
+    text = (
         f"At cycle {estimate.cycle:,} the crack is {estimate.crack_mm.p50:.2f} mm, with "
         f"{life.p50:,.0f} cycles left ({life.p05:,.0f} to {life.p95:,.0f} at 90 %)."
-        + " It needs attention."
-        * estimate.needs_attention
     )
+    return f"{text} It needs attention." if estimate.needs_attention else text

@@ -1,7 +1,7 @@
 """Every warning code: its meaning, its effect on a part's status, and the action that clears it.
 
-To add a warning, add a row here and give a `Notice` with its code. The status, the alarms, the
-actions, OpenAPI and docs/warnings.md all follow from the row.
+To add a warning, add a row here and return a `Notice` with its code. The status, the alarms, the
+actions, OpenAPI and the manual's table of warnings all follow from the row.
 """
 
 from enum import Enum, StrEnum
@@ -12,7 +12,7 @@ ActionKind = Literal["repair", "correct_record", "inspect", "service_source"]
 
 
 class Effect(Enum):
-    """Any that makes the status worse also raises an alarm."""
+    """What a warning does to a part's status. Every effect but NONE also raises an alarm."""
 
     NONE = "ok", False
     WATCH = "watch", False
@@ -23,9 +23,9 @@ class Effect(Enum):
 
     def __init__(self, status: Status, needs_attention: bool) -> None:
         self.status = status
-        """The best that a part can have."""
+        """The best status that a part can have while it has the warning."""
         self.needs_attention = needs_attention
-        """Whether there is reason to fear that the estimated life is too long."""
+        """Whether the warning means that the estimated life may be too long."""
 
 
 class Code(StrEnum):
@@ -46,7 +46,7 @@ class Code(StrEnum):
 
     @classmethod
     def _missing_(cls, code: object) -> Self | None:
-        """A code of another release must still parse."""
+        """Accept an unknown code, with no effect, so that another release's replies still parse."""
         if not isinstance(code, str):
             return None
         member = str.__new__(cls, code)
@@ -72,26 +72,31 @@ class Code(StrEnum):
     )
     OVERLOAD = (
         "overload",
-        "At the peak of a reported load, the crack was already critical",
+        "The crack was already critical at the peak of a reported load",
         Effect.CRITICAL_ATTENTION,
         "inspect",
     )
     OVERDUE = (
         "overdue",
-        "Since the crack was last measured, the part has flown past a 1 % risk",
+        "The probability of failure has passed 1 % since the crack was last measured",
         Effect.WATCH,
         "inspect",
     )
-    CRACK_FOUND = "crack_found", "There is a crack where none was known", Effect.WATCH, "inspect"
+    CRACK_FOUND = (
+        "crack_found",
+        "A crack has been found in a part that had none known",
+        Effect.WATCH,
+        "inspect",
+    )
     CHECK_DUE = (
         "check_due",
-        "The gauges have gone unchecked for most of the life that is safe without them",
+        "An inspection is due to check the gauges: most of the safe life without them is used",
         Effect.WATCH,
         "inspect",
     )
     UNEXPLAINED_READING = (
         "unexplained_reading",
-        "A reading that was set aside may show a much longer crack",
+        "A reading that was treated as an outlier may show a much longer crack",
         Effect.ATTENTION,
         "inspect",
     )
@@ -101,38 +106,38 @@ class Code(StrEnum):
         Effect.ATTENTION,
         "inspect",
     )
-    CRACK_CLEARED = "crack_cleared", "A crack that only gauges showed has proved false"
-    OUTLIVED = "outlived", "The part has outlived its prediction, and inspections find nothing"
-    JUMP = "jump", "The estimate has followed readings that lie far from their forecast"
-    SLOWED = "slowed", "The crack seems slowed, and the life takes no credit for that"
+    CRACK_CLEARED = "crack_cleared", "A crack that only gauges showed is probably not there"
+    OUTLIVED = "outlived", "The part has outlived its predicted life, and inspections find no crack"
+    JUMP = "jump", "The estimate has jumped to follow readings far from the forecast"
+    SLOWED = "slowed", "Growth seems to have slowed, but the life assumes the normal rate"
 
     # Sources and their readings
     FAULTY_SOURCE = (
         "faulty_source",
-        "A gauge or a sensor probably hides growth, or reads high",
+        "A gauge or sensor is probably missing growth, or reading too high",
         Effect.ATTENTION,
         "service_source",
     )
     STUCK_SENSOR = (
         "stuck_sensor",
-        "A source repeats one value, while the crack should have grown",
+        "A source keeps repeating one value, although the crack should have grown",
         Effect.ATTENTION,
         "service_source",
     )
     SILENT_SENSOR = (
         "silent_sensor",
-        "A source has given no usable reading for too long, while the aircraft flew",
+        "A source has given no usable reading for `silent_days` of flying",
         Effect.WATCH,
         "service_source",
     )
     NOISY_SOURCE = (
         "noisy_source",
-        "A source is far noisier than it says, and the estimate allows for that",
+        "A source is much noisier than its stated sd; the estimate allows for that",
     )
     OUTLIER = "outlier", "The reading is far from its forecast"
     REPEATED_READING = (
         "repeated_reading",
-        "The same value has come four times, and is no longer used",
+        "The same value has come four times in a row, so it is no longer used",
     )
     SENSOR_SATURATED = (
         "sensor_saturated",
@@ -144,11 +149,11 @@ class Code(StrEnum):
     )
     NO_BASELINE = (
         "no_baseline",
-        "The waveform is stored, and waits for a baseline at an earlier cycle",
+        "The waveform is stored, but not used until a baseline is posted for an earlier cycle",
     )
     WAVEFORM_SHIFTED = (
         "waveform_shifted",
-        "The wave has only moved, as with a late trigger or a change of temperature",
+        "The waveform differs only by a delay, gain or offset, as from a change of temperature",
     )
     WAVEFORM_MISMATCH = (
         "waveform_mismatch",
@@ -156,7 +161,7 @@ class Code(StrEnum):
     )
     UNKNOWN_SOURCE = (
         "unknown_source",
-        "A recalibration or a removal named a source that has not been read",
+        "A recalibration or removal named a source that has no readings",
     )
     SOURCE_REMOVED = (
         "source_removed",
@@ -166,18 +171,21 @@ class Code(StrEnum):
     # Loads
     LOAD_BELOW_MODEL = (
         "load_below_model",
-        "Reported loads are far milder than the model's",
+        "Reported loads are much less severe than the model's",
         Effect.ATTENTION,
         "inspect",
     )
-    LOAD_ABOVE_MODEL = "load_above_model", "Reported loads are harsher than the model's"
-    LOAD_SHORTENED = "load_shortened", "This late event split a gap that had a reported load"
+    LOAD_ABOVE_MODEL = "load_above_model", "Reported loads are more severe than the model's"
+    LOAD_SHORTENED = (
+        "load_shortened",
+        "This late event falls in a span with a reported load, which now applies only after it",
+    )
     LOAD_UNUSED = "load_unused", "No cycles have passed, so the load was not applied"
 
     # The record
     LATE_READING = (
         "late_reading",
-        "A reading that came late shows a longer crack than the estimate",
+        "A late reading, for an earlier cycle, shows a longer crack than the current estimate",
         Effect.ATTENTION,
         "correct_record",
     )
@@ -189,7 +197,7 @@ class Code(StrEnum):
     )
     IMPLAUSIBLE_READING = (
         "implausible_reading",
-        "The first reading fits the initial length only as inches",
+        "The first reading seems to be in inches: only then does it fit the initial length",
         Effect.ATTENTION,
         "correct_record",
     )
@@ -197,29 +205,44 @@ class Code(StrEnum):
     RETRACTED = "retracted", "This is a retry of an event that was retracted"
     READINGS_RETRACTED = (
         "readings_retracted",
-        "How many readings a retraction of a range took out, and what went with them",
+        "Says how many readings were retracted, and any loads or cycles removed with them",
     )
-    USAGE_BEHIND = "usage_behind", "An aircraft's usage is behind this part's own count of cycles"
-    RECOUNTED = "recounted", "How many stored events a counter reset moved"
+    USAGE_BEHIND = (
+        "usage_behind",
+        "The aircraft's reported cycles are fewer than this part's own count",
+    )
+    RECOUNTED = (
+        "recounted",
+        "Says how many stored events had their cycles shifted by a counter reset",
+    )
     AWAITING_REBUILD = (
         "awaiting_rebuild",
-        "The estimate rests on numbers that an upgrade or a counter reset has corrected",
+        "The estimate has yet to be recomputed after an upgrade or a counter reset",
     )
-    RETIRED = "retired", "The component is off the fleet list"
+    RETIRED = "retired", "The component is retired, so it is off the fleet list"
 
     # The model
     IMPLAUSIBLE_MODEL = (
         "implausible_model",
-        "The law is outside the range of structural metals, as with a wrong unit",
+        "The growth rate is outside the range of structural metals, perhaps from a wrong unit",
         Effect.ATTENTION,
         "correct_record",
     )
-    FLEET_SURPRISE = "fleet_surprise", "The model's cracks together grow faster than it says"
-    BEYOND_HORIZON = "beyond_horizon", "At least 1 % of the life lies beyond the model's horizon"
-    BELOW_THRESHOLD = "below_threshold", "The law says that this crack does not grow"
+    FLEET_SURPRISE = (
+        "fleet_surprise",
+        "Across the fleet, cracks grow faster than this model predicts",
+    )
+    BEYOND_HORIZON = (
+        "beyond_horizon",
+        "The life exceeds the model's `horizon_cycles`, with a probability of at least 1 %",
+    )
+    BELOW_THRESHOLD = (
+        "below_threshold",
+        "ΔK is below the law's threshold, so no growth is predicted",
+    )
     NEAR_THRESHOLD = (
         "near_threshold",
-        "With a higher threshold, this crack would grow slowly or not at all",
+        "ΔK is near the threshold, so the crack may grow much more slowly than predicted",
     )
     SHORT_CRACK = "short_crack", "The crack is too short for long-crack data"
     OUTSIDE_CALIBRATION = (
@@ -236,7 +259,7 @@ class Code(StrEnum):
     )
     RETARDATION_ASSUMED = (
         "retardation_assumed",
-        "The life takes credit for retardation after overloads",
+        "The life assumes retardation after overloads, which lengthens it",
     )
     FITTED_PIN = (
         "fitted_pin",
@@ -244,7 +267,7 @@ class Code(StrEnum):
     )
     LOW_WIDTH_CORRECTION = (
         "low_width_correction",
-        "The geometry's correction for width may be too low",
+        "The geometry's finite-width correction may be too low",
     )
     COMPRESSION_IGNORED = (
         "compression_ignored",
@@ -267,44 +290,50 @@ class Code(StrEnum):
     )
     IN_DOUBT = (
         "in_doubt",
-        "The programme rests on an estimate that needs attention, or on a failed part",
+        "The programme is unreliable: the estimate needs attention, or the part has failed",
     )
     LIMIT_NOT_MET = (
         "limit_not_met",
-        "The programme passes its limit of risk, or misses an inspection that is due",
+        "The programme exceeds its risk limit, or misses an inspection that is due",
     )
-    NO_COMPONENTS = "no_components", "No component in service is on the aircraft"
+    NO_COMPONENTS = "no_components", "The aircraft has no components in service"
     NO_USAGE_RATE = (
         "no_usage_rate",
-        "The aircraft is parked or has no usage rate, so cycles have no dates",
+        "The aircraft is parked or has no usage rate, so deadlines have no dates",
     )
 
     # Calibrations, backtests and refits
     WILD_READING = "wild_reading", "A reading far from its neighbours was left out"
-    PLATEAU = "plateau", "A level stretch at either end of a record was left out"
+    PLATEAU = "plateau", "A stretch with no growth, at the start or end of a record, was left out"
     NO_GROWTH = (
         "no_growth",
         "A specimen did not grow and was left out, or no crack of the fleet has grown yet",
     )
     UNUSUAL_GROWTH = (
         "unusual_growth",
-        "One stretch of a record is out of the ordinary, and was kept",
+        "Part of a specimen's record is unusually fast or slow, but was kept in the fit",
     )
     WIDE_SCATTER = "wide_scatter", "The specimens scatter more than is usual"
-    UNUSUAL_EXPONENT = "unusual_exponent", "The exponent m is out of the ordinary"
+    UNUSUAL_EXPONENT = "unusual_exponent", "The fitted exponent m is unusual for a metal"
     FEW_SPECIMENS = (
         "few_specimens",
-        "There are few specimens, so the model is wide or the scores are rough",
+        "There are few specimens, so the model's intervals are wide or the scores are rough",
     )
-    SECANT_METHOD = "secant_method", "The lug paper's recipe was used"
+    SECANT_METHOD = (
+        "secant_method",
+        "The secant method was used; the default method gives better intervals",
+    )
     NOT_SCORED = (
         "not_scored",
-        "Some specimens were not read on their way through the critical length",
+        "Some specimens were not scored, since their records do not cross the critical length",
     )
-    POOR_FIT = "poor_fit", "A point of the data grows at least twice as fast as the Paris line"
+    POOR_FIT = "poor_fit", "A measured growth rate is at least twice that of the fitted Paris line"
     SELECTED_PARTS = (
         "selected_parts",
-        "Parts that are monitored, or repaired early, are no fair sample",
+        "The refit may be biased: parts that are monitored or repaired early are atypical",
     )
     JUMPS_LEFT_OUT = "jumps_left_out", "Some cracks jumped, and the refit leaves those jumps out"
-    OLD_MODEL_ASTRAY = "old_model_astray", "The fleet lies outside what the old model allowed"
+    OLD_MODEL_ASTRAY = (
+        "old_model_astray",
+        "The fleet's growth is outside the old model's range, so check that model for errors",
+    )

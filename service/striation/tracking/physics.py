@@ -40,8 +40,8 @@ SAME_RATE = 0.01
 CLEAR = 1.05
 RETARDED = Notice(
     code=Code.RETARDATION_ASSUMED,
-    detail="This life takes credit for retardation, which lengthens it. That model is checked "
-    "against its own equations, and not against tests.",
+    detail="This life assumes retardation after overloads, which lengthens it. The retardation "
+    "model is verified against its equations, but not validated against fatigue tests.",
 )
 
 
@@ -215,7 +215,9 @@ class Physics:
 
     def caveats_under(self, spectrum: Spectrum) -> list[Notice]:
         found = list(self.model.law.caveats(spectrum.ratio, self.spectrum.ratio))
-        return found + [RETARDED] * bool(spectrum.sequence and spectrum.sequence.retardation)
+        if spectrum.sequence and spectrum.sequence.retardation:
+            found.append(RETARDED)
+        return found
 
     def oddness(self, means: Array, lever: float) -> Array:
         """How far the growth rate in each row of states is above the model's, in the model's own

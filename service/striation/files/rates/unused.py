@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -61,8 +61,12 @@ def _agree(table: Table, points: Sequence[Point], labels: list[str], column: Col
 
 def check_blocks(points: Sequence[Point]) -> None:
     """Titles or empty lines may set materials apart, with no column to show it."""
-    starts = accumulate(b.line > a.line + 1 and b.delta_k < a.delta_k for a, b in pairwise(points))
-    labels = list(map(str, [0, *map(int, starts)]))
+    block, labels = 0, ["0"]
+    for above, point in pairwise(points):
+        # A new block starts where lines were skipped and ΔK falls back.
+        if point.line > above.line + 1 and point.delta_k < above.delta_k:
+            block += 1
+        labels.append(str(block))
     if any(gap.factor > REPLICATES for gap in _gaps(points, labels)):
         line = points[labels.index("1")].line
         raise refusal(f"the block from line {line} follows another law; give each its own sheet")

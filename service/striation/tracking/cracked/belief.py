@@ -46,7 +46,7 @@ REFUTED = 0.999
 
 FALSE_CRACK = Notice(
     code=Code.CRACK_CLEARED,
-    detail="The crack that gauges showed is probably not there, so the part has no crack known.",
+    detail="The crack that gauges showed is probably not there, so the part has no known crack.",
 )
 
 

@@ -23,8 +23,8 @@ Z99 = 2.33
 
 OUTLIVED = Notice(
     code=Code.OUTLIVED,
-    detail="The part has outlived its prediction, and inspections keep finding nothing. It now has "
-    "no crack known, with a flaw that they could just have missed.",
+    detail="The part has outlived its predicted life, and inspections keep finding nothing. It is "
+    "now treated as having no known crack, only a flaw small enough for them to have missed.",
 )
 
 

@@ -28,14 +28,15 @@ NOTICE = 0.2
 
 CHECK_DUE = Notice(
     code=Code.CHECK_DUE,
-    detail="Without its gauges, this crack would be running short of life, and a gauge that fades "
-    "slowly looks just like a slow crack.",
+    detail="An inspection is due to check the gauges. Without their readings the life would be "
+    "running short, and a gauge that slowly loses sensitivity looks just like a slow crack.",
 )
 # Readings without a name may be a person's, so they are not held to checks.
 UNNAMED_CHECK_DUE = Notice(
     code=Code.CHECK_DUE,
-    detail="If these readings are a gauge's, it is time to check it by an inspection, since a slow "
-    "fade looks just like a slow crack. Name the gauge in `source` to have its checks planned.",
+    detail="If these readings come from a gauge, check it now by an inspection: a gauge that "
+    "slowly loses sensitivity looks just like a slow crack. Name the gauge in `source` to have "
+    "such checks planned.",
 ).as_advice()
 
 

@@ -39,18 +39,18 @@ TOO_FAST = Notice(
 CONFIRMED_FAST = Notice(
     code=Code.MODEL_MISMATCH,
     detail="An inspection has confirmed faster growth than the model allows, so the life may be "
-    "shorter than stated. If the model or its load is wrong, a change of model clears this too.",
+    "shorter than stated. If the model or its load is wrong, correcting it also clears this.",
     action="repair",
 )
 FAST_METAL = Notice(
     code=Code.MODEL_MISMATCH,
-    detail="The crack that was repaired grew faster than the model allows. This life goes by that "
-    "rate. Check the load and the model.",
+    detail="The crack that was repaired grew faster than the model allows. The new life assumes "
+    "the same rate. Check the load and the model.",
 ).as_advice()
 TOO_SLOW = Notice(
     code=Code.MODEL_MISMATCH,
     detail="The readings show slower growth than the model allows. Either the crack has slowed, or "
-    "its growth is being hidden.",
+    "a faulty gauge or sensor is hiding its growth.",
 )
 CONFIRMED_SLOW = Notice(
     code=Code.MODEL_MISMATCH,
@@ -58,8 +58,8 @@ CONFIRMED_SLOW = Notice(
 ).as_advice()
 SLOWED = Notice(
     code=Code.SLOWED,
-    detail="The crack seems slowed, as after an overload or near its threshold. That may end at "
-    "any cycle, so the life takes no credit for it.",
+    detail="Growth seems to have slowed, as it does after an overload or near the threshold. That "
+    "may end at any cycle, so the life assumes the normal rate.",
 )
 
 
@@ -81,7 +81,7 @@ def diagnose(track: Track, ahead: Physics) -> Diagnosis:
         warnings.extend(_ignored(ahead, track, source, health.noise_factor))
         if belief.probability_of(modes.level_column(number), IS_NOISY) > LIKELY:
             detail = (
-                f"{source.title} is about {health.noise_factor:g} times as noisy as it says. "
+                f"{source.title} is about {health.noise_factor:g} times as noisy as stated. "
                 "The estimate allows for that."
             )
             warnings.append(Notice(code=Code.NOISY_SOURCE, detail=detail))
@@ -104,7 +104,7 @@ def _longer_crack(track: Track, ahead: Physics) -> list[Notice]:
         f"that the crack is much longer: about {feared.heaviest_mm():.3g} mm."
     )
     if safeguards.lone_spike_can_wait(track.spike, track.cycle, safe_cycles):
-        return [_unexplained(f"{detail} The next readings will settle it in time.").as_advice()]
+        return [_unexplained(f"{detail} This can wait for the next readings.").as_advice()]
     return [_unexplained(detail)]
 
 

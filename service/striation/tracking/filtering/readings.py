@@ -252,7 +252,7 @@ def _outlier(info: UpdateInfo) -> Notice:
     return Notice(
         code=Code.OUTLIER,
         detail=f"This reading shows a much {_longer(info.surprise)} crack than expected. It is "
-        "stored, and weighed as a spike, a change in the crack, or a fault.",
+        "stored. Later readings will show whether it is a spike, a real change or a faulty source.",
     )
 
 
@@ -263,6 +263,6 @@ def _longer(excess: float) -> str:
 def _repeated(source: Source) -> Notice:
     return Notice(
         code=Code.REPEATED_READING,
-        detail=f"The same value has come {source.repeats} times, from a stuck sensor or a coarse "
-        "one. It says nothing new, so it is stored but not used.",
+        detail=f"The same value has come {source.repeats} times, so the sensor is stuck or has a "
+        "coarse resolution. The reading adds no information, so it is stored but not used.",
     )

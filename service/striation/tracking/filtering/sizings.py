@@ -26,9 +26,9 @@ A50_SDS, A90_SDS = 1.18, 2.15
 
 SHIFTED = Notice(
     code=Code.WAVEFORM_SHIFTED,
-    detail="This wave has only moved: a delay, a gain or an offset explains nearly all of its "
-    "change. No jump is believed from it. Check the trigger and the temperature, or let the sensor "
-    "compensate.",
+    detail="A delay, a gain or an offset explains nearly all of the change in this waveform, so it "
+    "is not taken as a jump in crack length. Check the trigger and the temperature, or set "
+    "`compensate` on the sensor.",
 )
 
 

@@ -62,7 +62,7 @@ class Ahead:
         model, rated = self.model, self.rated
         if rated.peak_mpa > HIGHER * model.peak_mpa:
             yield (
-                f"Peaks of {rated.peak_mpa:.4g} MPa keep coming, where the model has "
+                f"Peaks of {rated.peak_mpa:.4g} MPa keep recurring, where the model has "
                 f"{model.peak_mpa:.4g}. The critical length, the life and the risk allow for them."
             )
         if (planned := self.planned) is rated:
@@ -73,5 +73,5 @@ class Ahead:
         if ratio > HARSHER:
             yield (
                 f"Recent loads grow the crack {ratio:.3g} times as fast as the model's. The status "
-                "and the risk allow for that, but this life goes by the model's rate."
+                "and the risk allow for that, but the stated life assumes the model's rate."
             )

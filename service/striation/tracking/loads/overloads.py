@@ -60,8 +60,9 @@ def load_warnings(interval: Interval, load: Load) -> Iterator[Notice]:
     if (ratio := rate_ratio(interval)) > HARSHER:
         yield Notice(
             code=Code.LOAD_ABOVE_MODEL,
-            detail=f"This load grows the crack {ratio:.3g} times as fast as the model's. From "
-            "here on this life goes by the model's rate; ask for it under the load you expect.",
+            detail=f"This load grows the crack {ratio:.3g} times as fast as the model's. The "
+            "stated life assumes the model's rate from now on. For the life under another load, "
+            "post that load to the component's `/rul`.",
         )
 
 

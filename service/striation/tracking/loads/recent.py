@@ -97,8 +97,8 @@ class RecentLoads(NamedTuple):
         warning = Notice(
             code=Code.LOAD_BELOW_MODEL,
             detail=f"Reported loads grow the crack {share:.0%} as fast as the model's. Check "
-            "that they are in MPa, and that the strain gauge works. Until a reading bears "
-            "them out, the status and the risk go by the model's loading.",
+            "that they are in MPa, and that the strain gauge works. Until a crack reading "
+            "confirms them, the status and the risk assume the model's loading.",
         )
         return warning if self.suspect else warning.as_advice()
 

@@ -36,7 +36,7 @@ def cautions(
         yield Notice(
             code=Code.BEYOND_HORIZON,
             detail=f"With probability {beyond:.0%} the life is over "
-            f"{physics.model.horizon_cycles:.3g} cycles. Such lives count as that many, so the "
+            f"{physics.model.horizon_cycles:.3g} cycles. Longer lives are capped at that, so the "
             "mean is too low.",
         )
     if physics.mean_curve(math.log(median_mm + 1e-300))[0] < ARRESTED / 2:
@@ -49,7 +49,7 @@ def cautions(
         yield Notice(
             code=Code.NEAR_THRESHOLD,
             detail="With a higher threshold this crack would grow slowly, or not at all. The life "
-            "assumes the lowest that is likely, so it may be far too short.",
+            "assumes the lowest likely threshold, so it may be far too short.",
         )
     shape = physics.model.shape
     untested = median_mm < shape.crack_mm[0] if shape else physics.model.is_from_a_handbook
@@ -96,7 +96,7 @@ def standing(physics: Physics, state: State) -> list[Notice]:
     if state.uncracked and (start_mm := state.service.start_mm):
         detail = (
             f"This part was started with a crack of {start_mm:.3g} mm, which inspections do not "
-            "find. Look by another method, and mend its start if there is none."
+            "find. Inspect it by another method. If there is no crack, correct its initial length."
         )
         found.append(Notice(code=Code.UNEXPLAINED_READING, detail=detail, action="correct_record"))
     if state.odd_start:

@@ -17,8 +17,8 @@ from striation.tracking.results.picture import UNSEEN, Picture
 
 OVERDUE = Notice(
     code=Code.OVERDUE,
-    detail="Since the last look, the part has flown past a 1 % risk of failure. This life allows "
-    "for its being whole, but the status does not.",
+    detail="The probability of failure has passed 1 % since the crack was last measured. The "
+    "stated life is conditioned on the part having survived, but the status is not.",
 )
 CRACK_FOUND = Notice(
     code=Code.CRACK_FOUND,

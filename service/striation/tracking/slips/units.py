@@ -17,7 +17,7 @@ SLOWEST, FASTEST = (20, 8e-9), (10, 5e-6)
 # How much better inches must explain a first reading.
 ODDS = 4
 
-CURE = "Check its `units`: without them, C is in metres a cycle, with ΔK in MPa√m."
+CURE = "Check its `units`: without them, C is in metres per cycle, with ΔK in MPa√m."
 TOO_SLOW = Notice(
     code=Code.IMPLAUSIBLE_MODEL,
     detail=f"This law grows a crack more slowly than any structural metal does. {CURE}",
@@ -55,8 +55,8 @@ class OddStart(NamedTuple):
         return Notice(
             code=Code.IMPLAUSIBLE_READING,
             detail=f"The first reading, {self.value:.3g} mm, is far below the initial length, and "
-            "would fit it as inches. If so, retract it and those like it. If not, mend the initial "
-            "length, or confirm the crack by another method.",
+            "would fit if it were in inches. If it is, retract it and any others in inches. If "
+            "not, correct the initial length, or confirm the crack by another method.",
         )
 
 

@@ -61,7 +61,7 @@ class Cells:
         growth, metal, start = self.paths.physics.growth, self.paths.metal, max(whole_at, 0)
         if not growth.hazard_at_rest.size:
             return curve
-        whole = masses * (self.lives > start)
+        whole = np.where(self.lives > start, masses, 0.0)
         cycles, chances = failures_at_rest(
             growth,
             self.paths.lengths(self.lives - start).ravel(),

@@ -118,7 +118,7 @@ class Paths:
 
     def masses(self, cohort: Cohort, lives: Array) -> Array:
         """By path: the chance of a whole life up to the first of these, then between each pair."""
-        chances = np.exp(self._at(cohort.log_chances, lives)) * (lives >= 0)
+        chances = np.where(lives >= 0, np.exp(self._at(cohort.log_chances, lives)), 0.0)
         chances[:, -1] = 1
         return np.maximum(np.diff(chances, prepend=0), 0) * cohort.shares[:, None]
 

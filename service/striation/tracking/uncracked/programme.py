@@ -76,7 +76,7 @@ def as_flaws(physics: Physics, belief: Belief) -> Population:
     paths = paths_of(physics, Metal.of(mean, covariance))
     sd = float(np.interp(mean[LOG_A], paths.log_a, paths.sds)) + 1e-9
     shared = covariance[LOG_A, 1] + physics.lever(mean[LOG_A]) * covariance[LOG_A, 2]
-    tilt = max(shared / sd, 0) * (len(paths.scores) > 1)
+    tilt = max(shared / sd, 0) if len(paths.scores) > 1 else 0.0
     log_sd = math.sqrt(max(covariance[LOG_A, LOG_A] - tilt**2, 0))
     return Population(paths, Uncracked(flaw=_lognormal(mean[LOG_A], log_sd)), tilt=tilt)
 
