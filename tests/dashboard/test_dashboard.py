@@ -32,9 +32,9 @@ def test_the_fleet_tells_its_story_in_words(page, demo):
         (
             "Failedpanel-8.*RepairnowNow",
             "Criticalflap-lug.*Repair1 % risk",
-            "Watchpanel-3.*Inspectthe estimate is in doubtNow",
-            "Watchpanel-[56].*Service a source.*years",
-            "Watchpanel-[56].*Service a source.*years",
+            "Watchpanel-3.*Inspectestimate needs attentionNow",
+            "Watchpanel-[56].*Service a gauge or sensor.*years",
+            "Watchpanel-[56].*Service a gauge or sensor.*years",
             "OK.*Inspect",
         )
     ):
@@ -83,12 +83,13 @@ def test_a_healthy_part_gets_a_programme_and_a_strength_curve(page, demo):
     page.goto(f"{demo.url}/#/components/wing-hole")
     expect(page.get_by_text("None known")).to_be_visible()
     expect(page.get_by_role("img", name="It fails at")).to_be_visible()
-    page.get_by_label("Length found half the time").fill("0.8")
-    page.get_by_label("And nine times in ten").fill("1.5")
+    planner = page.locator("form", has_text="Plan inspections")
+    planner.get_by_label("a50").fill("0.8")
+    planner.get_by_label("a90").fill("1.5")
     page.get_by_label("Flights ahead").fill("25000")
     page.get_by_role("button", name="Plan").tap()
-    expect(page.get_by_text("The limit holds")).to_be_visible()
-    expect(page.get_by_text("With them")).to_be_visible()
+    expect(page.get_by_text("The limit is met")).to_be_visible()
+    expect(page.get_by_text("With inspections")).to_be_visible()
     assert fits(page)
 
 
@@ -96,7 +97,7 @@ def test_a_model_is_refitted_adopted_and_undone(page, demo):
     page.goto(f"{demo.url}/#/models")
     page.get_by_role("combobox").select_option("demo-lug")
     page.get_by_role("button", name="Refit").tap()
-    expect(page.get_by_role("img", name="Growth (mm a cycle)")).to_be_visible(timeout=60_000)
+    expect(page.get_by_role("img", name="da/dN (mm/cycle)")).to_be_visible(timeout=60_000)
     expect(page.get_by_role("region", name="Held out")).to_contain_text("New")
     assert fits(page)
     page.get_by_role("button", name="Adopt").tap()
@@ -128,20 +129,20 @@ def test_it_refreshes_itself_shows_text_as_text_and_says_when_it_is_stale(page, 
     expect(page.get_by_role("alert")).to_be_hidden()
 
 
-def test_an_alarm_is_acknowledged_and_a_fading_gauge_is_mended(page, demo):
+def test_an_alarm_is_acknowledged_and_a_fading_gauge_is_fixed(page, demo):
     page.clock.install()
     page.goto(f"{demo.url}/#/components/panel-6")
     expect(page.get_by_role("row", name="foil-gauge gauge")).to_contain_text("Probably faulty")
-    expect(page.get_by_text("Unaided by gauges")).to_be_visible()
+    expect(page.get_by_text("Without gauges, 5th percentile")).to_be_visible()
     alarm, dialog = page.locator(".alarms li", has_text="Faulty source"), page.get_by_role("dialog")
     actions = page.locator(".actions li")
     expect(actions).to_contain_text(["Service foil-gauge", "years"])
     alarm.get_by_role("button").tap()
-    page.get_by_label("What was seen or done").fill(MARKUP)
+    page.get_by_label("What was found or done").fill(MARKUP)
     page.clock.fast_forward(11_000)  # a refresh must not lose what was typed
     dialog.get_by_role("button", name="Acknowledge").tap()
     expect(alarm).to_contain_text(MARKUP)
-    page.get_by_role("button", name="Mended").tap()
+    page.get_by_role("button", name="Fixed or replaced").tap()
     dialog.get_by_role("button", name="Record it").tap()
     expect(page.locator(".alarms li")).to_have_count(0)
     expect(actions).to_have_count(1)
@@ -169,19 +170,19 @@ def test_a_planner_sets_an_aircraft_up_and_takes_its_work_to_the_hangar(page, de
     page.goto(f"{demo.url}/#/components/skin")
     page.get_by_role("link", name=name).tap()
     expect(page.get_by_text("has no usage rate")).to_be_visible()
-    page.get_by_label("Cycles a day").fill("10")
-    page.get_by_label("Its own thresholds").check()
-    page.get_by_label("Limit of risk a flight").fill("1e-7")
+    page.get_by_label("Cycles per day").fill("10")
+    page.get_by_label("Override the fleet's thresholds").check()
+    page.get_by_label("Limit on risk per flight").fill("1e-7")
     page.get_by_role("button", name="Save").tap()
     expect(page.get_by_text("Nothing falls due before")).to_be_visible()
-    expect(page.get_by_role("region", name="Components")).to_contain_text("limit a flight")
+    expect(page.get_by_role("region", name="Components")).to_contain_text("risk per flight")
     page.get_by_label("running total").fill("500")
     page.get_by_role("button", name="Report").tap()
     expect(page.get_by_text("Cycle 500 is recorded for 1 part.")).to_be_visible()
 
     page.get_by_label("Next hangar visit").fill("2200-01-01")
     work = page.get_by_role("region", name="Work due")
-    expect(work).to_contain_text("risk a flight within 1e-07")
+    expect(work).to_contain_text("risk per flight within 1e-07")
     with page.expect_download() as download:
         page.get_by_role("button", name="Download CSV").tap()
     assert "skin,ok,inspect" in download.value.path().read_text()
@@ -201,8 +202,8 @@ def test_the_record_is_paged_and_takes_a_retraction_and_a_repair(page, demo):
     expect(events).to_contain_text("(retracted)")
     page.get_by_label("Pages of events").get_by_role("button", name="Previous").tap()
     page.get_by_role("button", name="Record a repair").tap()
-    dialog.get_by_label("Flaw left").fill("1.3")
-    dialog.get_by_label("Its doubt").fill("0.01")
+    dialog.get_by_label("Remaining flaw size").fill("1.3")
+    dialog.get_by_label("Standard deviation").fill("0.01")
     page.keyboard.press("Enter")
     expect(page.get_by_text("1.30 mm")).to_be_visible()
     expect(events).to_contain_text("Retraction: of no.")

@@ -7,18 +7,23 @@ import { form, momentOf, number, timeField, today } from "./forms.js";
 import { componentTable } from "./rows.js";
 import { about, badge, componentLink, day, job, odds, plural, title, when, whole } from "./words.js";
 
-const PAGE = 50, USUAL_VISIT_DAYS = 180;
+const PAGE = 50;
+// Until the planner gives a date, assume that the next hangar visit is half a year away.
+const USUAL_VISIT_DAYS = 180;
+const DAY_MS = 86_400_000;
 
 export function aircraftPage(name, query, refresh) {
   const path = `assets/${encodeURIComponent(name)}`;
   const [heading, figures, work, parts] = [h("div"), h("div", { class: "tiles" }), h("div"), h("div")];
   const [alarms, pages] = [alarmPanel({ asset: name }, refresh), pager("its parts", refresh)];
   const settings = settingsForm(path, refresh);
-  let visit = query.get("visit") ?? new Date(Date.now() + USUAL_VISIT_DAYS * 864e5).toISOString().slice(0, 10), latest = 0;
+  let visit = query.get("visit") ?? new Date(Date.now() + USUAL_VISIT_DAYS * DAY_MS).toISOString().slice(0, 10);
+  let latest = 0; // numbers the loads, so that a slow reply cannot overwrite a newer one
 
   function onchange({ target }) {
     if (!target.value) return;
-    history.replaceState(null, "", `#/aircraft/${encodeURIComponent(name)}?visit=${(visit = target.value)}`);
+    visit = target.value;
+    history.replaceState(null, "", `#/aircraft/${encodeURIComponent(name)}?visit=${visit}`);
     refresh();
   }
   const save = () => download(`${path}/actions.csv`, { due_before: visit }, `${name}-work.csv`)
@@ -55,14 +60,14 @@ export function aircraftPage(name, query, refresh) {
 }
 
 function headline({ risk, due_date: date, settings: { cycles_per_day: rate } }) {
-  const doubted = risk?.in_doubt.length ?? 0;
+  const needingAttention = risk?.in_doubt.length ?? 0;
   let chance = ["Not known", "it has no components"];
-  if (doubted) chance = ["Not known", `${plural(doubted, "part")} in doubt`];
-  else if (risk) chance = [odds(risk.probability), "of any part; small odds are extrapolated"];
+  if (needingAttention) chance = ["Not known", `${plural(needingAttention, "part")} needing attention`];
+  else if (risk) chance = [odds(risk.probability), "of any part; small probabilities are extrapolated"];
   return [
-    tile("Failure by the next landing", ...chance),
+    tile("Risk of failure by the next landing", ...chance),
     tile("First inspection or repair", date ? day(date) : "No date", date ? "of any part" : "parked, or no usage rate"),
-    tile("Usage", rate ? `${about(rate)} cycles a day` : "None", rate ? "turns cycles into dates" : "set a rate below to get dates"),
+    tile("Usage", rate ? `${about(rate)} cycles per day` : "None", rate ? "used to turn cycles into due dates" : "set a rate below to get dates"),
   ];
 }
 
@@ -79,26 +84,29 @@ function jobs(items) {
 
 function settingsForm(path, refresh) {
   const own = h("fieldset", {},
-    number("Critical, with cycles left", "critical_cycles", { step: 1 }), number("Watch, with cycles left", "watch_cycles", { step: 1 }),
-    number("Silent after, days flown", "silent_days"), number("Limit of risk a flight", "risk_per_flight", { required: false, placeholder: "none: 1 % in all" }));
+    number("Critical below (cycles left)", "critical_cycles", { step: 1 }), number("Watch below (cycles left)", "watch_cycles", { step: 1 }),
+    number("Gauge silent after (days flown)", "silent_days"),
+    number("Limit on risk per flight", "risk_per_flight", { required: false, placeholder: "blank: 1 % in total" }));
   const hasOwn = h("input", { type: "checkbox", name: "own", onchange: () => (own.disabled = !hasOwn.checked) });
   const usage = h("fieldset", {},
-    number("Cycles a day (0 if parked)", "cycles_per_day", { required: false }), number("Cycles a flight", "cycles_per_flight"),
-    field("Rate holds since (optional)", { name: "since", type: "date", max: today() }));
+    number("Cycles per day (0 if parked)", "cycles_per_day", { required: false }), number("Cycles per flight", "cycles_per_flight"),
+    field("Rate applies from (optional)", { name: "since", type: "date", max: today() }));
   let shown;
 
-  const element = form("Usage rate and thresholds", [usage, h("label", { class: "inline" }, hasOwn, "Its own thresholds, not the fleet's"), own], "Save",
+  const element = form("Usage rate and thresholds", [usage, h("label", { class: "inline" }, hasOwn, "Override the fleet's thresholds"), own], "Save",
     async ({ cycles_per_day: rate, cycles_per_flight: flight, since, own: ticked, ...limits }, send) => {
       const figure = (text) => (text === "" ? null : Number(text));
       const thresholds = ticked ? Object.fromEntries(Object.entries(limits).map(([name, text]) => [name, figure(text)])) : null;
       await send(path, { cycles_per_day: figure(rate), cycles_per_flight: Number(flight), thresholds, ...(since && { since: momentOf(`${since}T00:00`) }) }, "PUT");
       await refresh();
-      return "Saved. Statuses and dates have followed.";
+      return "Saved. Statuses and due dates are updated.";
     });
 
-  // Only a change on the server fills the fields in, so that a refresh does not undo typing.
+  // Fill the fields in only when the server's values change, so that a refresh does not undo typing.
   function show({ settings, thresholds }) {
-    if (shown === (shown = JSON.stringify([settings, thresholds]))) return;
+    const signature = JSON.stringify([settings, thresholds]);
+    if (signature === shown) return;
+    shown = signature;
     const values = { cycles_per_day: settings.cycles_per_day, cycles_per_flight: settings.cycles_per_flight, since: null, risk_per_flight: null, ...thresholds };
     for (const [name, value] of Object.entries(values)) element.elements[name].value = value ?? "";
     hasOwn.checked = settings.thresholds != null;
@@ -109,14 +117,15 @@ function settingsForm(path, refresh) {
 }
 
 function usageForm(path, refresh) {
-  const moments = new Map(); // so that sending it again is a retry
+  // The same entry keeps its first timestamp, so that the service sees a second send as a retry.
+  const moments = new Map();
   const fields = h("fieldset", {}, timeField(), number("The aircraft's running total of cycles", "cycle", { step: 1 }));
   return form("Report cycles flown", fields, "Report", async ({ time, cycle }, send) => {
     const same = `${time} ${cycle}`;
     moments.set(same, moments.get(same) ?? momentOf(time));
     const { items } = await send(`${path}/usage`, { cycle: Number(cycle), measured_at: moments.get(same) });
     refresh();
-    const refused = items.filter(({ problem }) => problem).map(({ component, problem }) => `Not for ${component}: ${problem.detail}.`);
+    const refused = items.filter(({ problem }) => problem).map(({ component, problem }) => `Not recorded for ${component}: ${problem.detail}.`);
     const behind = items.flatMap(({ component, estimate }) =>
       (estimate?.warnings ?? []).filter(({ code }) => code === "usage_behind").map(({ detail }) => `${component}: ${detail}`));
     return [`Cycle ${whole(Number(cycle))} is recorded for ${plural(items.length - refused.length, "part")}.`, ...refused, ...behind].join(" ");

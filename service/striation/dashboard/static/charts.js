@@ -5,6 +5,9 @@ import { compact } from "./words.js";
 
 const FONT = "12px system-ui, sans-serif";
 const INK = "#1b2533", GRID = "#e6eaf0";
+const LOGARITHMIC = 3; // uPlot's code for that kind of scale
+const HEADROOM = 1.06; // keeps the highest point off the top edge
+const MARK_MARGIN = 9; // pixels outside the plot, so that a mark on its edge is not cut in half
 
 /** Layers. Points are [x, y], or [x, low, high] for a band; a null y breaks the line. */
 export const line = (label, colour, points, dash) => ({ label, colour, points, dash, sign: dash ? "┅" : "━" });
@@ -25,7 +28,7 @@ export function chart(heading, xLabel, yLabel, { height = 230, fromZero = true, 
     plot = null;
     if (!canvas.clientWidth || !layers.length) return;
     const columns = layers.flatMap((layer) => (layer.isBand ? [1, 2] : [1]).map((column) => ({ layer, column })));
-    // uPlot wants one x axis. It leaves undefined where a layer has no point, and lines span those.
+    // uPlot needs the same x values for every series. `join` pads with undefined, which lines pass over.
     const data = uPlot.join(columns.map(({ layer, column }) =>
       [layer.points.map((point) => point[0]), layer.points.map((point) => point[column])]));
     const axis = (label, values) => ({
@@ -34,8 +37,11 @@ export function chart(heading, xLabel, yLabel, { height = 230, fromZero = true, 
     plot = new uPlot({
       width: canvas.clientWidth, height, legend: { show: false }, padding: [12, 18, 0, 0],
       cursor: { points: { show: false } },
-      scales: { x: { time: false }, y: log ? { distr: 3 } : fromZero ? { range: (_, __, most) => [0, 1.06 * most || 1] } : {} },
-      axes: [{ ...axis(xLabel, (_, ticks) => ticks.map(compact)), size: 28 }, { ...axis(yLabel, (_, ticks) => ticks.map(y)), ...(log && { splits: decades, filter: (_, ticks) => ticks }) }],
+      scales: { x: { time: false }, y: yScale(log, fromZero) },
+      axes: [
+        { ...axis(xLabel, (_, ticks) => ticks.map(compact)), size: 28 },
+        { ...axis(yLabel, (_, ticks) => ticks.map(y)), ...(log && { splits: decades, filter: (_, ticks) => ticks }) },
+      ],
       series: [{}, ...columns.map(({ layer }) => style(layer))],
       bands: columns.flatMap(({ layer, column }, index) => (column === 2 ? [{ series: [index + 1, index], fill: layer.colour }] : [])),
       hooks: { setCursor: [({ cursor: { left, top } }) => {
@@ -44,21 +50,33 @@ export function chart(heading, xLabel, yLabel, { height = 230, fromZero = true, 
     }, data, canvas);
   }
 
-  const resizing = new ResizeObserver(() => plot?.width === canvas.clientWidth || draw());
+  const resizing = new ResizeObserver(() => {
+    if (plot?.width !== canvas.clientWidth) draw();
+  });
   resizing.observe(canvas);
   return {
     element: h("section", { class: "card" }, h("div", { class: "heading" }, h("h2", {}, heading), readout), canvas, legend),
-    /** `summary` says in words what the picture shows. */
+    /** Draw these layers. `summary` describes the chart for screen readers. */
     show(summary, ...all) {
       layers = all.filter((layer) => layer.points.length);
       canvas.setAttribute("aria-label", `${yLabel} against ${xLabel}. ${summary}`);
       fill(legend, layers.map((layer) => h("li", {}, h("span", { style: { color: layer.colour }, "aria-hidden": "true" }, layer.sign), ` ${layer.label}`)));
       draw();
     },
-    close: () => (resizing.disconnect(), plot?.destroy()),
+    close() {
+      resizing.disconnect();
+      plot?.destroy();
+    },
   };
 }
 
+function yScale(log, fromZero) {
+  if (log) return { distr: LOGARITHMIC };
+  if (fromZero) return { range: (_, __, most) => [0, HEADROOM * most || 1] };
+  return {};
+}
+
+/** The ticks of a logarithmic axis: one at each power of ten. */
 function decades(_, __, least, most) {
   const [low, high] = [Math.ceil(Math.log10(least)), Math.floor(Math.log10(most))];
   return Array.from({ length: high - low + 1 }, (_, n) => 10 ** (low + n));
@@ -72,7 +90,7 @@ function style(layer) {
     const { ctx, bbox } = plot;
     ctx.save();
     ctx.beginPath();
-    ctx.rect(bbox.left - 9, bbox.top - 9, bbox.width + 18, bbox.height + 18);
+    ctx.rect(bbox.left - MARK_MARGIN, bbox.top - MARK_MARGIN, bbox.width + 2 * MARK_MARGIN, bbox.height + 2 * MARK_MARGIN);
     ctx.clip();
     Object.assign(ctx, { fillStyle: layer.colour, textAlign: "center", textBaseline: "middle" });
     ctx.font = `${(layer.sign === "●" ? 7 : 15) * devicePixelRatio}px system-ui, sans-serif`;

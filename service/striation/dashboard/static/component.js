@@ -9,7 +9,10 @@ import { recordPanel } from "./record.js";
 import { DUE_REASONS, about, aircraftLink, badge, job, mm, nameOf, odds, plural, range, title, when, whole } from "./words.js";
 import { inspectionForm, recalibrate, remove, repair, retractReadings } from "./work.js";
 
+// The charts show this many of the latest events.
 const DRAWN = 1000;
+// The probabilities of a fault above which a source is shown as probably, or possibly, faulty.
+const PROBABLY_FAULTY = 0.5, POSSIBLY_FAULTY = 0.2;
 
 export function componentPage(id, refresh) {
   const [heading, actions, warnings, figures, health] = [h("div"), h("ol"), h("div"), h("div", { class: "tiles" }), h("div")];
@@ -17,15 +20,16 @@ export function componentPage(id, refresh) {
   const charts = plots(), [crack, ...others] = charts.elements;
   const [planning, inspection] = [planningPanel(id), inspectionForm(id, refresh)];
   const toDo = h("section", { class: "card actions" }, h("h2", {}, "To do"), actions);
-  let shown, latest = 0;
+  let shown; // what is on the page, so that it is redrawn only after a change
+  let latest = 0; // numbers the loads, so that a slow reply cannot overwrite a newer one
 
   /** The buttons that record an action as done. */
   function buttons(now, { kind, source }) {
     const gauge = { name: source, kind: "gauge" };
     const ways = {
-      inspect: { "Enter the finding": () => inspection.elements.cycle.focus() },
+      inspect: { "Enter the result": () => inspection.elements.cycle.focus() },
       repair: { "Record the repair": () => repair(now, refresh) },
-      service_source: { "Mended": () => recalibrate(now, gauge, refresh), "Out of service": () => remove(now, gauge, refresh) },
+      service_source: { "Fixed or replaced": () => recalibrate(now, gauge, refresh), "Out of service": () => remove(now, gauge, refresh) },
       correct_record: { "See the record": () => record.element.scrollIntoView() },
     }[kind];
     return Object.entries(ways).map(([text, onclick]) => h("button", { type: "button", "data-key": `${text} ${source}`, onclick }, text));
@@ -57,7 +61,7 @@ export function componentPage(id, refresh) {
         [`${now.filter.kind} filter`, plural(now.measurements, "reading"), `at cycle ${whole(now.cycle)}`].join(" · ")));
     toDo.hidden = !now.actions.length;
     fill(actions, now.actions.map((each) => action(now, each)));
-    const held = { code: "held", detail: "This status has been coming and going, so it stays at the worse until the readings settle." };
+    const held = { code: "held", detail: "The status has been switching back and forth, so it is held at the worse one until the readings settle." };
     fill(warnings, [...risk.warnings, ...(now.held ? [held] : [])].map(({ code, detail }) =>
       h("p", { class: "warning" }, h("b", {}, `${title(code)}. `), detail)));
     fill(figures, headline(now, risk));
@@ -74,36 +78,44 @@ export function componentPage(id, refresh) {
       h("div", { class: "pair" }, record.element,
         h("div", {}, h("section", { class: "card" }, h("h2", {}, "Sources"), health), inspection))),
     refresh: load,
-    close: () => (charts.close(), planning.close()),
+    close() {
+      charts.close();
+      planning.close();
+    },
   };
 }
 
 function headline(now, { probability_next_flight: inTheNext, probability_failed: failed, inspection }) {
   const critical = `critical at ${about(now.critical_crack_mm)}${now.failure_criterion ? `, by ${CRITERIA[now.failure_criterion]}` : ""}`;
   const next = now.actions.find(({ kind }) => ["inspect", "repair"].includes(kind));
-  const limit = inspection.reason === "risk_per_flight" ? `${inspection.risk.toExponential()} a flight` : DUE_REASONS[inspection.reason];
+  const limit = inspection.reason === "risk_per_flight" ? `${inspection.risk.toExponential()} per flight` : DUE_REASONS[inspection.reason];
   const chance = now.needs_attention
     ? ["Not known", "until the warning is cleared"]
-    : [odds(failed + (1 - failed) * inTheNext), "small odds are extrapolated"];
+    : [odds(failed + (1 - failed) * inTheNext), "small probabilities are extrapolated"];
   return [
     now.crack_known
-      ? tile("Crack length", `${mm(now.crack_mm.p50)} mm`, `90 %: ${range(now.crack_mm, mm)}; ${now.depth_mm ? `${mm(now.depth_mm.p50)} deep; ` : ""}${critical}`)
-      : tile("Crack length", "None known", `95 %: under ${mm(now.crack_mm.p95)} mm; ${critical}`),
-    tile("Remaining life", `${about(now.rul_cycles.p50)} cycles`, `90 %: ${range(now.rul_cycles)}`),
+      ? tile("Crack length", `${mm(now.crack_mm.p50)} mm`, `90 % interval: ${range(now.crack_mm, mm)}; ${now.depth_mm ? `${mm(now.depth_mm.p50)} deep; ` : ""}${critical}`)
+      : tile("Crack length", "None known", `under ${mm(now.crack_mm.p95)} mm with 95 % probability; ${critical}`),
+    tile("Remaining life", `${about(now.rul_cycles.p50)} cycles`, `90 % interval: ${range(now.rul_cycles)}`),
     next && tile(`${job(next)} by (${limit})`, ...when(next)),
-    tile("Failure by the next landing", ...chance),
+    tile("Risk of failure by the next landing", ...chance),
   ];
 }
 
+function soundness({ probability_faulty: probability }) {
+  if (probability > PROBABLY_FAULTY) return h("b", { class: "refused" }, "Probably faulty");
+  if (probability > POSSIBLY_FAULTY) return h("b", {}, "Possibly faulty");
+  return "Seems healthy";
+}
+
 function sources(now, refresh) {
-  if (!now.sources.length) return note("No source has been read in this life.");
-  const soundness = ({ probability_faulty: p }) => (p > 0.5 ? h("b", { class: "refused" }, "Probably faulty") : p > 0.2 ? h("b", {}, "In doubt") : "Seems sound");
+  if (!now.sources.length) return note("No readings yet, or none since the last repair.");
   const ways = { "Recalibrated": recalibrate, "Removed": remove, "Retract readings": retractReadings };
   return table("Sources", [["Source"], ["Health"], ["Record", "number"]], now.sources.map((source) =>
     h("tr", {},
       h("th", { scope: "row" }, nameOf(source), h("small", {}, `${source.kind}, last at cycle ${whole(source.last_cycle)}`)),
       h("td", {}, soundness(source), h("small", {}, `${Math.round(100 * source.probability_faulty)} % chance of a fault`,
-        source.noise_factor > 1 && `; ${source.noise_factor} times as noisy as it says`)),
+        source.noise_factor > 1 && `; ${source.noise_factor} times as noisy as stated`)),
       h("td", {}, source.kind !== "inspection" && h("div", { class: "buttons" }, Object.entries(ways).map(([text, way]) =>
         h("button", { type: "button", class: "slight", "data-key": `${text} ${source.kind} ${source.name}`, onclick: () => way(now, source, refresh) }, text)))))));
 }

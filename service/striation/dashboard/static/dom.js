@@ -1,5 +1,6 @@
-// Building the page. Text only ever becomes text nodes, so nothing a user typed can be markup.
+// Helpers that build the page. Strings always become text nodes, so nothing a user typed can be markup.
 
+/** Make an element. Properties named on… are listeners, and children that are null or false are skipped. */
 export function h(tag, properties = {}, ...children) {
   const element = document.createElement(tag);
   for (const [name, value] of Object.entries(properties)) {
@@ -11,7 +12,7 @@ export function h(tag, properties = {}, ...children) {
   return element;
 }
 
-/** Replace an element's children, and keep the keyboard's place among them. */
+/** Replace an element's children, and give the focus back to the one with the same `data-key`. */
 export function fill(element, ...children) {
   const focused = element.contains(document.activeElement) && document.activeElement.dataset.key;
   element.replaceChildren(...children.flat().filter(Boolean));
@@ -29,17 +30,26 @@ export const field = (label, properties) => h("label", {}, label, h("input", pro
 export const tile = (label, value, detail) => h("div", { class: "tile figure" }, h("span", {}, label), h("strong", {}, value), h("small", {}, detail));
 export const note = (text) => h("p", { class: "note", role: "status" }, text);
 
-/** The place in a paged list of `things`, and the buttons that move it. */
+/** Keeps the current page of a list of `things`, and makes its Previous and Next buttons. */
 export function pager(things, refresh) {
   let cursors = [];
-  const turn = (text, disabled, change) =>
-    h("button", { type: "button", disabled, "data-key": `${text} ${things}`, onclick: () => (change(), refresh()) }, text);
+  function back() {
+    cursors.pop();
+    refresh();
+  }
+  function forward(next) {
+    if (cursors.at(-1) !== next) cursors.push(next); // a double click must turn only one page
+    refresh();
+  }
+  const button = (text, disabled, onclick) => h("button", { type: "button", disabled, "data-key": `${text} ${things}`, onclick }, text);
   return {
     cursor: () => cursors.at(-1),
-    reset: () => (cursors = []),
+    reset() {
+      cursors = [];
+    },
     buttons: (next) => (next || cursors.length > 0) && h("nav", { class: "controls", "aria-label": `Pages of ${things}` },
-      turn("Previous", !cursors.length, () => cursors.pop()),
+      button("Previous", !cursors.length, back),
       h("span", {}, `Page ${cursors.length + 1}`),
-      turn("Next", !next, () => cursors.at(-1) === next || cursors.push(next))),
+      button("Next", !next, () => forward(next))),
   };
 }

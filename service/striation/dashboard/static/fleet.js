@@ -6,13 +6,19 @@ import { field, fill, h, note, pager } from "./dom.js";
 import { aircraftTable, componentTable } from "./rows.js";
 import { STATUSES, badge, whole } from "./words.js";
 
-const PAGE = 50, LARGE = 50_000;
+const PAGE = 50;
+// With more components than this, a substring search is slow. So a search tries the text as a
+// prefix first, and as a substring only if that finds nothing.
+const LARGE = 50_000;
+// Wait for a pause in the typing, so that each key does not send a request.
+const TYPING_PAUSE_MS = 200;
 
 export function fleetPage(query, refresh) {
   const chosen = Object.fromEntries(query);
   const [tiles, list] = [h("div", { class: "tiles" }), h("div")];
   const [alarms, pages] = [alarmPanel({ asset: chosen.asset }, refresh), pager("the fleet", refresh)];
-  let latest = 0, typing;
+  let latest = 0; // numbers the loads, so that a slow reply cannot overwrite a newer one
+  let typing;
 
   function choose(changes) {
     Object.assign(chosen, changes);
@@ -21,8 +27,7 @@ export function fleetPage(query, refresh) {
     history.replaceState(null, "", `#/?${new URLSearchParams(kept)}`);
     refresh();
   }
-  // In a large fleet a prefix is the quicker, so any other part is sought only if none is found.
-  let matching = "search";
+  let matching = "search"; // the parameter that carries the search text: "search" or "prefix"
   const filters = () => ({ status: chosen.status, [matching]: chosen.search, asset: chosen.asset });
 
   const save = () => download("fleet.csv", filters(), "fleet.csv").catch((error) => list.prepend(note(`The download failed. ${error.message}`)));
@@ -35,7 +40,7 @@ export function fleetPage(query, refresh) {
       type: "search", placeholder: "Component or aircraft", value: chosen.search,
       oninput: (event) => {
         clearTimeout(typing);
-        typing = setTimeout(() => choose({ search: event.target.value.trim() }), 200);
+        typing = setTimeout(() => choose({ search: event.target.value.trim() }), TYPING_PAUSE_MS);
       },
     }),
     h("label", {}, "Sort by", sort),

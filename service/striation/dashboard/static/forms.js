@@ -11,12 +11,13 @@ export const choice = (label, name, options, more) =>
 const localTime = () => new Date(Date.now() - 6e4 * new Date().getTimezoneOffset()).toISOString().slice(0, 16);
 export const today = () => localTime().slice(0, 10);
 
-/** The time matters, since the events of one cycle go by their dates. */
-export const timeField = () => field("When, if not just now", { name: "time", type: "datetime-local" });
+/** The time is asked for because events at the same cycle are ordered by it. */
+export const timeField = () => field("When (default: now)", { name: "time", type: "datetime-local" });
 export const momentOf = (time) => new Date(time || Date.now()).toISOString();
 
-/** `submit(values, send)` gives the words to show. `send(path, body, method)` calls the service.
- * An error that it throws may have an `outcome`, to say in place of "Not recorded." */
+/** A form whose button is labelled `action`. `submit(values, send)` returns the message to show,
+ * and calls the service with `send(path, body, method)`. If it throws an error that has an
+ * `outcome`, that is shown in place of "Not recorded." */
 export function form(heading, fields, action, submit, ...more) {
   const otherKey = h("fieldset", { hidden: true }, field("A key that may do this", { name: "key", type: "password", autocomplete: "off" }));
   const [result, button] = [h("p", { role: "status" }), h("button", { class: "primary" }, action)];
@@ -28,13 +29,17 @@ export function form(heading, fields, action, submit, ...more) {
     const entries = [...new FormData(event.target)].map(([name, value]) => [name, value.trim?.() ?? value]);
     const { key, ...values } = Object.fromEntries(entries);
     const send = (path, body, method) => call(path, {}, { body, method, secret: key || undefined });
-    [busy, result.className, result.textContent] = [true, "", "Sending…"];
+    busy = true;
+    result.className = "";
+    result.textContent = "Sending…";
     try {
       result.textContent = await submit(values, send);
     } catch (error) {
-      otherKey.hidden &&= error.status !== 403;
+      if (error.status === 403) otherKey.hidden = false; // the user's key lacks the role, so ask for another
+      const unanswered = error.status === 0;
+      const outcome = error.outcome ?? (unanswered ? "It may not have been recorded; sending it again is safe." : "Not recorded.");
       result.className = "refused";
-      result.textContent = `${error.outcome ?? (error.status === 0 ? "It may not be recorded; sending it again is safe." : "Not recorded.")} ${error.message}`;
+      result.textContent = `${outcome} ${error.message}`;
     }
     busy = false;
   }
@@ -42,12 +47,16 @@ export function form(heading, fields, action, submit, ...more) {
   return h("form", { class: "card", onsubmit }, h("h2", {}, heading), fields, otherKey, h("div", { class: "controls" }, button, more), result);
 }
 
-/** A form over the page, where no refresh can disturb it. It closes once it has been sent. */
+/** A form in a dialog, which the page's refreshes leave alone. It closes once it has been sent. */
 export function ask(heading, about, fields, action, submit) {
   const cancel = h("button", { type: "button", onclick: () => dialog.close() }, "Cancel");
-  const sent = async (...given) => (await submit(...given), dialog.close(), "");
+  async function submitAndClose(values, send) {
+    await submit(values, send);
+    dialog.close();
+    return "";
+  }
   const dialog = h("dialog", { "aria-label": heading, onclose: () => dialog.remove() },
-    form(heading, [h("p", {}, about), h("fieldset", {}, fields)], action, sent, cancel));
+    form(heading, [h("p", {}, about), h("fieldset", {}, fields)], action, submitAndClose, cancel));
   document.body.append(dialog);
   dialog.showModal();
 }

@@ -1,4 +1,4 @@
-// Chooses the page from the address, and keeps it fresh. A page is { element, refresh, close }.
+// Chooses the page from the address, and refreshes it on a timer. A page is { element, refresh, close }.
 
 import { aircraftPage } from "./aircraft.js";
 import { key } from "./api.js";
@@ -76,7 +76,7 @@ function report(message) {
 
 function askForKey(error) {
   clearTimeout(timer);
-  report(key.get() || error.status === 403 ? `That was refused. ${error.message}` : null);
+  report(key.get() || error.status === 403 ? `Access was refused. ${error.message}` : null);
   const onsubmit = (event) => {
     event.preventDefault();
     key.set(event.target.elements.key.value.trim());
@@ -91,6 +91,9 @@ function askForKey(error) {
   main.querySelector("input").focus();
 }
 
-forget.addEventListener("click", () => (key.forget(), open()));
+forget.addEventListener("click", () => {
+  key.forget();
+  open();
+});
 addEventListener("hashchange", open);
 open();

@@ -12,9 +12,12 @@ export function recordPanel(id, refresh) {
   const [list, pages] = [h("div"), pager("events", refresh)];
 
   function retract(entry) {
-    ask("Retract this event", `${describe(entry)}. The estimate is rebuilt without it, and it stays on record.`,
+    ask("Retract this event", `${describe(entry)}. The estimate is recomputed without this event, which stays in the record.`,
       text("Reason", "reason", { required: true }), "Retract",
-      async ({ reason }, send) => (await send(`components/${id}/corrections`, { kind: "retraction", sequence: entry.sequence, reason }), refresh()));
+      async ({ reason }, send) => {
+        await send(`components/${id}/corrections`, { kind: "retraction", sequence: entry.sequence, reason });
+        refresh();
+      });
   }
 
   function row(entry) {
@@ -30,8 +33,9 @@ export function recordPanel(id, refresh) {
   }
 
   async function load() {
-    const cursor = pages.cursor(), { items, next } = await call(`components/${id}/history`, { limit: PAGE, newest_first: true, cursor });
-    if (cursor !== pages.cursor()) return;
+    const cursor = pages.cursor();
+    const { items, next } = await call(`components/${id}/history`, { limit: PAGE, newest_first: true, cursor });
+    if (cursor !== pages.cursor()) return; // the user has turned the page meanwhile
     const headings = [["No.", "number"], ["Cycle", "number"], ["Event"], ["Undo", "number"]];
     fill(list, items.length ? table("Events", headings, items.map(row)) : note("Nothing has been recorded yet."), pages.buttons(next));
   }

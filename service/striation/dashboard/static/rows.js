@@ -13,7 +13,7 @@ export function componentTable(rows, { withAircraft = true } = {}) {
       h("td", {}, badge(row.status)),
       h("th", { scope: "row" }, componentLink(row)),
       withAircraft && h("td", {}, row.asset ? aircraftLink(row.asset, row.component) : "–"),
-      h("td", { class: "number crack" }, mm(row.crack_mm), h("small", {}, `of ${about(row.critical_crack_mm)}`)),
+      h("td", { class: "number crack" }, mm(row.crack_mm), h("small", {}, `critical at ${about(row.critical_crack_mm)}`)),
       life(row, longest), toDo(row), due(row))));
 }
 
@@ -39,7 +39,7 @@ function life(row, longest) {
 
 function toDo(row) {
   const hasALimit = ["inspect", "repair"].includes(row.action) && row.status !== "failed";
-  const remarks = [row.action && (hasALimit ? DUE_REASONS[row.due_reason] : "now"), row.held && "status held", row.waiting && "awaiting rebuild"];
+  const remarks = [row.action && (hasALimit ? DUE_REASONS[row.due_reason] : "now"), row.held && "status held", row.waiting && "waiting to be recomputed"];
   return h("td", { class: "todo" }, h(row.status === "ok" ? "span" : "b", {}, row.action ? job({ kind: row.action }) : "–"),
     h("small", {}, remarks.filter(Boolean).join(" · ")));
 }

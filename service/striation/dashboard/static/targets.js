@@ -1,4 +1,4 @@
-// A banner on every page for the places that alarms are not reaching.
+// A banner on every page that names the targets to which alarms cannot be delivered.
 
 import { call } from "./api.js";
 import { fill, h } from "./dom.js";

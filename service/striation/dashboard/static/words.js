@@ -27,22 +27,25 @@ export const day = (text) => calendar.format(new Date(text));
 export const range = (spread, format = about) => `${format(spread.p05)} to ${format(spread.p95)}`;
 export const plural = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
 
+const DAY_MS = 86_400_000, TWO_YEARS_DAYS = 730;
+
 function fromToday(text) {
-  const days = Math.ceil((new Date(text) - Date.now()) / 864e5);
-  if (days <= 0) return days ? `${plural(-days, "day")} overdue` : "today";
-  return days < 730 ? `in ${plural(days, "day")}` : `in ${Math.floor(days / 365.25)} years`;
+  const days = Math.ceil((new Date(text) - Date.now()) / DAY_MS);
+  if (days < 0) return `${plural(-days, "day")} overdue`;
+  if (days === 0) return "today";
+  return days < TWO_YEARS_DAYS ? `in ${plural(days, "day")}` : `in ${Math.floor(days / 365.25)} years`;
 }
 
-/** A deadline that the service has set, and a line to go under it. */
+/** An action's deadline, as [headline, a line of detail to go under it]. */
 export function when({ by_cycle: cycle, by_date: date, due_now: now }) {
   if (now) return ["Now", `since ${day(date)}, cycle ${whole(cycle)}`];
   return date ? [day(date), `${fromToday(date)}, cycle ${whole(cycle)}`] : [`Cycle ${whole(cycle)}`, "parked, or no usage rate"];
 }
 
 export const DUE_REASONS = {
-  risk: "1 % risk", risk_per_flight: "limit a flight", check: "check of its gauges", warning: "the estimate is in doubt",
+  risk: "1 % risk", risk_per_flight: "risk per flight", check: "gauge check", warning: "estimate needs attention",
 };
-const JOBS = { inspect: "Inspect", repair: "Repair", service_source: "Service a source", correct_record: "Correct the record" };
+const JOBS = { inspect: "Inspect", repair: "Repair", service_source: "Service a gauge or sensor", correct_record: "Correct the record" };
 export const job = ({ kind, source }) => (source ? `Service ${source}` : JOBS[kind]);
 
 export function odds(probability) {
