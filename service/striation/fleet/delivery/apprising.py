@@ -15,7 +15,7 @@ from apprise.plugins.email import NotifyEmail
 from striation.fleet.delivery.failures import NotTaken
 from striation.fleet.delivery.messages import Message
 
-# A mail takes many turns, and some servers pause on purpose before the first.
+# Sending mail takes many round trips, and some servers delay their greeting on purpose.
 TIMEOUT_S = 30
 ASSET = apprise.AppriseAsset(http_redirects=False, async_mode=False)
 # The names under which Apprise's plugins keep their recipients.
@@ -25,7 +25,7 @@ LISTS = ("targets", "channels", "topics", "rooms", "devices")
 class Recipient(NamedTuple):
     plugin: Any
     label: str
-    """What tells it from the others of its URL, and is safe to show."""
+    """A name that tells it from the URL's other recipients, and is safe to show."""
 
     def post(self, message: Message) -> None:
         logged: list[str] = []
@@ -46,17 +46,19 @@ class Recipient(NamedTuple):
 
 def recipients(url: str) -> list[Recipient]:
     """Empty if Apprise does not know the URL, or would leave out a part of it."""
-    # Only its debug messages say why it failed. They can quote the URL, so they reach no log.
+    # Only Apprise's debug messages say why a send failed. They can quote the URL, which may hold a
+    # secret, so they must not reach the service's log.
     logger = logging.getLogger("apprise")
     logger.setLevel(logging.DEBUG)
     logger.propagate = False
     if authorities := os.environ.get("SSL_CERT_FILE"):
         os.environ["REQUESTS_CA_BUNDLE"] = authorities  # the name that most of its plugins heed
     service = apprise.Apprise(asset=ASSET)
-    logger.addHandler(heard := BufferingHandler(capacity=10_000))
+    captured = BufferingHandler(capacity=10_000)
+    logger.addHandler(captured)
     added = service.add(url)
-    logger.removeHandler(heard)
-    warnings = (each.getMessage() for each in heard.buffer if each.levelno >= logging.WARNING)
+    logger.removeHandler(captured)
+    warnings = (each.getMessage() for each in captured.buffer if each.levelno >= logging.WARNING)
     if not added or any(re.search("(?i)dropp|invalid", each) for each in warnings):
         return []
     plugins = [each for plugin in service for each in _one_for_each(plugin)]
@@ -68,14 +70,18 @@ def recipients(url: str) -> list[Recipient]:
 
 
 def _lost_an_address(url: str, found: list[Recipient]) -> bool:
-    """Apprise passes over a mistyped e-mail address without a word."""
+    """Whether the URL lists an e-mail address that Apprise has silently dropped as mistyped."""
     lists = re.findall(r"[?&](?:to|cc|bcc)=([^&]+)", url)
     given = [each for listed in lists for each in re.split("[,;]", unquote(listed)) if each.strip()]
     return not all(any(each.label.lower() in x.lower() for each in found) for x in given)
 
 
 def _one_for_each(plugin: Any) -> Iterator[Any]:
-    """Apprise reports one outcome for all, so a retry would reach again those who have it."""
+    """Split a plugin into one for each recipient.
+
+    Apprise reports one outcome for them all, so a retry would repeat the message to those who
+    already have it.
+    """
     if isinstance(plugin, NotifyEmail):
         names = dict.fromkeys(sorted({*plugin.cc, *plugin.bcc}), False)
         names |= {address: name for name, address in plugin.targets}
@@ -96,10 +102,10 @@ def _changed(plugin: Any, **attributes: object) -> Any:
 
 
 def _failure(logged: list[str]) -> NotTaken:
-    # The other lines have the message itself, whose words must not be taken for a cause.
+    # Read only the error lines. The others quote the message, which could be mistaken for a cause.
     errors = " ".join(each for each in logged if re.match(r"Failed|[\w ]*Exception", each))
     if status := re.search(r"error=(\d{3})\b", errors):
         return NotTaken.answered(int(status[1]))
     if code := re.search(r"\(([45]\d\d), b?['\"]", errors):
         return NotTaken(f"The mail server refused it with code {code[1]}.")
-    return NotTaken.told(errors, "Apprise could not send it.")
+    return NotTaken.from_error(errors, "Apprise could not send it.")

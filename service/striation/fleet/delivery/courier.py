@@ -13,17 +13,18 @@ from striation.fleet.fleet import Fleet
 from striation.store.database import Unavailable
 from striation.store.log import find_light
 
-# A target that answers within this gets its messages one by one. Otherwise the next sets off beside
-# the last, so that one which hangs holds up no other. The timeout bounds how many are on their way.
+# The next message starts when the last is answered, or after this long, so that one which hangs
+# holds up no other. The target's timeout bounds how many can be in flight.
 HEAD_START_S = 0.5
 
 log = logging.getLogger("striation")
 
 
 def deliver(fleet: Fleet, target: Target) -> None:
-    """All that is due. The last few may still be on their way when this returns."""
+    """Send all that is due to the target. The last few may still be in flight on return."""
     while not fleet.closing.is_set() and (delivery := outbox.claim(fleet.database, target)):
-        (sender := Thread(target=send, args=(fleet, delivery), daemon=True)).start()
+        sender = Thread(target=send, args=(fleet, delivery), daemon=True)
+        sender.start()
         sender.join(HEAD_START_S)
 
 

@@ -1,10 +1,10 @@
-"""Why a message was not taken. A library's own error can quote the URL, so none is passed on."""
+"""Why a delivery failed. A library's own error can quote the URL, so none is passed on."""
 
 import re
 from http import HTTPStatus
 from typing import Self
 
-# What the libraries say, and what that means.
+# Patterns in the libraries' errors, and what to tell the user for each.
 CAUSES = {
     r"CERTIFICATE_VERIFY_FAILED": "Its certificate is not trusted, has expired or is for another "
     "host. If your own authority signed it, put that authority in the file SSL_CERT_FILE.",
@@ -18,7 +18,7 @@ CAUSES = {
 
 
 class NotTaken(Exception):
-    """Its text is safe to log and to show."""
+    """The target did not accept a message. The text is safe to log and to show."""
 
     def __init__(self, reason: str, status: int | None = None, retry_after_s: float = 0) -> None:
         super().__init__(reason)
@@ -37,13 +37,13 @@ class NotTaken(Exception):
     def answered(cls, status: int, retry_after_s: float = 0) -> Self:
         reason = f"It answered with status {status}."
         if status == HTTPStatus.GONE:
-            reason += " That means it wants no more, so give the service another URL."
+            reason += " That means the URL is gone for good, so give the service another."
         elif 300 <= status < 400:
             reason += " Redirects are not followed, so give the final URL."
         return cls(reason, status, retry_after_s)
 
     @classmethod
-    def told(cls, error: str, otherwise: str) -> Self:
-        """From a library's account of it."""
+    def from_error(cls, error: str, otherwise: str) -> Self:
+        """Explain a library's error text, or say `otherwise` if it is not recognised."""
         found = (meaning for pattern, meaning in CAUSES.items() if re.search(pattern, error))
         return cls(next(found, otherwise))

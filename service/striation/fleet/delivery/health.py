@@ -14,14 +14,19 @@ from striation.store.tables import targets
 
 class TargetHealth(Document):
     name: str
-    """Its place among the service's `--notify` URLs, and its kind. The URL is never shown."""
+    """The target's position among the service's `--notify` URLs, and its kind. The URL is never
+    shown."""
     failing: bool
-    """From a failure until it has taken all that it refused, or the next message."""
+    """True from a failed delivery until the target accepts a message and has no refused one
+    waiting."""
     stopped: bool
-    """It answered 410 Gone, and gets nothing more until the service is started again."""
+    """Whether the target answered 410 Gone. It then gets nothing until the service is restarted."""
     last_error: str | None
+    """Why the latest failed delivery failed; null unless the target is `failing`."""
     failed_at: datetime | None
+    """When the latest failed delivery was tried; null unless the target is `failing`."""
     undelivered: int
+    """The number of alarms waiting to be delivered to the target."""
 
 
 class Targets(Document):

@@ -14,6 +14,7 @@ class Message(NamedTuple):
     title: str
     text: str
     fields: dict[str, Any]
+    """The JSON body for a program's webhook."""
 
     @classmethod
     def of(cls, id: str, incident: Incident, status: str) -> Self:
@@ -39,7 +40,8 @@ def _title(incident: Incident) -> str:
 def _text(incident: Incident, status: str) -> str:
     ids = ", ".join(each.id for each in incident.alarms)
     details = [each.detail for each in incident.alarms]
-    # A message may come hours late, or after a graver one, and must not pass for the present.
+    # A message may arrive hours late, or after a more severe one, so it gives its own date and the
+    # part's present status.
     when = f"Raised at {incident.raised_at:%Y-%m-%d %H:%M} UTC"
     if not any(each.active for each in incident.alarms):
         when += ", and since ended"

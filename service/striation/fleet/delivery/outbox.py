@@ -1,7 +1,18 @@
-"""What each target is owed, and when each message is next to be tried.
+"""The queue of messages for each target, and when each is next to be tried.
 
-The feed is the outbox: an alarm enters it in the transaction that raises it. A target's deliveries
-are copied from there, and each waits by itself, so one that fails holds up no other.
+An alarm enters the feed in the transaction that raises it. From there it is copied to a row of
+`deliveries` for each target. Each row waits by itself, so one that fails holds up no other.
+
+A row is not sent before its `due_at`, and `pause_s` is the length of that wait. The two columns
+serve for two kinds of wait:
+
+- A lease: a replica is sending the row, and no other may. If that replica dies, the lease runs out
+  and the row is sent again.
+- A back-off: the last attempt failed, and the next must wait.
+
+No column says which kind a wait is. That matters only when back-offs are cut short, since cutting a
+lease short would send a message twice. Every lease lasts exactly `_lease_s`, so any longer wait
+must be a back-off, and only those are cut short. The shorter back-offs end soon anyway.
 """
 
 import time
@@ -17,24 +28,25 @@ from striation.store.database import Database
 from striation.store.log import Record
 from striation.store.tables import alarm_order, alarms, changes, deliveries, targets
 
-# The pause before a retry doubles from one second up to this. No `Retry-After` gets more.
+# The back-off doubles from one second up to this, which also caps a `Retry-After`.
 LONGEST_PAUSE_S = 4 * 3600
-# A replica has a delivery to itself for this much longer than sending it can take.
-SPARE_S = 5
+# A lease lasts this much longer than the target's timeout.
+LEASE_MARGIN_S = 5
 # So that a long feed is copied in short transactions.
 CHANGES_AT_ONCE = 1000
 
-AT_ONCE = {"due_at": 0, "pause_s": 0}
+DUE_NOW = {"due_at": 0, "pause_s": 0}
 
 
 class Delivery(NamedTuple):
-    """One message, which this replica has claimed."""
+    """One message, on which this replica holds the lease."""
 
     target: Target
     alarms: list[str]
     change: int
+    """The number of the feed's entry that announced it; 0 for an alarm that predates the target."""
     attempts: int
-    """Before this one."""
+    """The number of earlier attempts."""
 
     @property
     def id(self) -> str:
@@ -47,28 +59,32 @@ class Delivery(NamedTuple):
 
 
 def enrol(database: Database, target: Target) -> None:
-    """A new target is owed the alarms that nobody has acknowledged. A known one is tried afresh,
-    since a start often follows a cure."""
+    """Register a target when the service starts.
+
+    A new target is queued every unacknowledged alarm. A known one is retried at once, since a
+    restart often follows a fix.
+    """
     with database.writing() as db:
         last = db.scalar(select(func.max(changes.c.number))) or 0
         if database.add_if_absent(db, targets, {"id": target.id, "position": last}):
-            unheard = select(alarms.c.id).where(alarms.c.acknowledged_at.is_(None))
-            _owe(db, target, [(id, 0) for id in db.scalars(unheard)])
+            unacknowledged = select(alarms.c.id).where(alarms.c.acknowledged_at.is_(None))
+            _enqueue(db, target, [(id, 0) for id in db.scalars(unacknowledged)])
         else:
-            db.execute(update(targets).where(targets.c.id == target.id), AT_ONCE | {"gone": False})
-            db.execute(update(deliveries).where(_waits_long(target)), AT_ONCE)
-            _forget_error(db, target)
+            db.execute(update(targets).where(targets.c.id == target.id), DUE_NOW | {"gone": False})
+            db.execute(update(deliveries).where(_in_long_back_off(target)), DUE_NOW)
+            _clear_error(db, target)
 
 
 def claim(database: Database, target: Target) -> Delivery | None:
-    """The gravest message that is due."""
-    _collect(database, target)
+    """Take the lease on the most severe message that is due, if there is one."""
+    _copy_from_feed(database, target)
     _drop_acknowledged(database, target)
-    while delivery := _gravest_due(database, target):
+    while delivery := _most_severe_due(database, target):
         with database.writing() as db:
-            unclaimed = delivery.rows, deliveries.c.attempts == delivery.attempts
+            # Taking a lease raises `attempts`, so only one replica's update can match.
+            not_leased = delivery.rows, deliveries.c.attempts == delivery.attempts
             lease = _pause(_lease_s(target)) | {"attempts": delivery.attempts + 1}
-            if db.execute(update(deliveries).where(*unclaimed), lease).rowcount:
+            if db.execute(update(deliveries).where(*not_leased), lease).rowcount:
                 return delivery
     return None
 
@@ -78,27 +94,27 @@ def note_taken(database: Database, delivery: Delivery) -> None:
     with database.writing() as db:
         db.execute(select(targets).where(targets.c.id == target.id).with_for_update(key_share=True))
         db.execute(delete(deliveries).where(delivery.rows))
-        # The target may be back from a long outage, so the others need not sit out their pauses.
-        # Each is let off only once, since the fault may instead lie in the message.
-        waiting = update(deliveries).where(_waits_long(target), ~deliveries.c.hastened)
-        db.execute(waiting, AT_ONCE | {"hastened": True})
-        _forget_error(db, target)
+        # The target may be back from a long outage, so retry its other messages now. Do so only
+        # once for each, since the fault may be in the message and not in the target.
+        waiting = update(deliveries).where(_in_long_back_off(target), ~deliveries.c.hastened)
+        db.execute(waiting, DUE_NOW | {"hastened": True})
+        _clear_error(db, target)
 
 
 def note_refused(database: Database, delivery: Delivery, failure: NotTaken) -> None:
-    said: dict[str, object] = {"error": str(failure), "failed_at": time.time()}
+    columns: dict[str, object] = {"error": str(failure), "failed_at": time.time()}
     if failure.is_gone:
-        said["gone"] = True
+        columns["gone"] = True
     if failure.is_busy and failure.retry_after_s:
-        said |= _pause(failure.retry_after_s)
+        columns |= _pause(failure.retry_after_s)
     pause_s = max(2**delivery.attempts, failure.retry_after_s)
     with database.writing() as db:
-        db.execute(update(targets).where(targets.c.id == delivery.target.id), said)
+        db.execute(update(targets).where(targets.c.id == delivery.target.id), columns)
         db.execute(update(deliveries).where(delivery.rows), _pause(pause_s))
 
 
 def count_undelivered(db: Connection, own: Collection[str]) -> int:
-    """For these targets, once for each."""
+    """The alarms waiting for the targets with these ids, counted once for each target."""
     queued = select(func.count()).where(deliveries.c.target.in_(own))
     uncollected = (
         select(changes.c.alarms)
@@ -109,8 +125,8 @@ def count_undelivered(db: Connection, own: Collection[str]) -> int:
 
 
 def _lease_s(target: Target) -> float:
-    """How long a replica has a claimed delivery to itself."""
-    return target.timeout_s + SPARE_S
+    """How long a replica has a delivery to itself."""
+    return target.timeout_s + LEASE_MARGIN_S
 
 
 def _pause(seconds: float) -> dict[str, float]:
@@ -118,8 +134,9 @@ def _pause(seconds: float) -> dict[str, float]:
     return {"due_at": time.time() + seconds, "pause_s": seconds}
 
 
-def _waits_long(target: Target) -> ColumnElement[bool]:
-    """Longer than a lease, so no replica is sending it."""
+def _in_long_back_off(target: Target) -> ColumnElement[bool]:
+    """The deliveries that are waiting for longer than a lease, so that no replica is sending
+    them."""
     return (deliveries.c.target == target.id) & (deliveries.c.pause_s > _lease_s(target))
 
 
@@ -127,14 +144,14 @@ def _was_tried(target: Target) -> ColumnElement[bool]:
     return (deliveries.c.target == target.id) & (deliveries.c.attempts > 0)
 
 
-def _forget_error(db: Connection, target: Target) -> None:
-    """Unless a message that it refused is still waiting."""
-    mended = targets.c.id == target.id, ~targets.c.gone, ~exists().where(_was_tried(target))
-    db.execute(update(targets).where(*mended), {"error": None, "failed_at": None})
+def _clear_error(db: Connection, target: Target) -> None:
+    """Clear the target's error, unless it is gone or a message that it refused is still waiting."""
+    recovered = targets.c.id == target.id, ~targets.c.gone, ~exists().where(_was_tried(target))
+    db.execute(update(targets).where(*recovered), {"error": None, "failed_at": None})
 
 
-def _gravest_due(database: Database, target: Target) -> Delivery | None:
-    gravity = alarm_order(alarms)[0]
+def _most_severe_due(database: Database, target: Target) -> Delivery | None:
+    severity = alarm_order(alarms)[0]
     query = (
         select(deliveries, alarms.c.incident)
         .join_from(deliveries, alarms)
@@ -142,17 +159,18 @@ def _gravest_due(database: Database, target: Target) -> Delivery | None:
         .where(targets.c.id == target.id, ~targets.c.gone)
         .where(is_over(targets.c.due_at, targets.c.pause_s))
         .where(is_over(deliveries.c.due_at, deliveries.c.pause_s))
-        .order_by(gravity, deliveries.c.due_at, deliveries.c.change, alarms.c.raised_at)
+        .order_by(severity, deliveries.c.due_at, deliveries.c.change, alarms.c.raised_at)
     )
     with database.reading() as db:
         if not (row := db.execute(query.limit(1)).first()):
             return None
-        told = _of_its_incident(db, row) if target.reaches_a_person else [row.alarm]
-    return Delivery(target, told, row.change, row.attempts)
+        ids = _of_its_incident(db, row) if target.reaches_a_person else [row.alarm]
+    return Delivery(target, ids, row.change, row.attempts)
 
 
 def _of_its_incident(db: Connection, row: Record) -> list[str]:
-    """Its alarm, and the others of that incident that the target is owed for the same change."""
+    """The row's alarm, and the others of its incident that the same change queued for the
+    target."""
     same = deliveries.c.target == row.target, deliveries.c.change == row.change
     owed = exists().where(*same, deliveries.c.alarm == alarms.c.id)
     found = db.scalars(select(alarms.c.id).where(alarms.c.incident == row.incident, owed))
@@ -160,7 +178,10 @@ def _of_its_incident(db: Connection, row: Record) -> list[str]:
 
 
 def _drop_acknowledged(database: Database, target: Target) -> None:
-    """Each is still tried once, or a quick acknowledgement would hide it from a program."""
+    """Stop retrying acknowledged alarms.
+
+    Each is still tried once, or a quick acknowledgement would hide it from a program.
+    """
     acknowledged = alarms.c.id == deliveries.c.alarm, alarms.c.acknowledged_at.is_not(None)
     spent = _was_tried(target), exists().where(*acknowledged)
     with database.reading() as db:  # so that an idle service takes no lock
@@ -170,8 +191,8 @@ def _drop_acknowledged(database: Database, target: Target) -> None:
         db.execute(delete(deliveries).where(*spent))
 
 
-def _collect(database: Database, target: Target) -> None:
-    """All of the feed, since the gravest alarm may be its last."""
+def _copy_from_feed(database: Database, target: Target) -> None:
+    """Queue the feed's new alarms. It reads to the end, since the most severe may be the last."""
     own = targets.c.id == target.id
     while True:
         with database.reading() as db:
@@ -184,13 +205,13 @@ def _collect(database: Database, target: Target) -> None:
                 unmoved = update(targets).where(own, targets.c.position == position)
                 if db.execute(unmoved, {"position": news[-1].number}).rowcount:
                     raised = [(id, row.number) for row in news for id in row.alarms.split()]
-                    _owe(db, target, raised)
+                    _enqueue(db, target, raised)
         if len(news) < CHANGES_AT_ONCE:
             return
     enrol(database, target)  # the database has been restored from before it was added
 
 
-def _owe(db: Connection, target: Target, messages: Collection[tuple[str, int]]) -> None:
-    new = {"target": target.id, "attempts": 0, **AT_ONCE}
+def _enqueue(db: Connection, target: Target, messages: Collection[tuple[str, int]]) -> None:
+    new = {"target": target.id, "attempts": 0, **DUE_NOW}
     if rows := [new | {"alarm": id, "change": number} for id, number in messages]:
         db.execute(insert(deliveries), rows)

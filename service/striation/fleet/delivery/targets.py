@@ -13,7 +13,7 @@ from striation.documents import FieldError
 from striation.fleet.delivery import chats, webhooks
 from striation.fleet.delivery.messages import Message
 
-# As Standard Webhooks asks.
+# The minimum in the Standard Webhooks specification.
 SHORTEST_KEY_BYTES = 24
 
 
@@ -73,7 +73,10 @@ def _webhook(given: str, name: str, key: bytes | None) -> Target:
 
 
 def _chat_at(url: httpx.URL, name: str) -> chats.Chat | None:
-    """A fragment is never sent, so it is free to say what the address does not."""
+    """The chat service at this URL, if any.
+
+    A fragment such as `#slack` overrides the guess from the address. Fragments are never sent.
+    """
     forms = {"json": None, **chats.CHATS}
     if not (form := url.fragment.lower()):
         return chats.recognised(url.host, url.path)
@@ -86,17 +89,17 @@ def _tls() -> ssl.SSLContext:
     try:
         return httpx.create_ssl_context()
     except OSError:
-        cure = "it must name a file of certificates in PEM form that the service can read"
-        raise FieldError("SSL_CERT_FILE", cure) from None
+        remedy = "it must name a file of certificates in PEM form that the service can read"
+        raise FieldError("SSL_CERT_FILE", remedy) from None
 
 
 def _through_apprise(url: str, name: str) -> list[Target]:
     if not find_spec("apprise"):
-        cure = f"{name} is not http or https, so it needs `pip install '.[notify]'` in a clone"
-        raise FieldError("notify", cure)
+        remedy = f"{name} is not http or https, so it needs `pip install '.[notify]'` in a clone"
+        raise FieldError("notify", remedy)
     from striation.fleet.delivery import apprising
 
-    _tls()  # for its check
+    _tls()  # refuses a bad SSL_CERT_FILE
     if not (recipients := apprising.recipients(url)):
         raise FieldError("notify", f"{name} is not a URL that Apprise knows, or has a bad address")
     if len(recipients) == 1:

@@ -38,7 +38,9 @@ class Webhook(NamedTuple):
         except TimeoutError:
             raise NotTaken(f"It did not answer within {TIMEOUT_S} s.") from None
         except (httpx.HTTPError, OSError) as error:
-            raise NotTaken.told(repr(error), f"It failed with {type(error).__name__}.") from None
+            raise NotTaken.from_error(
+                repr(error), f"It failed with {type(error).__name__}."
+            ) from None
         if not reply.is_success:
             raise NotTaken.answered(reply.status_code, _retry_after_s(reply.headers))
 
@@ -51,8 +53,9 @@ class Webhook(NamedTuple):
         return headers
 
     async def _reply(self, body: str, headers: dict[str, str]) -> httpx.Response:
-        """Its body is never read, so that cannot be endless."""
-        direct = self.url.host in ("localhost", "127.0.0.1", "::1")  # which no proxy could reach
+        """POST the message. The reply's body is never read, so an endless one does no harm."""
+        # A proxy could not reach this machine's loopback address.
+        direct = self.url.host in ("localhost", "127.0.0.1", "::1")
         async with (
             httpx.AsyncClient(verify=self.tls, timeout=None, trust_env=not direct) as http,
             http.stream("POST", self.url, content=body, headers=headers) as reply,
@@ -61,7 +64,7 @@ class Webhook(NamedTuple):
 
 
 def _retry_after_s(headers: httpx.Headers) -> float:
-    """The header has either seconds or a date. Zero if it has neither."""
+    """The wait that `Retry-After` asks for, in seconds or as a date. Zero if there is none."""
     asked = headers.get("retry-after", "").strip()
     if asked.replace(".", "", 1).isdecimal():
         return float(asked)
