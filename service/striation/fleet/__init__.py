@@ -1,1 +1,1 @@
-"""The use cases, each one transaction: register, record, look up and rank."""
+"""What the service does with a fleet: record events, assess parts, plan, raise alarms, refit."""

@@ -51,8 +51,10 @@ MODELS = {
 }
 FLIGHTS_A_DAY = {"DEMO-A": 6, "DEMO-B": 10, "DEMO-C": 4, "DEMO-D": 8}
 START, LEFT_BY_REPAIR = InitialCrack(mean=3, sd=0.2), InitialCrack(mean=1.3, sd=0.2)
-EVERY, SD_MM, GAUGE = 250, 0.15, "foil-gauge"
-# Gauges are checked by an inspection at every so many readings.
+# The cycles between two readings of a gauge.
+READ_EVERY = 250
+GAUGE, SD_MM = "foil-gauge", 0.15
+# An inspection checks each gauge once in this many readings.
 CHECKED_EVERY = 24
 
 Twist = Literal[
@@ -67,13 +69,17 @@ Twist = Literal[
     "sold",
     "no crack",
 ]
+# Events, as a gateway would post them.
 Log = list[dict[str, Any]]
 
 
 class Story(NamedTuple):
+    """What happens to one simulated component."""
+
     asset: str
     model: str
     life_used: float
+    """The fraction of its true life that it has flown."""
     twist: Twist | None = None
 
 
@@ -107,7 +113,7 @@ def populate(fleet: Fleet) -> None:
     for asset, flights in FLIGHTS_A_DAY.items():
         configure(fleet, asset, AssetChanges(cycles_per_day=flights))
     logs = {
-        id: _tell(story, fleet.model(story.model), np.random.default_rng(seed))
+        id: _simulated_log(story, fleet.model(story.model), np.random.default_rng(seed))
         for seed, (id, story) in enumerate(STORIES.items())
     }
     for id, story in STORIES.items():
@@ -119,7 +125,8 @@ def populate(fleet: Fleet) -> None:
 
 
 def _add(fleet: Fleet, id: str, story: Story, events: Log, total: int) -> None:
-    first, start = total - events[-1]["cycle"], START if story.life_used else NoCrackKnown()
+    first = total - events[-1]["cycle"]
+    start = START if story.life_used else NoCrackKnown()
     settings = Component(
         model=story.model, asset=story.asset, initial_crack_mm=start, start_cycle=first
     )
@@ -138,18 +145,18 @@ def _add(fleet: Fleet, id: str, story: Story, events: Log, total: int) -> None:
 
 
 def _acknowledge_the_past(fleet: Fleet, id: str) -> None:
-    """All but the gravest incident that still stands."""
+    """Acknowledge every incident except the most severe one that is still active."""
     found = [each.alarms for each in incidents.listed(fleet, AlarmQuery(component=id)).items]
-    news = next((alarms for alarms in found if any(each.active for each in alarms)), None)
-    if ids := [each.id for alarms in found if alarms is not news for each in alarms]:
+    current = next((alarms for alarms in found if any(each.active for each in alarms)), None)
+    if ids := [each.id for alarms in found if alarms is not current for each in alarms]:
         acknowledge_all(fleet.database, Acknowledging(ids=ids, note="Seen at the time"), None)
 
 
-def _tell(story: Story, model: Model, rng: np.random.Generator) -> Log:
-    """From a cycle of zero."""
+def _simulated_log(story: Story, model: Model, rng: np.random.Generator) -> Log:
+    """Simulate the story's events, with cycles counted from zero."""
     if story.twist == "no crack":
         noise = rng.normal(0, SD_MM, 20).clip(-0.4).tolist()
-        return [_reading(EVERY * number, mm) for number, mm in enumerate(noise, 1)]
+        return [_reading(READ_EVERY * number, mm) for number, mm in enumerate(noise, 1)]
     truth = simulate(model, START, rng)
     events = _gauged(truth, story.life_used, rng)
     last = events[-1]["cycle"]
@@ -185,7 +192,7 @@ def _tell(story: Story, model: Model, rng: np.random.Generator) -> Log:
 
 def _gauged(truth: SimulatedCrack, life_used: float, rng: np.random.Generator) -> Log:
     events = []
-    for number, cycle in enumerate(range(EVERY, int(life_used * truth.life), EVERY), 1):
+    for number, cycle in enumerate(range(READ_EVERY, int(life_used * truth.life), READ_EVERY), 1):
         if number % CHECKED_EVERY == 0:
             events.append(_inspection(cycle, truth.length_at(cycle)))
         events.append(_reading(cycle, rng.normal(truth.length_at(cycle), SD_MM)))

@@ -26,19 +26,26 @@ def no_component(id: str) -> NotFound:
 
 
 class Fault(Document):
+    """One invalid field of a request."""
+
     field: str
-    """Its path, with dots between the steps; empty for the body as a whole."""
+    """The field's path, with dots between the steps. It is empty for the body as a whole."""
     pointer: str
-    """The same as a JSON pointer."""
+    """The field's path as a JSON pointer."""
     detail: str
+    """What is wrong with the field, and how to fix it."""
 
 
 class Problem(Document):
+    """Why a request was refused or failed (RFC 9457)."""
+
     type: str = "about:blank"
     title: str
     status: int
+    """The HTTP status code."""
     detail: str
     errors: tuple[Fault, ...] = ()
+    """The invalid fields, at most 20."""
 
     @classmethod
     def plain(cls, status: int, detail: str, errors: Iterable[Fault] = ()) -> Self:

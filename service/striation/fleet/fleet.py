@@ -17,7 +17,7 @@ from striation.tracking.engine import Engine
 from striation.tracking.model import Component, Model, repeats, solved
 from striation.tracking.physics import Physics
 
-MODELS = 256
+CACHED_MODELS = 256
 WAITING = Notice(
     code=Code.AWAITING_REBUILD,
     detail="This estimate rests on numbers that an upgrade or a counter reset has since corrected. "
@@ -30,24 +30,29 @@ class Fleet:
         self.database = database
         self.closing = Event()  # tells long replays to give up
         # Models never change, so no cache of them can go stale.
-        self.physics = lru_cache(maxsize=MODELS)(lambda name: Physics(self.model(name)))
+        self.physics = lru_cache(maxsize=CACHED_MODELS)(lambda name: Physics(self.model(name)))
         self.states = RecentStates()
         self._tabulated: set[str] = set()
         self._engines = lru_cache(maxsize=256)(self._engine)
 
     def engine(self, id: str, model: str, settings: str) -> Engine:
+        # A component that contributed to a refit is tracked with the law that the others alone
+        # would give, so that its readings do not count twice.
         lineage = self.physics(model).model.refit
-        return self._engines(id if lineage and id in lineage.components else None, model, settings)
+        contributor = id if lineage and id in lineage.components else None
+        return self._engines(contributor, model, settings)
 
-    def _engine(self, teacher: str | None, model: str, settings: str) -> Engine:
-        physics = self.physics(model).without(teacher) if teacher else self.physics(model)
+    def _engine(self, contributor: str | None, model: str, settings: str) -> Engine:
+        physics = self.physics(model).without(contributor) if contributor else self.physics(model)
         return Engine(physics, Component.model_validate_json(settings))
 
     def tabulate(self) -> None:
-        """Models that this process has not met, so that no measurement waits for a long
-        sequence."""
+        """Build the tables of any model that is new to this process.
+
+        That is slow for a long load sequence, and a measurement should not have to wait for it.
+        """
         with self.database.reading() as db:
-            names = db.scalars(select(models.c.name).limit(MODELS)).all()
+            names = db.scalars(select(models.c.name).limit(CACHED_MODELS)).all()
         for name in sorted(set(names) - self._tabulated):
             self._tabulated.add(name)
             if not self.closing.is_set():
@@ -67,7 +72,7 @@ class Fleet:
             return db.scalar(select(models.c.name).where(models.c.name == name)) is not None
 
     def add_model(self, name: str, model: Model, table: SolvedTable | None = None) -> bool:
-        """True if it is new, false if the same one was there.
+        """Store a model. Returns true if it is new, and false if the same one was there.
 
         A new `feam` geometry is solved here, before the write lock, unless `table` is its solution.
         """
@@ -90,7 +95,8 @@ class Fleet:
         return found[0]
 
 
-def standing_estimate(row: log.Record) -> ComponentEstimate:
+def stored_estimate(row: log.Record) -> ComponentEstimate:
+    """A component's latest estimate, with a warning if it is waiting to be rebuilt."""
     if row.rebuild_at is None:
         return ComponentEstimate.model_validate_json(row.estimate)
     estimate = ComponentEstimate.of_any_release(row.estimate)

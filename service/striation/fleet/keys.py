@@ -26,7 +26,7 @@ class Key(NamedTuple):
     name: str
     role: Role
     assets: frozenset[str]
-    """Empty for all of them."""
+    """The aircraft that it may post for. Empty means all of them."""
     revoked: bool
 
 
@@ -42,7 +42,7 @@ def digest(secret: str) -> bytes:
 
 
 def create(database: Database, name: str, role: Role, assets: Collection[str] = ()) -> str:
-    """Gives the secret, which cannot be had again."""
+    """Returns the key's secret, which cannot be retrieved later."""
     if assets and role != "ingest":
         raise FieldError("asset", "only an ingest key can be limited to assets")
     with database.writing() as db:
@@ -50,7 +50,10 @@ def create(database: Database, name: str, role: Role, assets: Collection[str] = 
 
 
 def create_first(database: Database) -> str | None:
-    """An admin key, unless there has ever been a key. Of replicas that start together, one wins."""
+    """Create an admin key and return its secret, unless there has ever been a key.
+
+    If several replicas start together, only one creates it.
+    """
     with database.writing(alone=True) as db:
         return None if db.scalar(select(keys.c.id).limit(1)) else _add(db, "first", "admin", ())
 
@@ -62,7 +65,8 @@ def revoke(database: Database, id: str) -> None:
 
 
 def load(database: Database) -> dict[bytes, Key]:
-    """By digest. Revoked keys stay, so that revoking the last does not open the service."""
+    """All keys, by digest. Revoked ones stay, so that revoking the last does not open the
+    service."""
     with database.reading() as db:
         return {
             row.digest: Key(

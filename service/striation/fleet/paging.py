@@ -12,7 +12,7 @@ from striation.documents import FieldError
 Row = TypeVar("Row")
 Key = TypeVar("Key")
 
-Limit = Annotated[int, Field(ge=1, le=1000)]
+Limit = Annotated[int, Field(ge=1, le=1000, description="The most items on a page.")]
 Cursor = Annotated[str | None, Field(description="The `next` of the page before.")]
 
 

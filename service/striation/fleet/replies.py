@@ -12,32 +12,40 @@ class ComponentEstimate(Estimate):
 
     @classmethod
     def of_any_release(cls, stored: str) -> Self:
-        """Earlier releases did not mark which warnings only informed. Their fields show it."""
-        said = cls.model_validate_json(stored)
+        """Parse a stored estimate, even one that an earlier release wrote.
 
-        def only_informed(warning: Notice) -> bool:
+        Earlier releases did not mark the warnings that were only advice, so that is inferred from
+        the estimate's other fields.
+        """
+        estimate = cls.model_validate_json(stored)
+
+        def is_advice(warning: Notice) -> bool:
             if warning.code == Code.CHECK_DUE:
-                return said.check_by_cycle is None
-            return warning.effect.needs_attention and not said.needs_attention
+                return estimate.check_by_cycle is None
+            return warning.effect.needs_attention and not estimate.needs_attention
 
         warnings = tuple(
-            each.as_advice() if only_informed(each) else each for each in said.warnings
+            each.as_advice() if is_advice(each) else each for each in estimate.warnings
         )
-        return said.model_copy(update={"warnings": warnings})
+        return estimate.model_copy(update={"warnings": warnings})
 
 
 class BatchResult(Document):
     outcome: Literal["stored", "duplicate", "refused"]
+    """`duplicate` means that the same measurement was already stored."""
     estimate: ComponentEstimate | None = None
+    """The component's estimate; null if the measurement was refused."""
     problem: Problem | None = None
+    """Why the measurement was refused; otherwise null."""
 
 
 class BatchResults(Document):
     items: list[BatchResult]
-    """In the order of the request."""
+    """One result for each measurement, in the order of the request."""
 
 
 class Additions(Document):
     created: int
+    """The number of new components."""
     existing: int
-    """Those that were there already, with the same settings."""
+    """The number of components that already existed with the same settings."""

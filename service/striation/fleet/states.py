@@ -5,7 +5,7 @@ from threading import Lock
 
 from striation.tracking.state import State
 
-# In characters of JSON: about 1,500 cracks with a gauge each.
+# The cache's size in characters of JSON: about 1,500 cracks with one gauge each.
 MOST_TEXT = 20_000_000
 
 
@@ -26,7 +26,7 @@ class RecentStates:
         return text
 
     def take(self, text: str) -> State:
-        """It is then forgotten, since the caller is about to replace it."""
+        """Parse a state, or take it out of the cache, since the caller is about to replace it."""
         with self._lock:
             if state := self._by_text.pop(text, None):
                 self._size -= len(text)

@@ -219,7 +219,7 @@ def test_an_adoption_outlives_its_worker_and_names_what_it_cannot_move(api, flee
         assert not next(deaths, False)
 
     monkeypatch.setattr(adoption, "amend", dies_after_a_move)
-    monkeypatch.setattr(adoption, "CLAIM_S", 0.1)
+    monkeypatch.setattr(adoption, "LEASE_S", 0.1)
     done = adopt(api, VAGUE | {"sensors": {}})
     assert (done["moved"], [each["component"] for each in done["refused"]]) == (2, ["z"])
     assert [len(rows(api, f"components/{id}/history")) for id in "xy"] == [1, 1]

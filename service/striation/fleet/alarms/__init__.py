@@ -1,1 +1,1 @@
-"""Alarms: raising them, acknowledging them, and getting them to a person."""
+"""Alarms: raising, listing and acknowledging them. `delivery` sends them."""

@@ -1,4 +1,4 @@
-"""Alarms as a person meets them: one incident for all that one event did to one part."""
+"""Incidents: the alarms that one event raised on one part, grouped for a person to read."""
 
 import time
 from collections import defaultdict
@@ -20,17 +20,19 @@ from striation.store.tables import alarm_order, alarms
 
 
 class Incident(Document):
+    """The alarms that one event raised on one component."""
+
     id: str
     component: str
     asset: str | None
     status: str
-    """The component's worst, when these were raised."""
+    """The component's worst status when these alarms were raised."""
     raised_at: datetime
-    """That of its newest alarm."""
+    """When the newest of its alarms was raised."""
     alarms: list[Alarm]
-    """That of the status first. Acknowledge them together, by their ids."""
+    """Its alarms, with any for the status first. Acknowledge them together, by their ids."""
     actions: tuple[Action, ...]
-    """The component's, as they are now."""
+    """What to do about the component now."""
 
 
 class IncidentPage(Document):
@@ -40,7 +42,7 @@ class IncidentPage(Document):
 
 
 def listed(fleet: Fleet, asked: AlarmQuery) -> IncidentPage:
-    """Each has the place of its first alarm, so they follow the index that alarms do."""
+    """A page of incidents. Each is sorted by its first alarm, so that the alarms' index serves."""
     other = alarms.alias()
     has_an_earlier = exists().where(
         other.c.incident == alarms.c.incident,

@@ -41,9 +41,9 @@ class Note(Document):
 
 class Acknowledging(Note):
     component: Name | None = None
-    """All its alarms that nobody has acknowledged."""
+    """Acknowledge all of this component's unacknowledged alarms."""
     ids: Annotated[list[Name], Field(min_length=1, max_length=1000)] | None = None
-    """Or these alarms."""
+    """Acknowledge just the alarms with these ids, in place of `component`."""
 
     @model_validator(mode="after")
     def _names_some_alarms(self) -> Self:
@@ -55,38 +55,48 @@ class Acknowledging(Note):
 class Acknowledgement(Note):
     acknowledged_at: datetime
     key_id: str | None
-    """Null if the service had no keys."""
+    """The id of the API key that acknowledged the alarm; null if the service had no keys."""
     key_name: str | None
+    """The name of that API key."""
 
 
 class Alarm(Document):
     id: str
     incident: str
-    """The same for the alarms that one event raised on one component."""
+    """The id of its incident, shared by the alarms that one event raised on one component."""
     component: str
     asset: str | None
     code: str
-    """A status that it fell to, or the code of a warning."""
+    """The status that the component fell to, or the code of a warning."""
     source: str | None
-    """The gauge or the sensor, for an alarm about a named one."""
+    """The gauge or sensor, if the alarm is about a named one."""
     detail: str
+    """What was the case when the alarm was raised."""
     status: str
-    """The component's, at the time."""
+    """The component's status when the alarm was raised."""
     cycle: int
+    """The component's running total of cycles when the alarm was raised."""
     raised_at: datetime
     occurrences: int
-    """One that returns before it is acknowledged is the same alarm."""
+    """How often it has been raised. If it returns before it is acknowledged, it is the same
+    alarm."""
     active: bool
+    """Whether its cause is still present."""
     ended_at: datetime | None
+    """When its cause went away; null while it is active."""
     acknowledgement: Acknowledgement | None
+    """Who acknowledged it, when and with what note; null if nobody has."""
     open: bool
-    """Until it has both ended and been acknowledged."""
+    """True until the alarm has both ended and been acknowledged."""
 
 
 class AlarmQuery(Document):
     component: Name | None = None
+    """Only this component's alarms."""
     asset: Text | None = None
+    """Only the alarms of components on this aircraft."""
     state: Literal["open", "all"] = "open"
+    """`open` lists alarms that are active or unacknowledged, and `all` adds the closed ones."""
     limit: Limit = 100
     cursor: Cursor = None
 
@@ -155,12 +165,14 @@ def _unacknowledged(db: Connection, component: str) -> list[str]:
 
 
 def _acknowledge(db: Connection, ids: list[str], note: Note, key: Key | None) -> None:
-    """The first acknowledgement stands, so it is safe to repeat."""
-    said = {"acknowledged_at": time.time(), "key_id": key and key.id, "note": note.note}
+    """Only the first acknowledgement is kept, so it is safe to repeat."""
+    columns = {"acknowledged_at": time.time(), "key_id": key and key.id, "note": note.note}
     # Alarms are raised under their component's lock. Taking it too rules out a deadlock with that.
     owners = db.scalars(select(alarms.c.component).where(alarms.c.id.in_(ids))).all()
     statements.lock(db, set(owners))
-    db.execute(update(alarms).where(alarms.c.id.in_(ids), alarms.c.acknowledged_at.is_(None)), said)
+    db.execute(
+        update(alarms).where(alarms.c.id.in_(ids), alarms.c.acknowledged_at.is_(None)), columns
+    )
 
 
 def count_open(db: Connection) -> int:
@@ -169,6 +181,10 @@ def count_open(db: Connection) -> int:
 
 def alarm_of(row: Record) -> Alarm:
     fields, active = dict(row._mapping), row.ended_at is None
-    heard = Acknowledgement.model_validate(fields, extra="ignore") if row.note else None
-    fields |= {"active": active, "acknowledgement": heard, "open": active or not heard}
+    acknowledgement = Acknowledgement.model_validate(fields, extra="ignore") if row.note else None
+    fields |= {
+        "active": active,
+        "acknowledgement": acknowledgement,
+        "open": active or not acknowledgement,
+    }
     return Alarm.model_validate(fields, extra="ignore")

@@ -1,4 +1,4 @@
-"""Raising an alarm when its ground begins, and ending it when that does."""
+"""Raising an alarm when its ground arises, and ending it when the ground goes away."""
 
 import secrets
 from collections.abc import Set
@@ -12,33 +12,34 @@ from striation.fleet.clock import is_ahead
 from striation.store.log import Record
 from striation.store.tables import alarms
 
-# An alarm that nobody has acknowledged is announced again if it returns after this long. A
-# found crack always is, since it is another crack.
-AGAIN_S = 86_400
+# An unacknowledged alarm is announced again if it returns after this long. `crack_found` always is,
+# since it means another crack.
+ANNOUNCE_AGAIN_S = 86_400
 
 
 def follow(db: Connection, assessment: Assessment, before: Set[Ground], now: float) -> list[str]:
-    """From the grounds that stood `before` to the assessment's. What begins is one incident.
+    """Raise and end alarms, from the grounds that were active `before` to the assessment's.
 
-    Gives the ids to announce. The caller holds the component's lock.
+    The alarms that begin form one incident. Returns the ids to announce. The caller must hold the
+    component's lock.
     """
     estimate, after = assessment.part.estimate, assessment.memory.grounds
     for ground in before - after:
-        standing = *_alarms_of(estimate.component, ground), alarms.c.ended_at.is_(None)
-        db.execute(update(alarms).where(*standing), {"ended_at": now})
-    # Of the statuses that it has just passed through, only the worst is news.
+        active = *_alarms_of(estimate.component, ground), alarms.c.ended_at.is_(None)
+        db.execute(update(alarms).where(*active), {"ended_at": now})
+    # A part that falls through several statuses at once raises an alarm only for the worst.
     passed = [Ground(level) for level in LEVELS if Ground(level) in after][1:]
     incident, news, returned = secrets.token_hex(8), [], []
     for ground in sorted(after - before - set(passed), key=lambda each: each.stored):
         detail = _detail(assessment, ground)
-        said: dict[str, object] = {
+        facts: dict[str, object] = {
             "detail": detail,
             "status": worst(after),
             "cycle": estimate.cycle,
         }
-        unheard = *_alarms_of(estimate.component, ground), alarms.c.acknowledged_at.is_(None)
-        if earlier := db.execute(select(alarms).where(*unheard).with_for_update()).first():
-            again = said | {"ended_at": None, "occurrences": earlier.occurrences + 1}
+        unacknowledged = *_alarms_of(estimate.component, ground), alarms.c.acknowledged_at.is_(None)
+        if earlier := db.execute(select(alarms).where(*unacknowledged).with_for_update()).first():
+            again = facts | {"ended_at": None, "occurrences": earlier.occurrences + 1}
             if is_ahead(earlier.raised_at, now):
                 again["raised_at"] = now
             if ground.code == Code.CRACK_FOUND or _is_news_again(earlier, now):
@@ -50,7 +51,7 @@ def follow(db: Connection, assessment: Assessment, before: Set[Ground], now: flo
             news.append(secrets.token_hex(8))
             new = {"id": news[-1], "component": estimate.component, "incident": incident}
             times = {"raised_at": now, "announced_at": now, "occurrences": 1}
-            db.execute(insert(alarms), new | ground._asdict() | said | times)
+            db.execute(insert(alarms), new | ground._asdict() | facts | times)
     if news and returned:
         db.execute(update(alarms).where(alarms.c.id.in_(returned)), {"incident": incident})
     return news
@@ -58,13 +59,13 @@ def follow(db: Connection, assessment: Assessment, before: Set[Ground], now: flo
 
 def _is_news_again(earlier: Record, now: float) -> bool:
     announced_at, ended_at = earlier.announced_at or earlier.raised_at, earlier.ended_at or now
-    if is_ahead(
-        announced_at, now
-    ):  # that was a wrong clock's alarm, and this is the first true one
+    # An alarm announced in the future came from a wrong clock, so this is the first real one.
+    if is_ahead(announced_at, now):
         return True
-    was_away = now > ended_at + AGAIN_S or is_ahead(ended_at, now)
-    # Two replicas whose clocks disagree end it and raise it in turn, and each time it seems old.
-    return was_away and now > announced_at + AGAIN_S
+    was_away = now > ended_at + ANNOUNCE_AGAIN_S or is_ahead(ended_at, now)
+    # Test the time of the announcement too. Two replicas whose clocks disagree end and raise the
+    # alarm in turn, and it would otherwise be announced every time.
+    return was_away and now > announced_at + ANNOUNCE_AGAIN_S
 
 
 def _alarms_of(component: str, ground: Ground) -> tuple[ColumnElement[bool], ...]:
@@ -73,7 +74,7 @@ def _alarms_of(component: str, ground: Ground) -> tuple[ColumnElement[bool], ...
 
 
 def _detail(assessment: Assessment, ground: Ground) -> str:
-    """The facts at the time. It stays on record, so it leaves instructions to the actions."""
+    """The facts when the alarm is raised. It gives no instructions, which would go out of date."""
     if ground.code in LEVELS:
         return f"The status is now {ground.code}. {_cause(assessment, ground)}"
     own = (each for each in assessment.warnings if each.action and Ground.of(each) == ground)
@@ -83,14 +84,14 @@ def _detail(assessment: Assessment, ground: Ground) -> str:
 def _cause(assessment: Assessment, level: Ground) -> str:
     estimate, thresholds = assessment.part.estimate, assessment.policy.thresholds
     crack = (
-        f"At cycle {estimate.cycle:,} the crack was about {estimate.crack_mm.p50:.3g} mm, of a "
-        f"critical {estimate.critical_crack_mm:.3g}."
+        f"At cycle {estimate.cycle:,} the crack was about {estimate.crack_mm.p50:.3g} mm, and the "
+        f"critical length {estimate.critical_crack_mm:.3g} mm."
     )
     if not estimate.crack_known:
         crack = f"At cycle {estimate.cycle:,} no crack was known."
     left, flown = assessment.cycles_to_limit, assessment.flown
     few = thresholds.watch_cycles if level.code == "watch" else thresholds.critical_cycles
-    limit = "within its risk a flight" if thresholds.risk_per_flight else "at a 1 % risk"
+    limit = "at its limit on risk per flight" if thresholds.risk_per_flight else "at a 1 % risk"
     codes = {each.code for each in assessment.warnings if each.effect.status == level.code}
     if left <= few:
         return f"{crack} It had {left:,.0f} cycles left {limit}."

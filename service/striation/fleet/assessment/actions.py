@@ -12,7 +12,7 @@ from striation.fleet.assessment.deadlines import (
     DueReason,
     Limit,
     cycles_to_limit,
-    is_unsettled,
+    makes_it_due_now,
 )
 from striation.fleet.assessment.part import Part
 from striation.fleet.assessment.policy import Policy, has_come
@@ -22,18 +22,23 @@ KINDS: tuple[ActionKind, ...] = get_args(ActionKind)
 
 
 class Action(Document):
+    """One thing to do about a part, by when and why."""
+
     kind: ActionKind
+    """What to do: inspect the part, repair it, service a gauge or sensor, or correct the record."""
     source: str | None = None
-    """The gauge or the sensor to service, unless that is the unnamed one."""
+    """For `service_source`, the gauge or sensor to service; null for the unnamed gauge."""
     by_cycle: int
-    """A running total."""
+    """The running total of cycles by which to do it."""
     by_date: date | None
-    """Null if the aircraft will not get there at its present usage rate."""
+    """The date by which to do it; null if that is still ahead and the aircraft is parked or has no
+    usage rate."""
     due_now: bool
-    """Whether that time has come, by the cycles reported or by those presumably flown."""
+    """Whether the deadline has come, by the cycles reported or by those presumed flown since."""
     because: tuple[OpenCode, ...]
-    """The warnings that ask for it. There are none for a routine inspection."""
+    """The codes of the warnings that call for it; empty for a routine inspection."""
     detail: str
+    """The instruction, in words."""
 
 
 class Task(NamedTuple):
@@ -46,6 +51,8 @@ class Task(NamedTuple):
 
 
 class Need(NamedTuple):
+    """A task with its deadline."""
+
     task: Task
     due: Deadline
     due_now: bool
@@ -65,7 +72,10 @@ class Need(NamedTuple):
 def needs_of(
     part: Part, warnings: Sequence[Notice], due: Deadline, policy: Policy, now: float
 ) -> list[Need]:
-    """The most urgent first. There is always one inspection or repair, which has the deadline."""
+    """What the part needs, the most urgent first.
+
+    There is always one inspection or repair, and its deadline is `due`.
+    """
     found = [Need(_inspect_or_repair(part, warnings, policy, due), due, has_come(due.moment, now))]
     if not warnings:
         return found
@@ -83,18 +93,21 @@ def _inspect_or_repair(
     if any(each.action == "repair" for each in reasons):
         return Task("repair", reasons, "Repair or replace the part before it flies again.")
     if due.reason != "warning" and _inspecting_is_futile(part, policy):
-        detail = "Repair or replace the part. The last inspection left it too little life."
+        detail = "Repair or replace the part. The last inspection showed too little life left."
         return Task("repair", reasons, detail)
     bad_gauges = (each for each in warnings if each.action == "service_source")
-    reasons += [each for each in bad_gauges if is_unsettled(estimate, each)]
-    if due.reason == "warning" and not any(is_unsettled(estimate, each) for each in reasons):
-        detail = "Until the record is corrected, no later date for an inspection can be trusted."
+    reasons += [each for each in bad_gauges if makes_it_due_now(estimate, each)]
+    if due.reason == "warning" and not any(makes_it_due_now(estimate, each) for each in reasons):
+        detail = "Correct the record or inspect the part now, since its estimate may be wrong."
         return Task("inspect", reasons, detail)
     return Task("inspect", reasons, _why_inspect(due.reason, Limit.of(policy)))
 
 
 def _inspecting_is_futile(part: Part, policy: Policy) -> bool:
-    """Whether the last inspection found a critical crack, or found none but allowed no flight."""
+    """Whether even the last inspection left too few cycles, so that another would not help.
+
+    Too few is `critical_cycles` with a known crack, and zero with none.
+    """
     estimate = part.estimate
     if estimate.inspected_cycle is None:
         return False
@@ -106,9 +119,9 @@ def _inspecting_is_futile(part: Part, policy: Policy) -> bool:
 def _why_inspect(reason: DueReason, limit: Limit) -> str:
     return {
         "risk": "Inspect the part, to keep its risk of failure within 1 %.",
-        "risk_per_flight": f"Inspect the part, to keep its risk a flight within {limit.risk:g}.",
-        "check": "Inspect the part, since its gauges are trusted only so far without a check.",
-        "warning": "Inspect the part before it flies again, since its estimate is in doubt.",
+        "risk_per_flight": f"Inspect the part, to keep its risk per flight within {limit.risk:g}.",
+        "check": "Inspect the part, to check that its gauges are not under-reading the crack.",
+        "warning": "Inspect the part before it flies again, since its estimate may be wrong.",
     }[reason]
 
 
@@ -124,7 +137,7 @@ def _services(warnings: Sequence[Notice]) -> Iterator[Task]:
             by_source[each.source].append(each)
     for source, reasons in by_source.items():
         detail = (
-            f"Mend or replace {source or 'the crack gauge'} and record a recalibration, or record "
+            f"Fix or replace {source or 'the crack gauge'} and record a recalibration, or record "
             "that it is out of service."
         )
         yield Task("service_source", reasons, detail, source)

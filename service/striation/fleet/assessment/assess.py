@@ -1,6 +1,6 @@
-"""From a part, its aircraft's policy and the clock to one assessment.
+"""Assessing a part from its estimate, its aircraft's policy and the time.
 
-Every route, row, alarm and page reads that, and none works any of it out again.
+Every route, row, alarm and page reads the result, so that they cannot disagree.
 """
 
 import time
@@ -35,20 +35,21 @@ class Assessment(NamedTuple):
     policy: Policy
     status: Status
     held: bool
-    """Whether its status has been coming and going, and is held at the worse."""
+    """Whether the status is being held at a worse level, because its cause keeps coming and
+    going."""
     due: Deadline
     needs: Sequence[Need]
-    """The most urgent first. `actions` gives them as a reply does."""
+    """The most urgent first. `actions` gives them in the form of a reply."""
     warnings: tuple[Notice, ...]
-    """The estimate's, and those that the clock brings."""
+    """The estimate's warnings, and those that the passing of time has added."""
     flown: int
-    """Presumed since the latest event, by the usage rate."""
+    """The cycles presumed flown since the latest event, from the usage rate."""
     cycles_to_limit: float
-    """From the latest event, whatever else is due sooner."""
+    """From the latest event to the limit on risk, even if a check or a warning is due sooner."""
     memory: Memory
-    """For the next assessment. It has the grounds for alarm."""
+    """What the next assessment needs of this one, including the grounds for alarm."""
     review_at: float | None
-    """When the clock will next change its status or its alarms."""
+    """When the passing of time will next change the status or the alarms."""
 
     @property
     def risk(self) -> Risk:
@@ -65,12 +66,13 @@ class Assessment(NamedTuple):
 
 
 class Coming(NamedTuple):
-    """A ground for alarm that flying or waiting will bring."""
+    """A ground for alarm that will arise as the aircraft flies or time passes."""
 
     ground: Ground
     moment: float | None
+    """When it arises. None if it never does at the present usage rate."""
     reached: bool = False
-    """Whether the reported cycles have brought it already."""
+    """Whether the reported cycles alone have reached it, without any that are presumed."""
 
 
 def assess(part: Part, policy: Policy, now: float) -> Assessment:
@@ -83,16 +85,17 @@ def assess(part: Part, policy: Policy, now: float) -> Assessment:
     by_events = {Ground.of(each) for each in estimate.warnings if each.effect != Effect.NONE}
     by_events |= {each.ground for each in coming if each.reached}
     by_the_clock = {each.ground for each in passed if not each.reached}
-    standing, latches = _latched(part, with_levels(by_events))
-    status, grounds = worst(standing | by_the_clock), with_levels(standing | by_the_clock)
+    active, latches = _latched(part, with_levels(by_events))
+    status, grounds = worst(active | by_the_clock), with_levels(active | by_the_clock)
     held = status != worst(by_events | by_the_clock)
     reviews = [each.moment for each in coming if each.moment is not None and each.moment > now]
     reviews += clock.reviews(part.memory.stand_ins)
 
-    # The old dates of a log that is still coming in say nothing of today, so they raise no alarm.
-    settles_at, untold = part.memory.settles_at, grounds - standing - part.memory.grounds
-    if untold and settles_at and settles_at > now:
-        grounds, reviews = grounds - untold, [*reviews, settles_at]
+    # While a log is being back-filled, its old dates make the part look overdue or silent. So
+    # alarms that only the clock causes wait until the log has paused.
+    settles_at, new_by_the_clock = part.memory.settles_at, grounds - active - part.memory.grounds
+    if new_by_the_clock and settles_at and settles_at > now:
+        grounds, reviews = grounds - new_by_the_clock, [*reviews, settles_at]
 
     due = deadline(part, policy, limit)
     needs = needs_of(part, warnings, due, policy, now)
@@ -135,7 +138,8 @@ def _thresholds(part: Part, policy: Policy, left: float) -> Iterator[Coming]:
     yield after(left - thresholds.watch_cycles, Ground("watch"))
     warned = any(each.code == Code.CHECK_DUE and each.action for each in estimate.warnings)
     if estimate.check_by_cycle is not None and not warned:
-        # An inspection must clear this, so it waits until half the time to the next has gone.
+        # Give notice of the check, but not before half the interval has gone. Otherwise a short
+        # interval would bring the warning straight back after each inspection.
         span = estimate.check_by_cycle - (estimate.inspected_cycle or estimate.life_start_cycle)
         notice = min(thresholds.critical_cycles, span / 2)
         to_notice = estimate.check_by_cycle - notice - estimate.cycle
@@ -160,13 +164,13 @@ def _clock_warnings(part: Part, passed: Sequence[Coming]) -> Iterator[Notice]:
 
 
 def _silent_from(part: Part, policy: Policy, name: str) -> float | None:
-    days, heard_at, moved_at = (
-        policy.thresholds.silent_days,
-        part.dates.heard[name],
-        part.dates.as_of,
-    )
-    # If a parked aircraft reports a flight a day, its usage rate is stale, so count every day.
-    if heard_at < (since := moved_at - days * DAY_S) and not policy.flown(since, moved_at):
+    """When the source will count as silent, if it gives no more readings."""
+    days = policy.thresholds.silent_days
+    heard_at, moved_at = part.dates.heard[name], part.dates.as_of
+    since = moved_at - days * DAY_S
+    # If an aircraft that is set as parked reports over a flight a day, its usage rate is out of
+    # date, so count every day.
+    if heard_at < since and not policy.flown(since, moved_at):
         own = (each for each in part.estimate.sources if each.name == (name or None))
         last_cycle = max((each.last_cycle for each in own), default=part.estimate.cycle)
         unexplained = part.estimate.cycle - last_cycle - policy.flown(heard_at, moved_at)
@@ -176,8 +180,9 @@ def _silent_from(part: Part, policy: Policy, name: str) -> float | None:
 
 
 def _latched(part: Part, grounds: Set[Ground]) -> tuple[frozenset[Ground], str]:
+    """The grounds that are active once held ones are added, and the latches to store."""
     estimate = part.estimate
     life = estimate.cycle - estimate.life_start_cycle + estimate.rul_cycles.p50
     stored = {each.stored for each in grounds}
-    standing, latches = latched(part.memory.latches, stored, estimate.cycle, life)
-    return with_levels(set(map(Ground.parse, standing))), latches
+    active, latches = latched(part.memory.latches, stored, estimate.cycle, life)
+    return with_levels(set(map(Ground.parse, active))), latches

@@ -1,4 +1,4 @@
-"""How long a part may fly before a person must look at it, or repair it."""
+"""How long a part may fly before it must be inspected or repaired."""
 
 from datetime import date
 from typing import Literal, NamedTuple, Self
@@ -11,13 +11,16 @@ from striation.tracking.results.estimate import Estimate
 USUAL_RISK = 0.01
 
 DueReason = Literal["risk", "risk_per_flight", "check", "warning"]
-"""A limit of risk in all or in one flight, a check of the gauges, or a doubt about the estimate."""
+"""What sets a deadline: the cumulative risk, the risk per flight, a check of the gauges, or a
+warning that needs attention."""
 
 
 class Limit(NamedTuple):
+    """A limit on the probability of failure."""
+
     risk: float = USUAL_RISK
     flight: float | None = None
-    """The cycles of a flight, if the limit is on each one and not on all together."""
+    """The cycles in a flight, if the limit is per flight. None if it is cumulative."""
 
     @classmethod
     def of(cls, policy: Policy) -> Self:
@@ -26,15 +29,16 @@ class Limit(NamedTuple):
 
     @property
     def basis(self) -> str | None:
+        """Identifies a limit per flight, so that the cycles stored for it can be reused."""
         return f"{self.risk} {self.flight}" if self.flight else None
 
 
 class Deadline(NamedTuple):
     cycles_left: int
-    """From the part's latest event."""
+    """Counted from the part's latest event."""
     cycle: int
     moment: float | None
-    """None if the aircraft will not get there at its present rate."""
+    """In seconds since 1970. None if the aircraft will not get there at its present usage rate."""
     reason: DueReason
 
     @property
@@ -49,8 +53,8 @@ def cycles_to_limit(part: Part, limit: Limit) -> float:
             return part.memory.limit_cycles
         cycles = part.curves.cycles_to_rate(limit.risk, limit.flight)
         return int(min(cycles, estimate.rul_cycles.horizon))
-    # The estimate has the curve's 1 % point already, to a few per cent. Taking that spares each
-    # measurement a curve.
+    # The estimate's own 1 % life is within a few per cent of the risk curve's. Using it saves
+    # computing a curve for each measurement.
     if limit.risk == USUAL_RISK:
         return estimate.safe_cycles
     cycles = min(part.curves.cautious.cycles_to(limit.risk), estimate.rul_cycles.horizon)
@@ -66,16 +70,16 @@ def deadline(part: Part, policy: Policy, limit: Limit) -> Deadline:
     left = int(cycles_to_limit(part, limit))
     if estimate.check_by_cycle is not None and estimate.check_by_cycle < estimate.cycle + left:
         left, reason = estimate.check_by_cycle - estimate.cycle, "check"
-    if any(is_unsettled(estimate, each) for each in estimate.warnings):
+    if any(makes_it_due_now(estimate, each) for each in estimate.warnings):
         left, reason = 0, "warning"
     return Deadline(left, estimate.cycle + left, moment_after(part, policy, left), reason)
 
 
-def is_unsettled(estimate: Estimate, warning: Notice) -> bool:
+def makes_it_due_now(estimate: Estimate, warning: Notice) -> bool:
     """Whether this warning makes the inspection or repair due now.
 
-    A bad gauge does so only until a person has sized the crack. After that the part goes by its
-    unaided life, as one with no gauge would.
+    A faulty gauge does so only until an inspection has sized the crack. After that the deadline
+    comes from the life without gauges (`unaided_rul_cycles`).
     """
     if not warning.effect.needs_attention:
         return False
@@ -84,4 +88,5 @@ def is_unsettled(estimate: Estimate, warning: Notice) -> bool:
 
 
 def moment_after(part: Part, policy: Policy, cycles: float) -> float | None:
+    """When the part will have flown so many cycles since its latest event."""
     return policy.moment_after(cycles - part.memory.carried_cycles, part.dates.as_of)

@@ -1,4 +1,4 @@
-"""The grounds for an alarm, and the status that they come to."""
+"""The grounds for an alarm, and the status that follows from them."""
 
 from collections.abc import Iterable, Set
 from typing import NamedTuple, Self
@@ -8,10 +8,13 @@ from striation.documents import Code, Notice
 from striation.documents.codes import Status
 
 ORDER: tuple[Status, ...] = ("failed", "critical", "watch", "ok", "retired")
+# The statuses that raise an alarm.
 LEVELS = ORDER[:3]
 
 
 class Ground(NamedTuple):
+    """One condition that raises an alarm: a bad status, or a warning."""
+
     code: str
     """One of `LEVELS`, or the code of a warning."""
     source: str | None = None
@@ -45,6 +48,9 @@ def worst(grounds: Iterable[Ground]) -> Status:
 
 
 def with_levels(grounds: Set[Ground]) -> frozenset[Ground]:
-    """With the status that they bring, and each milder one, so that a recovery raises no alarm."""
+    """The grounds, plus the status that they cause and each milder one.
+
+    With the milder ones already active, improving from `critical` to `watch` raises no new alarm.
+    """
     levels = LEVELS[ORDER.index(worst(grounds)) :]
     return frozenset({*grounds, *map(Ground, levels)})

@@ -1,4 +1,4 @@
-"""All that an assessment goes by, apart from the policy and the clock."""
+"""The inputs of an assessment, apart from the policy and the time."""
 
 import json
 from collections.abc import Callable
@@ -8,9 +8,9 @@ from striation.fleet import clock
 from striation.fleet.assessment.curves import Curves
 from striation.fleet.assessment.grounds import Ground
 from striation.fleet.clock import StandIn, StandIns
-from striation.fleet.fleet import Fleet, standing_estimate
+from striation.fleet.fleet import Fleet, stored_estimate
 from striation.fleet.replies import ComponentEstimate
-from striation.fleet.slips import Slips
+from striation.fleet.slips import SuspectEvents
 from striation.store.log import Record
 from striation.tracking.engine import Engine
 from striation.tracking.events import UNNAMED
@@ -18,10 +18,10 @@ from striation.tracking.state import Dates, State
 
 
 class Misdated(NamedTuple):
-    """Of a part that has had dates in the future."""
+    """What is kept for a part that has had dates in the future (see `clock`)."""
 
     logged: Dates
-    """As its log has them. Its row of the board has their stand-ins."""
+    """The stored dates, as the log has them. The board's row has the corrected dates."""
     stand_ins: StandIns
 
     @classmethod
@@ -31,20 +31,22 @@ class Misdated(NamedTuple):
 
 
 class Memory(NamedTuple):
-    """What earlier events and assessments have left."""
+    """What one assessment passes on to the next. It is stored in the board's row."""
 
     grounds: frozenset[Ground] = frozenset()
-    """Those of the alarms that stand."""
+    """The grounds of the active alarms."""
     latches: str = ""
+    """The hysteresis of those grounds, as JSON (see `latches`)."""
     settles_at: float | None = None
-    """Until then, its log is taken to be still coming in."""
+    """Until this time, the log is taken to be still being back-filled."""
     carried_cycles: float = 0
-    """Flown beyond what the usage rate gives: on an earlier aircraft, or by retracted readings."""
+    """Cycles flown beyond what the usage rate gives: on an earlier aircraft, or as reported by
+    readings that were then retracted."""
     limit_basis: str | None = None
     limit_cycles: float | None = None
-    """Left until the limit of risk a flight that `limit_basis` names."""
+    """The cycles left until the limit on risk per flight that `limit_basis` identifies."""
     retracted_cycle: int | None = None
-    """The running total that it had reached by readings which were then retracted."""
+    """The highest running total that was reported by readings which were then retracted."""
     assessed_at: float = 0
     misdated: Misdated | None = None
 
@@ -84,12 +86,12 @@ class Part(NamedTuple):
 
     @classmethod
     def _of(cls, row: Record, load: Callable[[], tuple[Engine, State]]) -> Self:
-        estimate = standing_estimate(row)
-        curves = Curves(estimate, Slips.parse(row.slips), load)
+        estimate = stored_estimate(row)
+        curves = Curves(estimate, SuspectEvents.parse(row.slips), load)
         return cls(estimate, dates_of(row), curves, Memory.of(row))
 
     def at(self, now: float) -> Self:
-        """With no date in the future, and no wait that began there."""
+        """The part with its dates corrected, so that none lies in the future (see `clock`)."""
         logged, memory = self.dates, self.memory
         every = logged.as_of, logged.read_at, *logged.heard.values()
         stand_ins = clock.revised(memory.stand_ins, every, memory.assessed_at, now)
@@ -111,11 +113,11 @@ def _tracked(fleet: Fleet, row: Record) -> tuple[Engine, State]:
 
 
 def dates_of(row: Record) -> Dates:
-    """As its log has them."""
+    """The stored dates, as the log has them, with no stand-ins applied."""
     if row.misdated:
         return Misdated.parse(row.misdated).logged
     if row.heard is not None:
         return Dates(row.as_of, row.read_at, json.loads(row.heard))
     # An earlier release kept one date for all sources. It serves until the part is rebuilt.
-    gauges = (each for each in standing_estimate(row).sources if each.kind != "inspection")
+    gauges = (each for each in stored_estimate(row).sources if each.kind != "inspection")
     return Dates(row.as_of, row.read_at, {each.name or UNNAMED: row.read_at for each in gauges})

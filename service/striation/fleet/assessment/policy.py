@@ -28,14 +28,17 @@ FlightCycles = Annotated[Real, Field(ge=1e-3, le=1e9)]
 
 
 class Thresholds(Document):
-    """The first two are in cycles left until the limit of risk."""
+    """What decides a part's status."""
 
     critical_cycles: Count = 1000
+    """A part is `critical` with this many cycles left, or fewer, until the limit on risk."""
     watch_cycles: Count = 5000
+    """A part is on `watch` with this many cycles left, or fewer, until the limit on risk."""
     silent_days: Days = 30
-    """A gauge or a sensor is silent once the aircraft has flown this long with no reading of it."""
+    """A gauge or sensor is silent after this many days of flying with no usable reading."""
     risk_per_flight: FlightRisk | None = Field(None, exclude_if=lambda limit: limit is None)
-    """The limit, such as 1e-7. Without it, that is a probability of failure of 1 % in all."""
+    """A limit on the single-flight probability of failure, such as 1e-7. Without it, the limit is a
+    cumulative probability of 1 %."""
 
     @model_validator(mode="after")
     def _watch_comes_first(self) -> Self:
@@ -46,24 +49,29 @@ class Thresholds(Document):
 
 class AssetSettings(Document):
     cycles_per_day: DailyCycles | None = None
-    """Turns cycles into dates. It is zero or null while the aircraft is parked."""
+    """The aircraft's usage rate, which turns cycles into dates. Set it to 0 while the aircraft is
+    parked."""
     cycles_per_flight: FlightCycles = 1
+    """The cycles in one flight, for the risk per flight."""
     thresholds: Thresholds | None = None
-    """In place of the fleet's."""
+    """Thresholds for this aircraft, in place of the fleet's."""
 
 
 class UsageRate(Document):
     since: datetime | None
-    """Null for the first, which is taken to have always held."""
+    """When the rate began. It is null for the first rate, which covers all earlier time."""
     cycles_per_day: float
 
 
 class Stored(AssetSettings):
+    """An aircraft's settings as they are stored, with the history of its usage rate."""
+
     rates: tuple[UsageRate, ...] = ()
     stand_ins: StandIns = Field((), exclude_if=lambda stand_ins: not stand_ins)
-    """For the dates of rates that lay in the future."""
+    """Substitutes for the dates of rates that lay in the future (see `clock`)."""
 
     def dated_rates(self) -> tuple[UsageRate, ...]:
+        """The rates, oldest first, with their dates corrected."""
         if not self.rates and self.cycles_per_day is not None:
             return (UsageRate(since=None, cycles_per_day=self.cycles_per_day),)
         found, earliest = [], -math.inf
@@ -75,7 +83,7 @@ class Stored(AssetSettings):
         return tuple(found)
 
     def at(self, now: float, last_seen_at: float) -> Self:
-        """With no rate that begins in the future."""
+        """The settings with a stand-in for each rate that begins after `now`."""
         dates = [each.since.timestamp() for each in self.rates if each.since]
         stand_ins = clock.revised(self.stand_ins, dates, last_seen_at, now)
         return self.model_copy(update={"stand_ins": stand_ins})
@@ -85,7 +93,7 @@ class Stored(AssetSettings):
 
 
 class Spell(NamedTuple):
-    """Of flying at one rate."""
+    """A period of flying at one rate, from `first` to `last` in seconds since 1970."""
 
     first: float
     last: float
@@ -102,11 +110,11 @@ class Policy(NamedTuple):
         return sum(max(min(last, end) - first, 0) * rate for first, last, rate in self._from(start))
 
     def presumed(self, as_of: float, carried_cycles: float, now: float) -> int:
-        """The cycles that a part has flown since its latest was reported."""
+        """The cycles that a part is presumed to have flown since its latest report, at `as_of`."""
         return int(self.flown(as_of, now) + carried_cycles)
 
     def moment_after(self, cycles: float, start: float) -> float | None:
-        """None if the aircraft will not get there at its present rate."""
+        """When so many cycles will have been flown since `start`. None if never, at these rates."""
         if cycles <= 0:
             return start
         for first, last, rate in self._from(start):
@@ -116,7 +124,10 @@ class Policy(NamedTuple):
         return None
 
     def moment_after_flying(self, days: float, start: float) -> float | None:
-        """Days on which the aircraft is parked do not count. With no usage rate, all do."""
+        """When so many days of flying will have passed since `start`.
+
+        Days on which the aircraft is parked do not count. With no usage rate, all do.
+        """
         left = days * DAY_S
         if not self.settings.dated_rates():
             return start + left

@@ -1,1 +1,1 @@
-"""What a planner sees: statuses, policy, ranking, risk and aircraft."""
+"""The board: a table with one row for each component's assessment, and the lists read from it."""

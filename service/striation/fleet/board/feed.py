@@ -17,16 +17,21 @@ LAST_CHANGE: TypeAdapter[tuple[int, float]] = TypeAdapter(tuple[Count, Number])
 
 
 class Change(Document):
+    """A change of a component's status, or new alarms, or both."""
+
     number: int
+    """Its position in the feed, in the order of commit."""
     changed_at: datetime
     component: str
     asset: str | None
     cycle: int
+    """The component's running total of cycles at the change."""
     previous: Status | None
-    """Null for a new component."""
+    """The status before the change; null for a new component."""
     status: Status
+    """The status after the change."""
     alarms: list[str]
-    """The ids of those that it raised. With any, the status may be as it was."""
+    """The ids of the alarms that were raised. If there are any, the status may be unchanged."""
 
 
 class Feed(Document):
@@ -37,21 +42,16 @@ class Feed(Document):
 
 def feed(database: Database, limit: int, cursor: str | None) -> Feed:
     """The cursor holds the last change's time as well, since a restore reuses numbers."""
-    last = position(cursor, LAST_CHANGE) if cursor else (0, 0)
-    query = (
-        select(changes).where(changes.c.number > last[0]).order_by(changes.c.number).limit(limit)
-    )
+    number, changed_at = position(cursor, LAST_CHANGE) if cursor else (0, 0)
+    query = select(changes).where(changes.c.number > number).order_by(changes.c.number).limit(limit)
     with database.reading() as db:
-        if (
-            last[0]
-            and db.scalar(select(changes.c.changed_at).where(changes.c.number == last[0]))
-            != last[1]
-        ):
+        time_of_last = select(changes.c.changed_at).where(changes.c.number == number)
+        if number and db.scalar(time_of_last) != changed_at:
             raise Conflict(
                 "cursor",
                 "it is from another database, or from before a restore; start again without one",
             )
         rows = db.execute(query).all()
-    last = (rows[-1].number, rows[-1].changed_at) if rows else last
+    last = (rows[-1].number, rows[-1].changed_at) if rows else (number, changed_at)
     items = [Change(**{**row._mapping, "alarms": row.alarms.split()}) for row in rows]
     return Feed(items=items, next=encode(last))

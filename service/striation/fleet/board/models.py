@@ -14,7 +14,8 @@ from striation.tracking.slips.units import implausible
 NAME: TypeAdapter[str] = TypeAdapter(Name)
 SURPRISED = Notice(
     code=Code.FLEET_SURPRISE,
-    detail="Its cracks together grow faster than it says. Check the loads, and refit it.",
+    detail="This model's cracks, taken together, grow faster than it predicts. Check the loads, "
+    "and refit it.",
 )
 
 
@@ -22,9 +23,11 @@ class ModelRow(Document):
     name: str
     description: str | None
     geometry: str
+    """The `kind` of the model's geometry."""
     law: str
+    """The `kind` of the model's growth law."""
     components: int
-    """In service."""
+    """The number of components in service that use the model."""
     retired_components: int
     warnings: tuple[Notice, ...]
 

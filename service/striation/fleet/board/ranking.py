@@ -33,7 +33,10 @@ BY_TEXT: TypeAdapter[tuple[Any, str]] = TypeAdapter(tuple[Text | Literal[""], Te
 
 class Ordering(Selection):
     sort: Literal["urgency", "due", "rul", "component", "asset"] = "urgency"
+    """The order of the rows. `urgency` is by status and then cycles left, `due` by due date, and
+    `rul` by `rul_p05_cycles`."""
     descending: bool = False
+    """Whether to reverse the order."""
 
 
 class FleetQuery(Ordering):
@@ -42,44 +45,65 @@ class FleetQuery(Ordering):
 
 
 class FleetRow(Document):
+    """One component in the fleet list. It is flat, to suit a spreadsheet or Grafana."""
+
     component: str
     asset: str | None
+    """The aircraft that the component is on."""
     model: str
     status: Status
     due_date: date | None
-    """Of its next inspection or repair, if that is now or the asset has a usage rate."""
+    """The date of the next inspection or repair; null if that is still ahead and the aircraft is
+    parked or has no usage rate."""
     cycle: int
+    """The running total of cycles at the latest event."""
     measurements: int
+    """The number of readings stored and not retracted."""
     crack_mm: float
-    """The median."""
+    """The median crack length."""
     critical_crack_mm: float
+    """The crack length at failure; its median, if strength is uncertain."""
     rul_p01_cycles: float
+    """The 1st percentile of the remaining life, counted from `cycle`."""
     rul_p05_cycles: float
+    """The 5th percentile of the remaining life."""
     rul_p50_cycles: float
+    """The median remaining life."""
     rul_p95_cycles: float
+    """The 95th percentile of the remaining life."""
     needs_attention: bool
+    """Whether a warning says that the life may be too long."""
     silent: bool
+    """Whether a gauge or sensor has given no usable reading for `silent_days` of flying."""
     last_reading_at: datetime | None
+    """The date of the latest reading that was both accepted and precise enough to size the crack;
+    null if there are no readings."""
     warnings: str
-    """Their codes, with spaces between."""
+    """The codes of the estimate's warnings, separated by spaces."""
     check_cycles: float | None
-    """Left until its named gauges or sensors must have been checked by an inspection."""
+    """The cycles left until an inspection must check the named gauges and sensors; null if there
+    are none."""
     limit_cycles: float | None
-    """Left until the limit of risk a flight, where one is set."""
+    """The cycles left until the `risk_per_flight` threshold is reached; null if none is set."""
     cautious_cycles: float | None
-    """In place of `rul_p01_cycles`, where loads or a slip give reason to fear a shorter life."""
+    """The cycles to a 1 % risk under harsher recent loads, if a suspect entry is true, or without
+    conditioning on survival. It replaces `rul_p01_cycles` where it is shorter."""
     held: bool
-    """Whether its status has been coming and going, and is held at the worse."""
+    """Whether the status is being held at a worse level, because its cause keeps coming and
+    going."""
     waiting: bool
-    """Whether its estimate is from an earlier release, and is yet to be rebuilt."""
+    """Whether the estimate is waiting to be rebuilt from the log, after an upgrade or a counter
+    reset."""
     action: ActionKind | None
-    """The kind of its most urgent action. This and the next two can be null while it waits."""
+    """The `kind` of the most urgent action; null for a retired part, and possibly while
+    `waiting`."""
     due_cycle: int | None
-    """The running total that `due_date` stands for."""
+    """The running total of cycles by which to inspect or repair. It can be null while `waiting`."""
     due_reason: DueReason | None
-    """A limit of risk in all or a flight, a check of its gauges, or a warning."""
+    """What sets the deadline: a limit on risk, a check of the gauges, or a warning that needs
+    attention. It can be null while `waiting`."""
     due_now: bool
-    """Whether that deadline has come."""
+    """Whether the deadline for the inspection or repair has come."""
 
 
 class FleetPage(Document):

@@ -16,12 +16,13 @@ from striation.fleet.assessment.part import Memory, Part
 from striation.fleet.assessment.policy import Policy
 from striation.store import board as statements
 
-# Urgency is the status's place in `ORDER` times this, plus the cycles left. One index serves both.
+# Urgency is the status's position in `ORDER` times this, plus the cycles left. So one index serves
+# both to filter by status and to sort by urgency.
 BAND = 1e12
 
 
 class Listing:
-    """A row through one transaction.
+    """One component's row of the board, during a transaction.
 
     It is assessed after each event, so that a batch raises the alarms that single posts would.
     """
@@ -34,9 +35,10 @@ class Listing:
         """The assessments that changed its status or its alarms."""
         self.latest: Assessment | None = None
         self.other_columns: dict[str, Any] = {}
+        """Values, by column, to store besides those of the assessment."""
 
     def assess(self, part: Part, policy: Policy) -> None:
-        """With this listing's memory in place of the part's."""
+        """Assess the part with this listing's memory, and note any change of status or alarms."""
         before = self.latest.status if self.latest else self.status, self.memory.grounds
         self.latest = assess(part._replace(memory=self.memory), policy, time.time())
         self.memory = self.latest.memory
@@ -46,11 +48,11 @@ class Listing:
 
 def restate(db: Connection, listings: Sequence[Listing]) -> None:
     """Store the rows, raise their alarms and announce changes. Call it last in a transaction."""
-    changed, news = [], []
+    changed, entries = [], []
     for listing in listings:
         assert listing.latest
         id, row = listing.latest.part.estimate.component, _columns(listing.latest)
-        news += _news(db, listing)
+        entries += _feed_entries(db, listing)
         if listing.status is None:
             statements.add(
                 db, {"component": id, "asset": listing.asset} | row | listing.other_columns
@@ -58,16 +60,16 @@ def restate(db: Connection, listings: Sequence[Listing]) -> None:
         else:
             changed.append({"id": id} | row | listing.other_columns)
     statements.save(db, changed)
-    statements.announce(db, news)
+    statements.announce(db, entries)
 
 
-def _news(db: Connection, listing: Listing) -> list[dict[str, Any]]:
-    """The entries for the feed, once their alarms are raised."""
-    news, status, grounds, now = [], listing.status, listing.grounds, time.time()
+def _feed_entries(db: Connection, listing: Listing) -> list[dict[str, Any]]:
+    """Raise and end the listing's alarms, and return its entries for the feed."""
+    entries, status, grounds, now = [], listing.status, listing.grounds, time.time()
     for turn in listing.turns:
         raised, estimate = raising.follow(db, turn, grounds, now), turn.part.estimate
         if raised or turn.status != status:
-            news.append(
+            entries.append(
                 {
                     "component": estimate.component,
                     "asset": listing.asset,
@@ -79,10 +81,11 @@ def _news(db: Connection, listing: Listing) -> list[dict[str, Any]]:
                 }
             )
         status, grounds = turn.status, turn.memory.grounds
-    return news
+    return entries
 
 
 def _columns(assessment: Assessment) -> dict[str, Any]:
+    """The values of the board's row, by column."""
     estimate, dates = assessment.part.estimate, assessment.part.dates
     life, check_by, due = estimate.rul_cycles, estimate.check_by_cycle, assessment.due
     memory, needs = assessment.memory, assessment.needs

@@ -15,35 +15,41 @@ from striation.store import names
 from striation.store.log import Record
 from striation.store.tables import DUE, IN_SERVICE, NAMES, board
 
-# Up to this many rows are quicker to sort than to find along the order's own index.
+# Up to this many matching rows, sorting them is quicker than scanning the sort order's index.
 FEW = 4000
-# The rows that a search finds are often alike, and so lie together far along that index. It pays to
-# sort more of them: as many as take about a tenth of a second.
+# The same limit for a text search. Its matches are often alike, and so lie together far along that
+# index. It pays to sort more of them: as many as take about a tenth of a second.
 FEW_FOUND = 15_000
 
 
 class Shortlist(NamedTuple):
+    """An indexed way to a superset of the wanted rows, which may be small enough to sort."""
+
     condition: ColumnElement[bool]
-    """Every chosen row meets it."""
+    """The condition that an index can answer. Every wanted row meets it."""
     unchecked: list[ColumnElement[bool]]
-    """What else they must meet."""
+    """The other conditions that a wanted row must meet."""
     longest: int
     """The most rows that are worth sorting."""
 
 
 class Selection(Document):
     status: list[Status] = Field([], max_length=5)
-    """Repeat it for several. By default, all but `retired`."""
+    """Only these statuses; repeat the parameter for several. By default, all but `retired`."""
     asset: Text | None = None
+    """Only components on this aircraft."""
     model: Name | None = None
+    """Only components with this model."""
     prefix: Text | None = None
-    """The start of the component's id or its asset's name, in any case."""
+    """The start of a component's id or of its aircraft's name. Case is ignored."""
     search: Text | None = None
-    """Any part of them. In a large fleet, `prefix` is quicker."""
+    """Any part of a component's id or of its aircraft's name. In a large fleet, `prefix` is
+    quicker."""
     due_before: date | None = None
+    """Only components whose inspection or repair is due before this date."""
 
     def conditions(self) -> list[ColumnElement[bool]]:
-        """Apart from being in service."""
+        """The filters as SQL, except for being in service."""
         found = [or_(*map(has_status, self.status))] if self.status else []
         if self.asset:
             found.append(board.c.asset == self.asset)
@@ -65,18 +71,19 @@ class Selection(Document):
         return found
 
     def shortlists(self, db: Connection, most_found: int) -> Iterator[Shortlist]:
-        """Ways to the chosen rows, to try in turn: by the search's names, and by the rest."""
+        """The shortlists to try in turn: by the index of names, then by the other filters."""
         if self.search and (named := names.rows_with(db, self.search, most_found)) is not None:
             yield Shortlist(named, self.conditions(), most_found)
         if others := self.model_copy(update={"search": None}).conditions():
             yield Shortlist(and_(*others), Selection(search=self.search).conditions(), FEW)
 
     def service(self) -> list[ColumnElement[bool]]:
+        """The condition that leaves out retired components, unless they are asked for."""
         return [] if "retired" in self.status else [IN_SERVICE]
 
 
 def _forms(text: str) -> set[str]:
-    """SQLite folds the case of ASCII letters only."""
+    """The spellings to match, since SQLite folds the case of ASCII letters only."""
     return {text} if text.isascii() else {text, text.lower(), text.upper(), text.title()}
 
 
@@ -87,7 +94,7 @@ def has_status(
 
 
 def unindexed(conditions: Sequence[ColumnElement[bool]]) -> list[ColumnElement[bool]]:
-    """So that the planner follows some other index."""
+    """The same conditions, wrapped so that the query planner cannot choose their indexes."""
     return [func.coalesce(each, false()) for each in conditions]
 
 
@@ -99,13 +106,19 @@ def first_rows(
     after: tuple[Any, str] | None,
     most: int,
 ) -> Sequence[Record]:
-    """In the order of `key`, which each row has under that name."""
+    """The first `most` matching rows after the cursor, in the order of `key`.
+
+    Each row has that value in a column named `key`. If a shortlist is small it is sorted; otherwise
+    the index of `key` is scanned until the page is full.
+    """
 
     def ordered(*columns: ColumnElement[Any]) -> list[ColumnElement[Any]]:
         return [each.desc() if descending else each for each in columns]
 
     place, beyond = tuple_(key, board.c.component), []
-    if after:  # SQLite seeks along an expression's index only by the expression alone
+    # The second condition is redundant, but SQLite uses an expression's index only if the
+    # expression is compared by itself.
+    if after:
         beyond = (
             [place < after, key <= after[0]] if descending else [place > after, key >= after[0]]
         )

@@ -16,26 +16,34 @@ from striation.prognosis.risk import FlightRisk
 
 
 class ThresholdChanges(Document):
-    """What is left out stays as it is. With nothing at all, the defaults return."""
+    """The thresholds to change. One that is left out keeps its value; `{}` restores the
+    defaults."""
 
     critical_cycles: Count | None = None
+    """A part is `critical` with this many cycles left, or fewer, until the limit on risk."""
     watch_cycles: Count | None = None
+    """A part is on `watch` with this many cycles left, or fewer, until the limit on risk."""
     silent_days: Days | None = None
+    """A gauge or sensor is silent after this many days of flying with no usable reading."""
     risk_per_flight: FlightRisk | None = None
-    """Null returns the limit to 1 % in all."""
+    """A limit on the single-flight probability of failure, such as 1e-7. Null restores the default
+    limit, a cumulative probability of 1 %."""
 
     def applied(self, before: Thresholds) -> Thresholds:
         given = self.model_dump(exclude_none=True)
         given |= self.model_dump(include={"risk_per_flight"}, exclude_unset=True)
-        return validated(Thresholds, dict(before) | given if given else {})
+        return validated(Thresholds, (dict(before) | given) if given else {})
 
 
 class AssetChanges(AssetSettings):
-    """What is left out stays as it is, and null removes a setting. `{}` removes them all."""
+    """The settings to change. One that is left out keeps its value, null removes one, and `{}`
+    removes them all."""
 
     thresholds: ThresholdChanges | None = None  # type: ignore[assignment]
+    """Thresholds for this aircraft, in place of the fleet's. Null returns it to the fleet's."""
     since: Moment | None = None
-    """When `cycles_per_day` began to hold. By default, now."""
+    """When the aircraft began to fly at `cycles_per_day`. By default that is now, except that an
+    aircraft's first rate then covers all the past too."""
 
     def applied(self, before: Policy, now: float) -> Stored:
         given: dict[str, Any] = {name: getattr(self, name) for name in self.model_fields_set}
@@ -49,9 +57,11 @@ class AssetChanges(AssetSettings):
             given["thresholds"] = self.thresholds.applied(before.thresholds)
         rates = before.settings.dated_rates()
         if "cycles_per_day" in given and (rates or self.cycles_per_day is not None):
+            # A first rate with a date means that the aircraft did not fly before then.
             if since and not rates:
                 rates = (UsageRate(since=None, cycles_per_day=0),)
             since, rate = min(since or today, today), self.cycles_per_day or 0
+            # The new rate replaces any that began at or after its own date.
             rates = tuple(each for each in rates if not each.since or each.since < since)
             if not rates or rates[-1].cycles_per_day != rate:
                 rates += (UsageRate(since=since if rates else None, cycles_per_day=rate),)

@@ -16,9 +16,12 @@ from striation.fleet.fleet import Fleet
 from striation.store import log
 from striation.store.tables import OWED, assets, board
 
-FEWEST, MOST, HOLD_S = 16, 512, 0.1
-# After a step of the clock, so many rows a review, so that those which fall due need not wait.
-AHEAD = 10_000
+# The rows reviewed in one transaction. The number doubles for as long as a transaction takes less
+# than `HOLD_S`, so that a review is quick but does not keep other writers waiting.
+FEWEST_ROWS, MOST_ROWS, HOLD_S = 16, 512, 0.1
+# After the clock has gone back, one review takes at most this many of the rows that were assessed
+# in the future, so that rows which fall due meanwhile need not wait.
+MOST_FUTURE_ROWS = 10_000
 _EVERY = select(board.c.component)
 
 Locked = list[tuple[log.Record, Part]]
@@ -26,16 +29,21 @@ Lock = Callable[[Fleet, Connection, Sequence[str]], Locked]
 
 
 def review_due(fleet: Fleet) -> None:
-    """Those whose status the clock has changed, or whose new settings a crash left unapplied."""
+    """Assess again the components whose status the passing of time may have changed.
+
+    It also applies any new settings that a crash left unapplied.
+    """
     _revise_rates(fleet)
     with fleet.database.reading() as db:
         owed = db.execute(select(assets.c.name, assets.c.document).where(OWED)).all()
     for name, document in owed:
         _apply(fleet, name, document)
     due = _EVERY.where(board.c.review_at <= time.time()).order_by(board.c.review_at)
-    _review(fleet, due, _as_they_stand)
+    _review(fleet, due, _lock_for_the_clock)
     ahead = _EVERY.where(board.c.assessed_at > time.time() + clock.SKEW_S)
-    if count := _review(fleet, ahead.order_by(board.c.assessed_at).limit(AHEAD), _as_they_stand):
+    if count := _review(
+        fleet, ahead.order_by(board.c.assessed_at).limit(MOST_FUTURE_ROWS), _lock_for_the_clock
+    ):
         logging.getLogger("striation").warning(
             "the clock has gone back, or another replica's is ahead",
             extra={"fields": {"components": count}},
@@ -43,7 +51,10 @@ def review_due(fleet: Fleet) -> None:
 
 
 def configure(fleet: Fleet, asset: str, changes: AssetChanges) -> Stored:
-    """For an asset, or with `FLEET` for all. Its statuses follow before this returns."""
+    """Change an aircraft's settings, or the fleet's if `asset` is `FLEET`.
+
+    The statuses are up to date when this returns.
+    """
     with fleet.database.writing(alone=True) as db:
         now = time.time()
         settings = changes.applied(policy_of(db, asset), now).at(now, last_seen_at=now)
@@ -60,7 +71,7 @@ def _columns(settings: Stored, now: float) -> dict[str, object]:
 
 
 def _revise_rates(fleet: Fleet) -> None:
-    """For the aircraft whose usage rates may begin in the future."""
+    """Revise the stand-ins of usage rates whose dates may lie in the future (see `clock`)."""
     now = time.time()
     due = select(assets).where(
         (assets.c.review_at <= now) | (assets.c.assessed_at > now + clock.SKEW_S)
@@ -69,7 +80,7 @@ def _revise_rates(fleet: Fleet) -> None:
         if not db.execute(due.limit(1)).first():
             return
     with fleet.database.writing(alone=True) as db:
-        for row in db.execute(due.limit(MOST)).all():
+        for row in db.execute(due.limit(MOST_ROWS)).all():
             before = Stored.model_validate_json(row.document)
             after = before.at(now, row.assessed_at)
             owed = row.review_owed or after.dated_rates() != before.dated_rates()
@@ -78,35 +89,40 @@ def _revise_rates(fleet: Fleet) -> None:
 
 
 def _apply(fleet: Fleet, asset: str, document: str) -> None:
-    _review(fleet, _EVERY if asset == FLEET else _EVERY.where(board.c.asset == asset), _afresh)
+    _review(
+        fleet,
+        _EVERY if asset == FLEET else _EVERY.where(board.c.asset == asset),
+        _lock_for_new_settings,
+    )
     with fleet.database.writing() as db:
         unchanged = assets.c.name == asset, assets.c.document == document
         db.execute(update(assets).where(*unchanged), {"review_owed": False})
 
 
 def _review(fleet: Fleet, which: Select[str], lock: Lock) -> int:
-    """Gives how many there were."""
+    """Assess the selected components again, and return how many there were."""
     with fleet.database.reading() as db:
         ids = db.scalars(which).all()
-    count, size = len(ids), FEWEST
+    count, size = len(ids), FEWEST_ROWS
     while ids:
         some, ids, began = ids[:size], ids[size:], time.monotonic()
         with fleet.database.writing() as db:
             _reassess(db, lock(fleet, db, some))
-        # A limit of risk a flight needs each one's curve, and other writers must not wait for long.
-        size = min(2 * size, MOST) if time.monotonic() - began < HOLD_S else FEWEST
+        # With a limit on the risk per flight each row needs a risk curve, which is slow.
+        size = min(2 * size, MOST_ROWS) if time.monotonic() - began < HOLD_S else FEWEST_ROWS
     return count
 
 
-def _as_they_stand(fleet: Fleet, db: Connection, ids: Sequence[str]) -> Locked:
-    """The clock moves no limit, so their states are seldom needed."""
+def _lock_for_the_clock(fleet: Fleet, db: Connection, ids: Sequence[str]) -> Locked:
+    """Lock rows without loading their states, since time alone changes no limit in cycles."""
     return [(row, Part.of_light(fleet, row)) for row in log.lock_light(db, ids)]
 
 
-def _afresh(fleet: Fleet, db: Connection, ids: Sequence[str]) -> Locked:
-    """For new settings, which release a status that is held and may need every curve."""
+def _lock_for_new_settings(fleet: Fleet, db: Connection, ids: Sequence[str]) -> Locked:
+    """Lock rows with their states, since each may need a risk curve. Release any held status."""
     locked = []
-    alike: dict[tuple[str, str, str | None], Curves] = {}  # as most new components are
+    # Components in the same state, as most new ones are, share their curves.
+    alike: dict[tuple[str, str, str | None], Curves] = {}
     for row in log.lock(db, ids):
         part = Part.of(fleet, row)
         curves = alike.setdefault((row.model, row.state, row.slips), part.curves)

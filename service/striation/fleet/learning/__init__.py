@@ -1,1 +1,1 @@
-"""What a fleet teaches its model: refits, their adoption, and growth that surprises."""
+"""Refitting a model to its fleet, adopting the refit, and spotting fleet-wide fast growth."""

@@ -1,4 +1,7 @@
-"""Moving all of a model's components to another, in the background. Each move is in its history."""
+"""Moving all of a model's components to another model, in the background.
+
+Each move is a `model_change` in the component's history.
+"""
 
 import secrets
 import time
@@ -17,46 +20,59 @@ from striation.fleet.record.intake import amend
 from striation.store.log import Record
 from striation.store.tables import adoptions, board, moves
 
-# A worker claims an adoption for a while, so that replicas do not repeat its work, yet outlive it.
-PART, CLAIM_S, MOST_LISTED = 20, 10, 100
+# A worker leases an adoption for this long, to move this many components. So replicas do not repeat
+# each other's work, and take over if one is killed. `claimed_until` holds the end of the lease.
+LEASE_S, MOVES_AT_ONCE = 10, 20
+MOST_LISTED = 100
+# The states of one component's move. `PASSED` means that it had meanwhile got some third model.
 WAITING, MOVED, PASSED, REFUSED = range(4)
 
 
 class Adopting(Document):
     from_model: Name
+    """The model whose components are to move."""
     to_model: Name
+    """The stored model to move them to."""
     reason: Text | None = None
+    """Why, for each component's history."""
 
 
 class Refusal(Document):
     component: str
     detail: str
+    """Why the new model cannot replay the component's log."""
 
 
 class Adoption(Adopting):
     id: str
     started_at: datetime
     state: Literal["moving", "done", "undone"]
+    """`moving` until every component has been tried, then `done`; `undone` after a reversal."""
     undoes: str | None
+    """The id of the adoption that this one reverses, if any."""
     components: int
+    """The number of components that it covers."""
     moved: int
+    """The number of components moved so far."""
     waiting: int
+    """The number of components still to be moved."""
     refused: list[Refusal]
-    """The first hundred whose logs the new model cannot replay. They stay as they were."""
+    """The first hundred components whose logs the new model cannot replay. They keep the old
+    model."""
 
 
 class Adoptions(Document):
     items: list[Adoption]
-    """The latest hundred, newest first."""
+    """The latest hundred adoptions, newest first."""
 
 
 def begin(fleet: Fleet, asked: Adopting, key: keys.Key | None) -> Adoption:
-    """While one is moving, the same request gives that one."""
+    """Start an adoption. If the same one is already under way, return that."""
     for field in ("from_model", "to_model"):
         if not fleet.has_model(name := getattr(asked, field)):
             raise FieldError(field, f"there is no model {name!r}; store it first")
     if asked.from_model == asked.to_model:
-        raise FieldError("to_model", "is the model that they have; name another")
+        raise FieldError("to_model", "is the same as from_model; name another")
     with fleet.database.writing(alone=True) as db:
         if moving := _moving(db, asked):
             return _view(db, moving)
@@ -67,14 +83,15 @@ def begin(fleet: Fleet, asked: Adopting, key: keys.Key | None) -> Adoption:
 
 
 def undo(fleet: Fleet, id: str, key: keys.Key | None) -> Adoption:
-    """Stop it, and move back those that it moved. Gives that second adoption."""
+    """Stop an adoption, and move its components back. Returns the adoption that does so."""
     with fleet.database.writing(alone=True) as db:
         row = _find(db, id)
         if earlier := db.execute(select(adoptions).where(adoptions.c.undoes == id)).first():
             return _view(db, earlier)
         db.execute(update(adoptions).where(adoptions.c.id == id), {"state": "undone"})
         asked = Adopting(from_model=row.to_model, to_model=row.from_model, reason=f"Undoing {id}")
-        # With those that wait, since one may be moving now. Any that never moved is passed over.
+        # Include the waiting ones, since one may be moving right now. Any that never moved already
+        # has the old model, and is left alone.
         own = moves.c.adoption == id, moves.c.state.in_([WAITING, MOVED])
         members = select(moves.c.component, moves.c.urgency).where(*own)
         return _begin(db, asked, members, key, undoes=id, claimed_until=row.claimed_until)
@@ -92,20 +109,20 @@ def listed(fleet: Fleet) -> Adoptions:
 
 
 def move_some(fleet: Fleet) -> bool:
-    """The most urgent first. False if there was nothing to do."""
+    """Move a few components, the most urgent first. False if there was nothing to do."""
     database = fleet.database
-    free = adoptions.c.state == "moving", is_over(adoptions.c.claimed_until, CLAIM_S)
+    free = adoptions.c.state == "moving", is_over(adoptions.c.claimed_until, LEASE_S)
     with database.reading() as db:
         row = db.execute(select(adoptions).where(*free).order_by(adoptions.c.started_at)).first()
     if row is None:
         return False
     this, own = adoptions.c.id == row.id, moves.c.adoption == row.id
     with database.writing() as db:
-        claim = {"claimed_until": time.time() + CLAIM_S}
-        if not db.execute(update(adoptions).where(this, *free), claim).rowcount:
+        lease = {"claimed_until": time.time() + LEASE_S}
+        if not db.execute(update(adoptions).where(this, *free), lease).rowcount:
             return True
         waiting = select(moves.c.component).where(own, moves.c.state == WAITING)
-        ids = db.scalars(waiting.order_by(moves.c.urgency).limit(PART)).all()
+        ids = db.scalars(waiting.order_by(moves.c.urgency).limit(MOVES_AT_ONCE)).all()
     key = next((each for each in keys.load(database).values() if each.id == row.key_id), None)
     for id in ids:
         outcome = _move(fleet, row, id, key)
@@ -117,14 +134,15 @@ def move_some(fleet: Fleet) -> bool:
         db.execute(
             update(adoptions).where(this | (adoptions.c.undoes == row.id)), {"claimed_until": 0}
         )
-        if len(ids) < PART:
+        if len(ids) < MOVES_AT_ONCE:
             db.execute(update(adoptions).where(this, free[0]), {"state": "done"})
     return True
 
 
 def _move(fleet: Fleet, row: Record, id: str, key: keys.Key | None) -> dict[str, object]:
     model = fleet.find(id).model
-    if model != row.from_model:  # a kill may have come between the move and its note
+    # It may have been moved by a worker that was killed before it could record that.
+    if model != row.from_model:
         return {"state": MOVED if model == row.to_model else PASSED}
     try:
         amend(
@@ -139,7 +157,11 @@ def _move(fleet: Fleet, row: Record, id: str, key: keys.Key | None) -> dict[str,
 
 
 def _moving(db: Connection, asked: Adopting) -> Record | None:
-    """One that touches either model. Two at once could pass a component to and fro."""
+    """This same adoption, if it is under way.
+
+    Any other that involves either model is a conflict, since two at once could pass a component to
+    and fro.
+    """
     names = asked.from_model, asked.to_model
     touching = adoptions.c.from_model.in_(names) | adoptions.c.to_model.in_(names)
     row = db.execute(select(adoptions).where(adoptions.c.state == "moving", touching)).first()
@@ -179,7 +201,7 @@ def _view(db: Connection, row: Record) -> Adoption:
     fields = {
         "components": sum(counts.values()),
         "moved": counts.get(MOVED, 0),
-        "waiting": counts.get(WAITING, 0) * (row.state == "moving"),
+        "waiting": counts.get(WAITING, 0) if row.state == "moving" else 0,
         "refused": [
             Refusal(component=id, detail=detail)
             for id, detail in db.execute(refused.limit(MOST_LISTED))

@@ -1,4 +1,4 @@
-"""What would become of a model's components under another. Nothing is stored."""
+"""How a model's components would be assessed under another model. Nothing is stored."""
 
 import time
 from collections.abc import Iterator
@@ -13,20 +13,23 @@ from striation.fleet.fleet import Fleet
 from striation.fleet.learning.report import Effect
 from striation.fleet.record.replay import BEGINNING, Change, Replay
 from striation.fleet.replies import ComponentEstimate
-from striation.fleet.slips import Slips
+from striation.fleet.slips import SuspectEvents
 from striation.store.log import Record
 from striation.store.tables import IN_SERVICE, board
 from striation.tracking.engine import Engine
 from striation.tracking.model import Component
 from striation.tracking.physics import Physics
 
+# These bound the time that a preview takes.
 MOST_COMPONENTS, MOST_EVENTS = 1000, 15_000
-# The cost of an event under particles, in events under a Kalman filter.
-PARTICLES = 6
+# Starting and assessing a component costs about as much as this many events.
+OVERHEAD_EVENTS = 3
+# An event costs a particle filter about this many times as much as a Kalman filter.
+PARTICLE_COST = 6
 
 
 def preview(fleet: Fleet, name: str, new: Physics) -> tuple[int, list[Effect]]:
-    """How many were replayed, and those that would change."""
+    """The number of components replayed, and the effects on those that would change."""
     effects = list(_effects(fleet, name, new))
     return len(effects), [
         each
@@ -44,10 +47,13 @@ def _effects(fleet: Fleet, name: str, new: Physics) -> Iterator[Effect]:
     for row in map(fleet.find, ids):
         component = Component.model_validate_json(row.settings)
         kind = (component.filter or new.model.filter).kind
-        if (cost := (row.events + 3) * (1 if kind in ("ekf", "ukf") else PARTICLES)) <= budget:
+        cost = (row.events + OVERHEAD_EVENTS) * (1 if kind in ("ekf", "ukf") else PARTICLE_COST)
+        if cost <= budget:
             budget -= cost
-            taught = new.model.refit and row.id in new.model.refit.components
-            yield _effect(fleet, row, Engine(new.without(row.id) if taught else new, component))
+            contributed = new.model.refit and row.id in new.model.refit.components
+            yield _effect(
+                fleet, row, Engine(new.without(row.id) if contributed else new, component)
+            )
 
 
 def _effect(fleet: Fleet, row: Record, engine: Engine) -> Effect:
@@ -55,11 +61,11 @@ def _effect(fleet: Fleet, row: Record, engine: Engine) -> Effect:
     replay.run(fleet.database.reading, lambda: False)
     state = replay.newest.state
     estimate = engine.estimate(replay.newest, ComponentEstimate, component=row.id)
-    slips = Slips.parse(row.slips)
-    estimate = slips.applied(engine, state, estimate)
+    suspects = SuspectEvents.parse(row.slips)
+    estimate = suspects.applied(engine, state, estimate)
     with fleet.database.reading() as db:
         policy = policy_of(db, row.asset)
-    curves = Curves(estimate, slips, lambda: (engine, state))
+    curves = Curves(estimate, suspects, lambda: (engine, state))
     memory = Memory(carried_cycles=row.carried_cycles, misdated=Memory.of(row).misdated)
     part = Part(estimate, dates_of(row), curves, memory)
     assessment = assess(part, policy, time.time())

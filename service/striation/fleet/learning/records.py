@@ -1,5 +1,7 @@
-"""From a component's log to records of its growth, without what the filter itself would not
-believe."""
+"""Extracting records of crack growth from a component's log, for a refit.
+
+Readings that the filter itself rejects or distrusts are left out.
+"""
 
 import math
 from collections import Counter, defaultdict
@@ -40,27 +42,34 @@ from striation.tracking.state import State
 
 # A log is thinned to about this many readings by gauges and sensors.
 MOST_READINGS = 200
-# The model must expect a record to grow by this many sds of its ends. What it did do decides only
-# if that is far more, or lucky noise would be chosen.
+# A record is used only if the model expects it to grow by this many standard deviations of the
+# difference between its ends. Its measured growth counts only if that is far larger, since choosing
+# by it would favour records whose noise happened to look like growth.
 CLEARANCE = 2.0
-DOUBTED = 0.5
-# A false crack would teach that the metal is slow, so one with this chance of it is left out.
+# Readings are left out if a fault of their source, or retardation, is more probable than this.
+PROBABLE = 0.5
+# A false indication would bias the fit toward slow growth, so a crack is left out if the
+# probability that it is false is above this.
 MAY_BE_FALSE = 0.01
-# What the filter calls a jump is still learnt from, up to this many times the model's rate.
+# Growth that the filter calls a jump is still used, up to this many times the model's rate.
 FASTEST = 20.0
-# A crack that is found past failure is taken to have got there this share of the gap before.
+# A crack found beyond its critical length is assumed to have reached that length this fraction of
+# the gap before it was found.
 OVERRUN = 0.25
 
 
 class Point(NamedTuple):
     age: float
-    """In cycles of the model's loading."""
+    """The cycles flown, converted to equivalent cycles of the model's loading."""
     crack_mm: float
     sd_mm: float
 
 
-class Reading(Replay):
-    """A replay that notes what each source showed, stretch by stretch."""
+class LogReader(Replay):
+    """A replay that collects each source's readings, and makes a record of each stretch of growth.
+
+    A stretch ends at a repair, at work on a source, at a jump, or where growth is unrepresentative.
+    """
 
     def __init__(self, physics: Physics, row: log.Record) -> None:
         component = Component.model_validate_json(row.settings).model_copy(
@@ -72,14 +81,12 @@ class Reading(Replay):
         self.points: dict[tuple[str, str | None], list[Point]] = defaultdict(list)
         self.records: list[Record] = []
         self.confirmed = 0
-        """The number of records from before the latest crack that gauges found."""
+        """The number of records made before gauges alone indicated the latest crack."""
         self.counts: Counter[str] = Counter()
         self.miss: tuple[float, NoDetection] | None = None
         self.start: Point | None = None
-        if (
-            isinstance(start := component.initial_crack_mm, InitialCrack)
-            and start.mean > ASSUMED_MM
-        ):
+        start = component.initial_crack_mm
+        if isinstance(start, InitialCrack) and start.mean > ASSUMED_MM:
             self.start = Point(0, start.mean, start.sd)
 
     def read(self, fleet: Fleet) -> list[Record]:
@@ -108,16 +115,17 @@ class Reading(Replay):
         assert after.track
         belief = after.track.belief
         if event.load:
-            log_a = math.log(self._believed_mm(after))
+            log_a = math.log(self._estimated_mm(after))
             own, usual = (
                 mean_curve(x, log_a)[0] for x in (physics.under(event.load), physics.growth)
             )
             gap = event.cycle - max(state.cycle, event.load.since_cycle or 0)
             self.age += gap * math.expm1(min(own - usual, 10))
-        slowed = after.retarding and belief.probability(SLOWED[belief.regimes]) > DOUBTED
-        odd = bool(slowed or after.odd_start or (after.loads and after.loads.suspect))
+        slowed = after.retarding and belief.probability(SLOWED[belief.regimes]) > PROBABLE
+        unrepresentative = bool(slowed or after.odd_start or (after.loads and after.loads.suspect))
         jumped = any(each.code == Code.JUMP for each in progress.notices) and self._sudden(sizing)
-        self.counts["jumps"] += jumped
+        if jumped:
+            self.counts["jumps"] += 1
         if after.if_false and not state.if_false:
             self.confirmed = len(self.records)
         elif state.if_false and isinstance(event, NewLife):
@@ -126,26 +134,26 @@ class Reading(Replay):
         elif state.if_false and after.uncracked:  # it has proved false
             self._close(state)
             del self.records[self.confirmed :]
-        if odd or jumped or isinstance(event, NewLife | SourceWork):
+        if unrepresentative or jumped or isinstance(event, NewLife | SourceWork):
             self._close(after if jumped else state)
         if isinstance(event, NoDetection) and not self.points:
             self.miss = self.age, event
         elif sizing and not after.uncracked:
-            if odd or sizing.side or not progress.looked:
+            if unrepresentative or sizing.side or not progress.looked:
                 self.counts["set_aside"] += 1
-            elif self._believed_mm(after) > 2 * sizing.sd_mm:
+            elif self._estimated_mm(after) > 2 * sizing.sd_mm:
                 self._note(sizing)
         return progress
 
-    def _believed_mm(self, state: State) -> float:
-        """To choose by the reading itself would keep only the lucky ones."""
+    def _estimated_mm(self, state: State) -> float:
+        """The filter's length. Selecting by the reading would favour those that err high."""
         assert state.track
         return (
             self.physics.late_mm if state.uncracked else cracked(state.track.belief).heaviest_mm()
         )
 
     def _drop_if_false(self, state: State) -> None:
-        """A crack that only gauges showed teaches nothing, unless its growth has borne it out."""
+        """Drop the records of a crack that only gauges showed, unless its growth confirms it."""
         assert state.track
         belief = state.track.belief
         if belief.probability(belief.regimes == ABSENT) > MAY_BE_FALSE:
@@ -156,12 +164,13 @@ class Reading(Replay):
         age, critical_mm = self.age, self.physics.critical_mm
         if own and own[-1].crack_mm >= critical_mm:
             return
-        # The first reading past failure counts, or only survivors would teach.
+        # Keep the first reading past failure, or the fit would see only the cracks that survived.
         if sizing.crack_mm > critical_mm:
             age -= OVERRUN * (age - (own[-1].age if own else 0))
         own.append(Point(age, min(sizing.crack_mm, critical_mm), sizing.sd_mm))
 
     def _sudden(self, sizing: Sizing | None) -> bool:
+        """Whether the growth up to this reading is over `FASTEST` times the model's rate."""
         known = [*filter(None, [self.start]), *(each[-1] for each in self.points.values())]
         if not (sizing and known):
             return False
@@ -170,13 +179,16 @@ class Reading(Replay):
         return usual > FASTEST * (self.age - last.age)
 
     def _close(self, state: State) -> None:
-        """One source speaks for a stretch, since the offset between two would pass for growth."""
+        """End the stretch, and make a record from its best source.
+
+        Only one source is used, since the offset between two would be mistaken for growth.
+        """
         assert state.track
         belief = state.track.belief
         for number, source in enumerate(state.track.sources):
             key = source.kind, source.name
             faulty = belief.probability(belief.modes[:, fault_column(number)] != SOUND)
-            if source.stuck or faulty > DOUBTED:
+            if source.stuck or faulty > PROBABLE:
                 self.counts["set_aside"] += len(self.points.pop(key, ()))
             elif points := self.points.get(key):
                 factor = sources.noise_factor(belief, number)
@@ -190,12 +202,15 @@ class Reading(Replay):
         self.start = self.miss = None
 
     def _stations(self, points: list[Point]) -> Stations | None:
+        """The readings grouped for the fit, or None if they show too little growth."""
         noise = math.sqrt(np.mean([each.sd_mm**2 for each in points]))
         starts = [self.start] if self.start and self.start.sd_mm <= 2 * noise else []
         ages, lengths, _ = np.array([*starts, *points]).T
         stations = Stations.of(ages, lengths, noise)
         runs = np.array_split(np.arange(len(ages)), 3 if len(ages) > 3 else 2)
-        if len(stations) < 3 and len(ages) > 1:  # by the readings, the ends would be lucky ones
+        # With so few stations, group by order in time. Grouping by length would put the readings
+        # that err most at the ends, and overstate the growth.
+        if len(stations) < 3 and len(ages) > 1:
             ends = runs[0], runs[-1]
             stations = Stations(
                 np.array([ages[x].mean() for x in ends]), [lengths[x] for x in ends]
@@ -214,8 +229,11 @@ class Reading(Replay):
         return stations if grown > CLEARANCE * math.hypot(*stations.errors[[0, -1]]) else None
 
     def _before_it_was_found(self, first: Point) -> Point | None:
-        """A clean inspection bounds the growth since, where the model says that it should
-        not have been."""
+        """A starting point from the last inspection that found nothing.
+
+        It is used only if, at the model's rate, the crack would already have been over a90 then.
+        The miss is then evidence that the crack grew faster.
+        """
         if not self.miss or self.miss[0] >= first.age or first.crack_mm < 2 * self.miss[1].a50_mm:
             return None
         (age, miss), life = self.miss, self.physics.usual_life

@@ -14,7 +14,7 @@ from striation.calibration.refitting import Record, Refit
 from striation.documents import Code, Notice
 from striation.fleet.fleet import Fleet
 from striation.fleet.learning.preview import preview
-from striation.fleet.learning.records import Reading
+from striation.fleet.learning.records import LogReader
 from striation.fleet.learning.report import (
     Apart,
     Comparison,
@@ -27,15 +27,24 @@ from striation.fleet.learning.report import (
 from striation.store.tables import board
 from striation.tracking.physics import Physics
 
-# A few hundred records leave no doubt about the fleet worth a longer wait.
+# A large fleet is sampled, since more records would add too little precision to be worth the wait.
 MOST_RECORDS, MOST_EVENTS, MOST_LOGS = 200, 6000, 3000
-FOLDS, APART, Z95 = 6, 3.0, 1.645
+# While there are fewer records than this, more events are read to find some.
+FEW_RECORDS, MOST_EVENTS_IF_FEW = 40, 30_000
+# The folds of the cross-validation.
+FOLDS = 6
+# A part or an aircraft is reported if its rate is this many standard deviations from the rest.
+APART = 3.0
+# The 95th percentile of the standard normal.
+Z95 = 1.645
+# Times the median absolute deviation, this is a normal distribution's standard deviation.
+MAD_TO_SD = 1.4826
 
 SELECTION = Notice(
     code=Code.SELECTED_PARTS,
     detail="Parts that are monitored because they cracked early are the fast ones, so this model "
-    "may be too harsh for the rest. Parts that are repaired early never show their last growth, "
-    "so there the old model stands.",
+    "may be too conservative for the rest. Parts that are repaired early never show their final "
+    "growth, so long cracks still follow the old model.",
 )
 NOTHING = Notice(
     code=Code.NO_GROWTH,
@@ -43,13 +52,13 @@ NOTHING = Notice(
 )
 JUMPS = Notice(
     code=Code.JUMPS_LEFT_OUT,
-    detail="Some cracks jumped, far faster than any growth that the old model allows. That "
-    "is not in this model; find its cause.",
+    detail="Some cracks jumped, far faster than any growth that the old model allows. The refit "
+    "leaves those jumps out, so find their cause.",
 )
 ASTRAY = Notice(
     code=Code.OLD_MODEL_ASTRAY,
-    detail="The fleet lies outside what the old model allowed. Check its loading, its geometry and "
-    "its units before you adopt this, since a refit would hide an error in them.",
+    detail="The fleet's growth is outside the range that the old model allowed. Check the model's "
+    "loading, geometry and units before you adopt the refit, which would hide an error in them.",
 )
 
 
@@ -59,7 +68,7 @@ def refit(fleet: Fleet, name: str) -> Refitted:
     if lineage := old.model.refit:
         prior = Physics(old.model.model_copy(update=dict(lineage.prior) | {"refit": None}))
     records, assets, evidence = _gather(fleet, name, prior)
-    jumps = [JUMPS] * bool(evidence.jumps)
+    jumps = [JUMPS] if evidence.jumps else []
     if not records:
         report = RefitReport(
             summary=(NOTHING.detail,), evidence=evidence, warnings=(NOTHING, *jumps)
@@ -71,6 +80,7 @@ def refit(fleet: Fleet, name: str) -> Refitted:
     seen = float(lengths.min()), float(lengths.max())
     previewed, effects = preview(fleet, name, new)
     before, after = _spreads(old, fit)
+    astray = [ASTRAY] if fit.astray else []
     report = RefitReport(
         summary=tuple(_summary(old, new, fit, seen, before, after)),
         evidence=evidence.model_copy(update={"records": len(fit.records), "crack_range_mm": seen}),
@@ -85,7 +95,7 @@ def refit(fleet: Fleet, name: str) -> Refitted:
         apart=tuple(_apart(fit, assets)),
         previewed=previewed,
         effects=effects,
-        warnings=(*[ASTRAY] * bool(fit.astray), *jumps, SELECTION),
+        warnings=(*astray, *jumps, SELECTION),
     )
     return Refitted(model=new.model, report=report)
 
@@ -93,7 +103,10 @@ def refit(fleet: Fleet, name: str) -> Refitted:
 def _gather(
     fleet: Fleet, name: str, prior: Physics
 ) -> tuple[list[Record], dict[str, str | None], Evidence]:
-    """In an order that owes nothing to how they grew."""
+    """The records, each component's aircraft, and the counts of what was read.
+
+    Components are taken in the order of a hash of their ids, so a sample is not biased by growth.
+    """
     total, query = 0, select(board.c.component, board.c.measurements).where(board.c.model == name)
     with fleet.database.reading() as db:
 
@@ -107,14 +120,16 @@ def _gather(
         ids = heapq.nsmallest(MOST_LOGS, measured(), key=lambda id: (zlib.crc32(id.encode()), id))
     records, assets, counts = list[Record](), dict[str, str | None](), Counter[str]()
     for id in ids:
-        if len(records) >= MOST_RECORDS or counts["events"] > MOST_EVENTS * (
-            1 + 4 * (len(records) < 40)
-        ):
+        most_events = MOST_EVENTS_IF_FEW if len(records) < FEW_RECORDS else MOST_EVENTS
+        if len(records) >= MOST_RECORDS or counts["events"] > most_events:
             break
-        if not (row := fleet.find(id)).slips:  # whose cycles are in doubt
-            records += (reading := Reading(prior, row)).read(fleet)
-            assets[id] = row.asset
-            counts += reading.counts
+        row = fleet.find(id)
+        if row.slips:  # it has a suspected data-entry error, so its cycles may be wrong
+            continue
+        reader = LogReader(prior, row)
+        records += reader.read(fleet)
+        assets[id] = row.asset
+        counts += reader.counts
     evidence = Evidence(
         components=total,
         read=len(assets),
@@ -127,26 +142,28 @@ def _gather(
 
 
 def _sd(physics: Physics, log_a: float) -> float:
+    """The standard deviation of ln da/dN at this length, from the uncertainty of C and m."""
     lever = np.array([1, physics.lever(log_a)])
     return math.sqrt(max(lever @ physics.law_prior()[1] @ lever, 0))
 
 
 def _band(physics: Physics, log_a: float) -> tuple[float, float, float]:
+    """The 5th, 50th and 95th percentiles of the growth rate at this length."""
     rate, margin = math.exp(physics.mean_curve(log_a)[0]), math.exp(Z95 * _sd(physics, log_a))
     return rate / margin, rate, rate * margin
 
 
 def _spreads(old: Physics, fit: Refit) -> tuple[Spread, Spread]:
     lever = np.array([1, fit.grid.pivot])
-    whole = lever @ old.law_prior()[1] @ lever
-    doubt = (
+    total = lever @ old.law_prior()[1] @ lever
+    of_the_mean = (
         old.model.refit.fleet_sd**2
         if old.model.refit
-        else min(fit.usual.line_covariance[0, 0], whole)
+        else min(fit.usual.line_covariance[0, 0], total)
     )
     scatter = fit.weights @ [each.spreads.scatter**2 for each in fit.fits]
     variances = (
-        (doubt, max(whole - doubt, 0), old.growth.scatter_sd**2),
+        (of_the_mean, max(total - of_the_mean, 0), old.growth.scatter_sd**2),
         (fit.doubt[0, 0], fit.mean("between")[0, 0], scatter),
     )
     before, after = (Spread(fleet=a**0.5, parts=b**0.5, scatter=c**0.5) for a, b, c in variances)
@@ -159,22 +176,23 @@ def _summary(
     places = np.log(np.geomspace(*seen, 20)).tolist()
     factors = np.exp([new.mean_curve(x)[0] - old.mean_curve(x)[0] for x in places])
     yield (
-        f"From {seen[0]:.3g} to {seen[1]:.3g} mm, {len(fit.records)} record(s) make the growth "
+        f"From {seen[0]:.3g} to {seen[1]:.3g} mm, {len(fit.records)} record(s) give a growth rate "
         f"{factors.min():.2f} to {factors.max():.2f} times the old model's."
     )
     yield (
-        f"Doubt about the whole fleet's rate goes from {before.fleet:.0%} to {after.fleet:.0%}. "
-        f"Parts differ by {after.parts:.0%}, where {before.parts:.0%} was supposed."
+        f"The uncertainty of the fleet's mean rate goes from {before.fleet:.0%} to "
+        f"{after.fleet:.0%}, and the scatter between parts from {before.parts:.0%} to "
+        f"{after.parts:.0%}. Each is one standard deviation."
     )
     if seen[1] < 0.9 * old.critical_mm:
         yield (
-            f"No record reaches failure, at {old.critical_mm:.3g} mm, so the longest cracks rest "
-            "mostly on the old model, and keep its doubt."
+            f"No record reaches failure, at {old.critical_mm:.3g} mm, so the longest cracks "
+            "still mostly follow the old model, with its uncertainty."
         )
     if new.model.filter != old.model.filter:
         yield "The filter is now `particle`, since `cdf` cannot carry the spread between parts."
     if fit.left_out:
-        yield f"{len(fit.left_out)} record(s) grew too slowly to believe, and were left out."
+        yield f"{len(fit.left_out)} record(s) grew implausibly slowly, and were left out."
 
 
 def _held_out(old: Physics, fit: Refit) -> Comparison | None:
@@ -210,8 +228,8 @@ def _apart(fit: Refit, assets: dict[str, str | None]) -> Iterator[Apart]:
     weights = np.vecdot(weighed, used)
     offsets = np.vecdot(weighed, columns @ np.append(-fit.fit.coefficients, 1)) / weights
     scores, aircraft = offsets * np.sqrt(weights), defaultdict(list)
-    # Those that stand apart have swollen the fitted spread, so the middle half measures it.
-    spread = min(max(1.4826 * np.median(abs(scores - np.median(scores))), 0.5), 1)
+    # Outliers have inflated the fitted spread, so use the median absolute deviation instead.
+    spread = min(max(MAD_TO_SD * np.median(abs(scores - np.median(scores))), 0.5), 1)
     offsets -= np.median(offsets)
     for number, (id, _) in enumerate(fit.records):
         aircraft[assets[id]].append(number)

@@ -46,16 +46,17 @@ from striation.store.database import Database
 from striation.store.lists import among
 from striation.store.tables import board
 
-CURVES = 5000
-# A filter that more rows than this pass is passed by so many aircraft that a page is soon found.
+CACHED_CURVES = 5000
+# If a filter matches more rows than this, it matches so many aircraft that scanning in order of
+# urgency soon fills a page.
 MANY = 30_000
 RETIRED = ORDER.index("retired") * BAND
-# In service, as the index by aircraft can tell without reading the row.
+# Tests for being in service by urgency, which the index by aircraft holds, so no row is read.
 _SERVING = unindexed([board.c.urgency < RETIRED])
 UNMONITORED = Notice(
     code=Code.NO_COMPONENTS,
-    detail="No component in service is on this aircraft, so its risk is not known. Check that its "
-    "components spell its name in the same way.",
+    detail="No component in service is on this aircraft, so its risk is not known. Check that the "
+    "asset of its components is spelt in the same way.",
 )
 
 
@@ -67,45 +68,56 @@ class AssetQuery(Selection):
 class AssetRow(Document):
     asset: str
     status: Status | None = None
-    """That of its worst component; null if it has none."""
+    """The status of the aircraft's worst component; null if it has no components."""
     components: int
+    """The number of its components in service."""
     due_date: date | None = None
-    """The earliest of its components'."""
+    """The earliest due date among its components."""
     worst: FleetRow | None = None
+    """The fleet row of its most urgent component."""
 
 
 class AssetPage(Document):
     items: list[AssetRow]
     next: str | None
+    """The `cursor` of the next page, or null on the last."""
 
 
 class CombinedRisk(Document):
-    """That any component has failed by `cycles` from now, with what was presumably flown."""
+    """The risk that any component of an aircraft has failed within `cycles` from now.
+
+    It includes the cycles presumed flown since each component's latest event.
+    """
 
     cycles: float
+    """How many cycles ahead the risk is for."""
     probability: float
+    """The probability that at least one component has failed, if the cracks are independent."""
     upper_bound: float
+    """The sum of the components' probabilities, which holds however they are correlated."""
     in_doubt: list[str]
-    """The components that need attention. With any, the upper bound is 1."""
+    """The components whose estimates need attention. If there are any, `upper_bound` is 1."""
     assumption: str = (
-        "The probability takes the cracks as independent, with none growing faster for another. "
-        "The upper bound holds however their errors are linked."
+        "The probability assumes that the cracks are independent, and that none makes another "
+        "grow faster. The upper bound holds however their errors are correlated."
     )
+    """The assumptions behind the two figures, in words."""
 
 
 class AssetView(AssetRow):
     risk: CombinedRisk | None
-    """Null if it has no components, since nothing is then known."""
+    """The risk that any of its components fails; null if it has no components."""
     settings: AssetSettings
+    """The aircraft's own settings."""
     thresholds: Thresholds
-    """Those in force: its own, or else the fleet's."""
+    """The thresholds in force: the aircraft's own, or else the fleet's."""
     usage_rates: tuple[UsageRate, ...]
-    """Oldest first."""
+    """Each usage rate that has been set, oldest first."""
     warnings: tuple[Notice, ...]
 
 
 def aircraft(database: Database, asked: AssetQuery) -> AssetPage:
-    """By their worst components."""
+    """A page of aircraft, ranked by their worst components."""
     key, which = (board.c.urgency, board.c.component), [board.c.urgency < RETIRED]
     if asked.status:
         which.append(or_(*map(has_status, asked.status)))
@@ -135,7 +147,11 @@ def aircraft(database: Database, asked: AssetQuery) -> AssetPage:
 def _worst_of_each(
     db: Connection, asked: AssetQuery, which: list[ColumnElement[bool]]
 ) -> list[ColumnElement[bool]]:
-    """Filters choose among aircraft. Each is still judged by all of its components."""
+    """Conditions that select the worst component of each aircraft that matches.
+
+    An aircraft matches if any of its components passes the filters, but it is still ranked by the
+    worst of them all.
+    """
 
     def worst_on(asset: ColumnElement[str]) -> ColumnElement[str]:
         own = board.alias()
@@ -161,7 +177,7 @@ def _worst_of_each(
 
 
 def _one_on_each(db: Connection, shortlist: Shortlist) -> list[str] | None:
-    """A component of each aircraft that is chosen. None if there are too many to list."""
+    """One component of each aircraft that matches. None if there are too many to list."""
     chosen = case((and_(true(), *shortlist.unchecked), board.c.asset)).label("asset")
     listed = select(chosen, board.c.component).where(shortlist.condition, *_SERVING)
     asset, component = listed.limit(MANY + 1).subquery().c
@@ -174,8 +190,13 @@ def _one_on_each(db: Connection, shortlist: Shortlist) -> list[str] | None:
 
 @lru_cache(maxsize=1)
 def _curves(fleet: Fleet) -> Callable[[str, int, bool], Risk]:
-    """By the length of its log, and whether it is rebuilt. Few change between two polls."""
-    return lru_cache(maxsize=CURVES)(lambda id, *_: Part.of(fleet, fleet.find(id)).curves.risk)
+    """A cache of risk curves, since few change between two polls.
+
+    Its key is the component's id, the length of its log, and whether it has been rebuilt.
+    """
+    return lru_cache(maxsize=CACHED_CURVES)(
+        lambda id, *_: Part.of(fleet, fleet.find(id)).curves.risk
+    )
 
 
 def _in_service(fleet: Fleet, name: str) -> tuple[Policy, Sequence[log.Record]]:
@@ -188,14 +209,15 @@ def _in_service(fleet: Fleet, name: str) -> tuple[Policy, Sequence[log.Record]]:
 
 
 def assess_aircraft(fleet: Fleet, name: str) -> tuple[Policy, list[Assessment]]:
-    """Of its parts in service, by name."""
+    """The aircraft's policy, and an assessment of each of its parts in service, by name."""
     policy, rows = _in_service(fleet, name)
     return policy, [assess(Part.of_light(fleet, row), policy, time.time()) for row in rows]
 
 
 def asset(fleet: Fleet, name: str, cycles: int | None) -> AssetView:
     policy, rows = _in_service(fleet, name)
-    ahead, chances, doubted = cycles or policy.settings.cycles_per_flight, [], []
+    ahead = cycles or policy.settings.cycles_per_flight
+    chances, needing_attention = [], []
     now, curves = time.time(), _curves(fleet)
     for row in rows:
         horizon = policy.presumed(row.as_of, row.carried_cycles, now) + ahead
@@ -204,12 +226,13 @@ def asset(fleet: Fleet, name: str, cycles: int | None) -> AssetView:
         else:
             chances.append(curves(row.id, row.events, row.rebuild_at is None).within(horizon))
         if row.needs_attention:
-            doubted.append(row.id)
+            needing_attention.append(row.id)
     combined = CombinedRisk(
         cycles=ahead,
+        # One minus the product of the survival probabilities, in logs to keep small risks exact.
         probability=abs(np.expm1(np.log1p(-np.minimum(chances, 1 - 1e-16)).sum())),
-        upper_bound=min(sum(chances) + len(doubted), 1),
-        in_doubt=doubted,
+        upper_bound=1 if needing_attention else min(sum(chances), 1),
+        in_doubt=needing_attention,
     )
     found = aircraft(fleet.database, AssetQuery(asset=name)).items
     summary = dict(found[0]) if found else {"asset": name, "components": 0}

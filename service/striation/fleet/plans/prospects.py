@@ -7,7 +7,7 @@ from striation.documents.codes import Status
 from striation.fleet.assessment.actions import Action
 from striation.fleet.assessment.assess import assess_now
 from striation.fleet.assessment.part import Part
-from striation.fleet.fleet import Fleet, standing_estimate
+from striation.fleet.fleet import Fleet, stored_estimate
 from striation.fleet.replies import ComponentEstimate
 from striation.prognosis.distribution import Life
 from striation.tracking.events import Load
@@ -21,16 +21,20 @@ class ComponentView(ComponentEstimate, Component):
     """The latest estimate, with the component's settings."""
 
     status: Status
+    """How urgent the part is, from its cycles left and its warnings."""
     due_date: date | None
-    """Of its next inspection or repair."""
+    """The date of the next inspection or repair; null if that is still ahead and the aircraft is
+    parked or has no usage rate."""
     actions: tuple[Action, ...] = ()
-    """What to do, the most urgent first. A part in service has one inspection or repair."""
+    """What to do, the most urgent first. A part in service always has one inspection or repair."""
     held: bool
-    """Whether its status has been coming and going, and is held at the worse."""
+    """Whether the status is being held at a worse level, because its cause keeps coming and
+    going."""
     silent: bool
-    """Whether one of its gauges or sensors has not been heard for too long."""
+    """Whether a gauge or sensor has given no usable reading for `silent_days` of flying."""
     waiting: bool
-    """Whether its estimate is from an earlier release, and is yet to be rebuilt."""
+    """Whether the estimate is waiting to be rebuilt from the log, after an upgrade or a counter
+    reset."""
 
 
 class LifeView(Document):
@@ -38,14 +42,18 @@ class LifeView(Document):
 
     component: str
     cycle: int
+    """The running total of cycles at the latest event."""
     rul_cycles: Life
+    """The remaining useful life in cycles, counted from `cycle`."""
     warnings: tuple[Notice, ...]
 
 
 class Forecast(Document):
     component: str
     critical_crack_mm: float
+    """The crack length at failure; its median, if strength is uncertain."""
     items: list[ForecastPoint]
+    """The crack length and the probability of failure at each future cycle."""
     warnings: tuple[Notice, ...]
 
 
@@ -74,7 +82,7 @@ def life(fleet: Fleet, id: str, load: Load | None = None) -> LifeView:
         component=id,
         cycle=state.cycle,
         rul_cycles=fleet.engine(id, row.model, row.settings).life(state, load),
-        warnings=(*standing_estimate(row).warnings, *caveats),
+        warnings=(*stored_estimate(row).warnings, *caveats),
     )
 
 

@@ -12,7 +12,7 @@ from striation.fleet.assessment.deadlines import DueReason, Limit, deadline
 from striation.fleet.assessment.policy import Policy
 from striation.fleet.fleet import Fleet
 
-# Rarer than this, no practical number of specimens can check a probability.
+# No practical number of specimens can confirm a probability below this.
 CHECKABLE = 0.01
 EXTRAPOLATED = Notice(
     code=Code.EXTRAPOLATED_TAIL,
@@ -23,12 +23,16 @@ EXTRAPOLATED = Notice(
 
 class RiskQuery(BaseModel):
     risk: Annotated[float | None, Field(ge=1e-9, le=0.5)] = None
-    """A limit on the probability of failure in all. By default, the aircraft's limit holds."""
+    """A limit on the cumulative probability of failure. By default, the aircraft's limit
+    applies."""
     risk_per_flight: Annotated[float | None, Field(ge=1e-11, le=0.01)] = None
+    """A limit on the single-flight probability of failure, in place of `risk`."""
     by_cycle: Annotated[int | None, Field(ge=0, le=10**15)] = None
+    """The running total of cycles for which to give `probability_by_cycle`."""
     flights: Annotated[int | None, Field(ge=1, le=10**12)] = None
-    """How far `per_flight` runs. By default, until the risk in all is a tenth."""
+    """How many flights `per_flight` covers. By default, until the cumulative risk is 10 %."""
     points: Annotated[int, Field(ge=2, le=1000)] = 50
+    """How many points `per_flight` has, at most."""
 
     model_config = ConfigDict(use_attribute_docstrings=True)
 
@@ -46,47 +50,62 @@ class RiskQuery(BaseModel):
 
 class Flight(Document):
     flight: int
-    """Counted from today."""
+    """The number of flights from today."""
     cycle: int
+    """The running total of cycles at the start of the flight."""
     probability: float
-    """Of failure in that flight, for a part that is whole at its start."""
+    """The probability of failure in this flight, given that the part has not failed before it."""
 
 
 class Inspection(Document):
-    """The latest at which the risk is within its limit, or a check due."""
+    """The deadline for the next inspection."""
 
     risk: float
+    """The limit on the probability of failure that was applied."""
     per_flight: bool
-    """Whether that limit is on one flight, and not on all of them together."""
+    """Whether `risk` limits each single flight, and not the cumulative probability."""
     cycle: int
+    """The running total of cycles by which to inspect."""
     cycles_left: int
-    """Zero if the risk is past already, or a warning allows no wait."""
+    """The cycles from the latest event to the deadline; zero if the limit is already passed or a
+    warning needs attention."""
     due_date: date | None
+    """The date of the deadline; null if that is still ahead and the aircraft is parked or has no
+    usage rate."""
     reason: DueReason
-    """That limit, a check of the gauges, or such a warning."""
+    """What sets the deadline: the limit on risk, a check of the gauges, or a warning that needs
+    attention."""
 
 
 class RiskView(Document):
-    """No probability is given as less than 1e-12."""
+    """A component's probabilities of failure. None is given as less than 1e-12."""
 
     component: str
     cycle: int
+    """The running total of cycles at the latest event."""
     presumed_cycles: int
-    """Flown since `cycle`, by the usage rate. The next two count them in."""
+    """The cycles presumed flown since `cycle`, from the aircraft's usage rate."""
     probability_failed: float
-    """That the crack is critical already, allowing for the part's having reported from service."""
+    """The probability that the crack is already critical, after `presumed_cycles`. It is
+    conditioned on survival to `cycle` where that is justified."""
     probability_next_flight: float
-    """Given that it is not."""
+    """The single-flight probability of failure: that the crack becomes critical in the next flight,
+    given that it is not yet."""
     probability_by_cycle: float | None
+    """The probability that the crack is critical by the `by_cycle` of the request; null without
+    one."""
     per_flight: list[Flight]
+    """The single-flight probability of failure at flights to come."""
     inspection: Inspection
+    """The deadline for the next inspection."""
     needs_attention: bool
-    """If so, these probabilities rest on an estimate that is in doubt."""
+    """Whether a warning says that these probabilities may be too low."""
     warnings: tuple[Notice, ...]
 
 
-def course(assessment: Assessment, ahead: Array, chances: Array) -> list[Flight]:
-    """From cycles after the latest event to flights from today."""
+def by_flight(assessment: Assessment, ahead: Array, chances: Array) -> list[Flight]:
+    """Label each probability with its flight from today. `ahead` is cycles from the latest
+    event."""
     flights = (ahead - assessment.flown) / assessment.policy.settings.cycles_per_flight
     now = assessment.part.estimate.cycle
     return [
@@ -108,16 +127,17 @@ def risk(fleet: Fleet, id: str, asked: RiskQuery) -> RiskView:
     flights = asked.flights or max(usual, 100 * flight) / flight
     ahead = flown + flight * np.unique(np.linspace(0, flights, asked.points).round())
     warnings = assessment.warnings
+    probability_by_cycle = None
+    if asked.by_cycle is not None:
+        probability_by_cycle = curve.within(asked.by_cycle - estimate.cycle)
     return RiskView(
         component=id,
         cycle=estimate.cycle,
         presumed_cycles=flown,
         probability_failed=curve.within(flown),
         probability_next_flight=curve.in_the_next(flight, after=flown),
-        probability_by_cycle=None
-        if asked.by_cycle is None
-        else curve.within(asked.by_cycle - estimate.cycle),
-        per_flight=course(assessment, ahead, curve.per_flight(flight, ahead)),
+        probability_by_cycle=probability_by_cycle,
+        per_flight=by_flight(assessment, ahead, curve.per_flight(flight, ahead)),
         inspection=Inspection(
             risk=limit.risk,
             per_flight=limit.flight is not None,

@@ -13,20 +13,23 @@ from striation.fleet.plans.aircraft import UNMONITORED, assess_aircraft
 UNDATED = Notice(
     code=Code.NO_USAGE_RATE,
     detail="This aircraft is parked or has no usage rate, so work that is not due now has no date. "
-    "Such work is listed under a date only for parts that are not ok.",
+    "With due_before, such work is listed only for parts whose status is not ok.",
 )
 
 
 class Job(Action):
+    """An action, with the component that it is for."""
+
     component: str
     status: Status
+    """The component's status."""
 
 
 class Work(Document):
     items: list[Job]
-    """The earliest first."""
+    """The actions of all the aircraft's parts, the earliest first."""
     next: None = None
-    """There is only one page."""
+    """Always null, since there is only one page."""
     warnings: tuple[Notice, ...]
 
 
@@ -47,5 +50,6 @@ def work(fleet: Fleet, name: str, due_before: date | None) -> Work:
 def _is_due(assessment: Assessment, action: Action, before: date | None) -> bool:
     if before is None:
         return True
-    # With no date to go by, an empty list must not pass for a sound aircraft.
+    # List undated work for any part that is not ok, or an empty list would suggest that all is
+    # well.
     return action.by_date < before if action.by_date else assessment.status != "ok"

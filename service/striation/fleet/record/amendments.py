@@ -1,4 +1,4 @@
-"""What each amendment does to a ledger. One that has been made before does nothing."""
+"""What each amendment does to a ledger. Repeating one changes nothing."""
 
 import json
 import time
@@ -20,7 +20,7 @@ from striation.fleet.record.corrections import (
 )
 from striation.fleet.record.ledger import Ledger, Unfinished
 from striation.fleet.record.replay import BEGINNING
-from striation.fleet.slips import Slip
+from striation.fleet.slips import SuspectEvent
 from striation.store import log, names
 from striation.tracking.model import Component
 
@@ -32,7 +32,8 @@ def amend(ledger: Ledger, amendment: Amendment, key: Key | None, targets: Sequen
         case Retraction():
             changed = _retract(ledger, amendment, targets)
         case ModelChange():
-            if changed := amendment.model != ledger.model:
+            changed = amendment.model != ledger.model
+            if changed:
                 _replay_all(ledger, "model", "it cannot replay this log", model=amendment.model)
         case Move() | StartChange():
             changes = {
@@ -42,13 +43,15 @@ def amend(ledger: Ledger, amendment: Amendment, key: Key | None, targets: Sequen
                 and value != getattr(before, name)
                 and (value is not None or name == "asset")
             }
-            if changed := bool(changes):
+            changed = bool(changes)
+            if changed:
                 replaced = json.dumps(before.model_dump(mode="json", include=set(changes)))
-                _resettle(ledger, before, before.model_copy(update=changes))
+                _change_settings(ledger, before, before.model_copy(update=changes))
         case CounterReset():
             changed = _reset(ledger, amendment)
-        case _:
-            if changed := not ledger.retired:
+        case _:  # a retirement
+            changed = not ledger.retired
+            if changed:
                 ledger.retire(True)
     if changed:
         ledger.note(amendment, key, replaced)
@@ -61,7 +64,7 @@ def _replay_all(ledger: Ledger, field: str, trouble: str, **what: Any) -> None:
         raise FieldError(field, f"{trouble}: {error.message}") from None
 
 
-def _resettle(ledger: Ledger, before: Component, after: Component) -> None:
+def _change_settings(ledger: Ledger, before: Component, after: Component) -> None:
     settings, row = after.model_dump_json(), ledger.row
     if after.asset == before.asset:
         earliest = log.standing_after(ledger.db, ledger.id, ledger.length, BEGINNING, "kind", 1)
@@ -72,7 +75,9 @@ def _resettle(ledger: Ledger, before: Component, after: Component) -> None:
                 "than that, or retract it first",
             )
         _replay_all(ledger, "initial_crack_mm", "the log cannot be replayed", settings=settings)
-    else:  # what it presumably flew on the one aircraft is not forgotten on the other
+    else:
+        # Carry over the cycles presumed flown on the old aircraft, as far as they exceed what the
+        # new one's usage rate gives.
         policy = policies(ledger.db, [before.asset, after.asset])
         was, now = (policy[each.asset].flown(row.as_of, time.time()) for each in (before, after))
         ledger.settings = settings
@@ -90,10 +95,13 @@ def _retract(ledger: Ledger, retraction: Retraction, targets: Sequence[int]) -> 
     elif first.kind == "counter_reset":
         undone = next(each for each in ledger.resets if each.sequence == first.sequence)
         ledger.resets.remove(undone)
-        _recount(ledger, undone.first, suspect=True)
+        _recount(ledger, undone.first, undoing=True)
     elif first.cycle is None:
-        cure = "to undo it, send the event with a new id, or correct it again"
-        raise FieldError(retraction.field, cure)
+        remedy = (
+            "this correction cannot be retracted; to undo it, post another correction, or send "
+            "the event again with a new id"
+        )
+        raise FieldError(retraction.field, remedy)
     else:
         retractions.take_out(ledger, events)
     if retraction.from_cycle is not None:
@@ -105,26 +113,26 @@ def _retract(ledger: Ledger, retraction: Retraction, targets: Sequence[int]) -> 
 
 
 def _reset(ledger: Ledger, given: CounterReset) -> bool:
-    if any(each.said == given.model_dump_json() for each in ledger.resets):
+    if any(each.request == given.model_dump_json() for each in ledger.resets):
         return False
-    ledger.resets.append(
-        reset := counters.resolved(ledger.db, ledger.row, given, ledger.length + 1)
-    )
+    reset = counters.resolved(ledger.db, ledger.row, given, ledger.length + 1)
+    ledger.resets.append(reset)
     _recount(ledger, reset.first)
     return True
 
 
-def _recount(ledger: Ledger, first: int, suspect: bool = False) -> None:
-    """If the replay is long, the component is left waiting for it.
+def _recount(ledger: Ledger, first: int, undoing: bool = False) -> None:
+    """Recompute the running totals from the sequence `first` on, and replay the log.
 
-    With `suspect`, events that fall behind are as much in doubt as if they had just come so.
+    If the replay is long, the component is left waiting for it. When `undoing` a reset, events that
+    fall back behind the latest cycle are suspect, as they would be if they had just arrived.
     """
     start = Component.model_validate_json(ledger.settings).start_cycle
     if moved := counters.recount(ledger.db, ledger.id, ledger.resets, first, start):
-        ledger.slips.drop(lambda slip: slip.sequence in moved)
+        ledger.suspects.drop(lambda suspect: suspect.sequence in moved)
         last, newest = max(moved), log.trail(ledger.db, ledger.id, 1)[0][0]
-        if suspect and moved[last] < newest:
-            ledger.slips.add(Slip("behind", last, moved[last], newest, 0))
+        if undoing and moved[last] < newest:
+            ledger.suspects.add(SuspectEvent("behind", last, moved[last], newest, 0))
         ledger.waiting = True
         with suppress(Unfinished):
             ledger.rebuild()

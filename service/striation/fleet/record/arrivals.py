@@ -17,7 +17,8 @@ def fingerprint(*parts: str) -> bytes:
 
 
 class Reply(NamedTuple):
-    """An estimate as it is stored and sent. A batch's worth of them as objects would be large."""
+    """An estimate as the JSON that is stored and sent. A batch of them as objects would be
+    large."""
 
     warnings: tuple[Notice, ...]
     json: str
@@ -33,21 +34,23 @@ class Arrival:
 
     component: str
     sent: Event
+    """The event as it was sent."""
     event: Event
-    """The same, with its cycle as a running total."""
+    """The event with its cycle as a running total, which differs after a counter reset."""
     key: Key | None
     identity: bytes
-    """The same for a retry: from the event's id, or without one from its content."""
+    """What identifies a retry: a hash of the event's id, or of its content if it has no id."""
     digest: bytes
+    """A hash of the content, to tell a retry from another event with the same id."""
     outcome: Reply | FieldError | None = None
-    """None until it is settled."""
+    """The reply or the refusal. None until the event has been dealt with."""
     duplicate: bool = False
     overtaken_by: int | None = None
-    """The highest cycle that came before it in its batch, if that is above its own."""
+    """The highest cycle listed before it in its batch, if that is above its own."""
     followed: bool = False
-    """Whether a lower cycle came after it there."""
+    """Whether a lower cycle is listed after it in its batch."""
     moment: float | None = None
-    """Its place within its cycle, once a ledger has seen it."""
+    """Its sort key within its cycle (see `ordering`), once a ledger has seen it."""
 
     @classmethod
     def of(cls, component: str, event: Event, key: Key | None = None) -> Self:
@@ -72,11 +75,13 @@ class Arrival:
 
 
 def note_their_order(arrivals: Sequence[Arrival]) -> None:
-    """A batch is taken in the order of its cycles, which must hide no slip."""
+    """Note which events are listed out of order, since sorting the batch by cycle will hide
+    that."""
     highest: dict[str, Arrival] = {}
     lowest: dict[str, int] = {}
     for each in arrivals:
-        if each.sent.cycle >= (top := highest.setdefault(each.component, each)).sent.cycle:
+        top = highest.setdefault(each.component, each)
+        if each.sent.cycle >= top.sent.cycle:
             highest[each.component] = each
         else:
             each.overtaken_by = top.sent.cycle

@@ -21,7 +21,7 @@ class Item(Document):
 
 
 class Batch(Document):
-    # Each is validated on its own, so that a bad one cannot sink the rest.
+    # Each is validated on its own, so that an invalid one does not get the whole batch refused.
     items: Annotated[list[SkipValidation[Item]], Field(max_length=MAX_ITEMS)]
 
 

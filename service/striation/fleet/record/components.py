@@ -17,14 +17,15 @@ from striation.fleet.board.rows import Listing, restate
 from striation.fleet.errors import Conflict, NotFound
 from striation.fleet.fleet import Fleet
 from striation.fleet.replies import Additions, ComponentEstimate
-from striation.fleet.slips import Slips
+from striation.fleet.slips import SuspectEvents
 from striation.store import log, names
 from striation.store.tables import components
 from striation.tracking.engine import Engine, Progress
 from striation.tracking.model import Component
 from striation.tracking.state import Dates
 
-PART = 200
+# The components stored in one transaction, so that other writers get their turns.
+CHUNK = 200
 
 
 class Started(NamedTuple):
@@ -50,28 +51,30 @@ def add_component(fleet: Fleet, id: str, component: Component) -> bool:
 
 
 def add_components(fleet: Fleet, items: Sequence[NewComponent]) -> Additions:
-    """All are checked before any is stored. Then they commit in parts, so that others can write."""
+    """All are checked before any is stored. They commit in chunks, so that others can write."""
     wanted: dict[str, Component] = {}
-    for part in _parts(list(enumerate(items))):
+    for chunk in _chunks(list(enumerate(items))):
         with fleet.database.reading() as db:
-            found = {row.id: row for row in log.find(db, [item.id for _, item in part])}
-            for number, item in part:
+            found = {row.id: row for row in log.find(db, [item.id for _, item in chunk])}
+            for number, item in chunk:
                 component = Component.model_validate(dict(item), extra="ignore")
                 try:
                     if wanted.setdefault(item.id, component) != component:
-                        raise FieldError("id", f"{item.id} is listed twice, with other settings")
+                        raise FieldError(
+                            "id", f"{item.id} is listed twice, with different settings"
+                        )
                     if item.id in found:
                         _check_repeat(db, found[item.id], component)
                     _engine(fleet, component)
                 except FieldError as error:
                     raise type(error)(f"items.{number}.{error.field}", error.message) from None
-    start = lru_cache(maxsize=PART)(partial(_start, fleet))  # most are alike
-    created = sum(_add(fleet, dict(part), start) for part in _parts(list(wanted.items())))
+    start = lru_cache(maxsize=CHUNK)(partial(_start, fleet))  # most are alike
+    created = sum(_add(fleet, dict(chunk), start) for chunk in _chunks(list(wanted.items())))
     return Additions(created=created, existing=len(wanted) - created)
 
 
-def _parts(items: Sequence[Any]) -> Iterator[Sequence[Any]]:
-    return (items[first : first + PART] for first in range(0, len(items), PART))
+def _chunks(items: Sequence[Any]) -> Iterator[Sequence[Any]]:
+    return (items[first : first + CHUNK] for first in range(0, len(items), CHUNK))
 
 
 def _engine(fleet: Fleet, component: Component) -> Engine:
@@ -84,14 +87,14 @@ def _engine(fleet: Fleet, component: Component) -> Engine:
 def _start(fleet: Fleet, component: Component) -> Started:
     state = (engine := _engine(fleet, component)).start()
     estimate = engine.estimate(Progress(state), ComponentEstimate, component="")
-    curves = Curves(estimate, Slips(), lambda: (engine, state))
+    curves = Curves(estimate, SuspectEvents(), lambda: (engine, state))
     return Started(state.model_dump_json(), estimate, curves)
 
 
 def _add(fleet: Fleet, wanted: Mapping[str, Component], start: Start) -> int:
     begun = {id: start(each.model_copy(update={"asset": None})) for id, each in wanted.items()}
     now, listed = time.time(), []
-    # Alone, so that they cannot slip past a change of thresholds.
+    # `alone` keeps out changes of settings, or a new component could miss new thresholds.
     with fleet.database.writing(alone=True) as db:
         found = {row.id: row for row in log.find(db, list(wanted))}
         fresh: list[dict[str, Any]] = []
@@ -108,7 +111,8 @@ def _add(fleet: Fleet, wanted: Mapping[str, Component], start: Start) -> int:
                 | {"settings": component.model_dump_json(), "state": state}
                 | {"estimate": estimate.model_dump_json()}
             )
-            listed.append(listing := Listing(component.asset, None, Memory()))
+            listing = Listing(component.asset, None, Memory())
+            listed.append(listing)
             listing.other_columns = {
                 "model": component.model,
                 "rebuild_at": None,
@@ -123,7 +127,7 @@ def _add(fleet: Fleet, wanted: Mapping[str, Component], start: Start) -> int:
 
 
 def _check_repeat(db: Connection, row: log.Record, component: Component) -> None:
-    """It may be the component as it is now, or as it was before any amendment."""
+    """Refuse a repeated id, unless its settings match the current ones or any earlier ones."""
     past = [json.loads(row.settings)]
     for replaced in log.replaced(db, row.id):
         past.append(past[-1] | json.loads(replaced))

@@ -1,4 +1,4 @@
-"""Events that change how a component's log is read. They have no place among its cycles."""
+"""Amendments: corrections that change how a component's log is read, and are not at a cycle."""
 
 from typing import Annotated, Literal, Self
 
@@ -20,28 +20,32 @@ from striation.tracking.events import (
 
 
 class Retraction(Document):
-    """Rebuild the state without an event, or without a source's readings. They stay on record."""
+    """Rebuild the estimate without one event, or without a range of one source's readings. They
+    stay in the history."""
 
     kind: Literal["retraction"] = "retraction"
     event_id: Text | None = None
-    """The `id` that its sender gave it."""
+    """The `id` that the sender gave the event to retract."""
     sequence: Count | None = None
-    """Or its place in the history."""
+    """The event's `sequence` in the history, in place of `event_id`."""
     source: SourceName | None = None
-    """Or the gauge, sensor or method whose readings to retract; by default, the unnamed gauge."""
+    """With `from_cycle` and `to_cycle`: the gauge, sensor or inspection method whose readings to
+    retract. By default, the unnamed gauge."""
     from_cycle: Count | None = None
+    """The running total of cycles of the first reading to retract."""
     to_cycle: Count | None = None
-    """The running totals of the first and the last of those readings."""
+    """The running total of cycles of the last reading to retract."""
     reason: Text
+    """Why it is retracted, for the history."""
 
     @model_validator(mode="after")
     def _names_its_events(self) -> Self:
         ranged = (self.source, self.from_cycle, self.to_cycle) != (None, None, None)
         if [self.event_id is not None, self.sequence is not None, ranged].count(True) != 1:
-            cure = (
+            remedy = (
                 "name either an event_id, or a sequence, or a source with from_cycle and to_cycle"
             )
-            raise FieldError("event_id", cure)
+            raise FieldError("event_id", remedy)
         if not ranged:
             return self
         if self.from_cycle is None or self.to_cycle is None:
@@ -53,7 +57,7 @@ class Retraction(Document):
 
     @property
     def field(self) -> str:
-        """The one that names a single event."""
+        """The field that names a single event, for error messages."""
         return "sequence" if self.event_id is None else "event_id"
 
 
@@ -62,6 +66,7 @@ class ModelChange(Document):
 
     kind: Literal["model_change"] = "model_change"
     model: Name
+    """The name of the stored model to change to."""
     reason: Text | None = None
 
 
@@ -73,19 +78,22 @@ class Retirement(Document):
 
 
 class Move(Document):
-    """The component is on another aircraft now, or its aircraft was mistyped."""
+    """Put the component on another aircraft, or correct a mistyped one."""
 
     kind: Literal["move"] = "move"
     asset: Text | None
+    """The aircraft that the component is on; null for none."""
     reason: Text | None = None
 
 
 class StartChange(Document):
-    """Mend the length or the cycle that tracking started from, and replay the log."""
+    """Correct the crack length or the cycle that tracking started from, and replay the log."""
 
     kind: Literal["start_change"] = "start_change"
     initial_crack_mm: Start | None = None
+    """The corrected crack length at the start. By default, it is unchanged."""
     start_cycle: Count | None = None
+    """The corrected running total of cycles at the start. By default, it is unchanged."""
     reason: Text | None = None
 
     @model_validator(mode="after")
@@ -96,20 +104,21 @@ class StartChange(Document):
 
 
 class CounterReset(Document):
-    """The cycle counter began again. Events on it are counted on from the running total.
+    """Record that the cycle counter restarted, so that its readings become running totals.
 
-    By default it covers those that have come since the counter fell, and all that follow.
+    By default it applies to the events that have arrived since the counter fell, and to all later
+    ones.
     """
 
     kind: Literal["counter_reset"] = "counter_reset"
     cycle: Count
-    """The running total when it happened."""
+    """The running total of cycles at the reset."""
     counter: Count = 0
-    """What the counter read just after."""
+    """What the counter read just after the reset."""
     sequence: Count | None = None
-    """In the history, of the first event on the new counter."""
+    """The `sequence`, in the history, of the first event on the new counter."""
     measured_at: Moment | None = None
-    """When it happened. Events that are dated earlier stay on the old counter."""
+    """When the reset happened. Events dated earlier stay on the old counter."""
     reason: Text | None = None
 
 
@@ -123,4 +132,5 @@ EVENT: TypeAdapter[Event] = TypeAdapter(Annotated[Event, Field(discriminator="ki
 
 
 def is_by_hand(event: Event) -> bool:
+    """Whether a person at the part reported it: an inspection, a repair or work on a source."""
     return isinstance(event, SourceWork | NewLife) or is_an_inspection(event)

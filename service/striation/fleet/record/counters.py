@@ -16,22 +16,28 @@ from striation.tracking.events import Event
 
 
 class Reset(NamedTuple):
+    """One counter reset. It is stored as a JSON array, so its fields must keep their order."""
+
     cycle: int
+    """The running total at the reset."""
     sequence: int
-    """Of the correction itself."""
+    """The sequence of the correction itself."""
     shift: int
+    """What to add to the counter to get the running total."""
     first: int
+    """The sequence of the first event that it can apply to."""
     since: float
-    """It covers the events from the sequence `first` that are dated from this moment."""
-    said: str
+    """It applies only to events dated at or after this time."""
+    request: str
+    """The correction as JSON, to recognise a repeat."""
 
 
 def parse(stored: str | None) -> list[Reset]:
     return [Reset(*each) for each in json.loads(stored)] if stored else []
 
 
-def standing(row: Record) -> list[Reset]:
-    """A component's. One that began in the future begins with its latest cycle instead."""
+def of_component(row: Record) -> list[Reset]:
+    """A component's resets. One dated in the future takes the date of the latest cycle instead."""
     now = time.time()
     return [
         each._replace(since=min(row.as_of, now)) if is_ahead(each.since, now) else each
@@ -57,14 +63,15 @@ def shift(resets: Sequence[Reset], event: Event, sequence: int, date: float, new
     )
     if not (reset := max(covering, default=None)):
         return 0
-    # A person may go by the counter or by the running total. Take whichever is nearer to now.
+    # A person may report either the counter or the running total. Take the reading that comes
+    # nearer to the latest cycle.
     now = max(newest, reset.cycle)
     shifts = (reset.shift, 0) if is_by_hand(event) else (reset.shift,)
     return min(shifts, key=lambda cycles: abs(event.cycle + cycles - now))
 
 
 def resolved(db: Connection, row: Record, given: CounterReset, sequence: int) -> Reset:
-    """With the first event that it covers."""
+    """The reset, with the first event and the date from which it applies worked out."""
     first, since = given.sequence or 0, given.measured_at and given.measured_at.timestamp()
     if since and since > time.time():
         raise FieldError("measured_at", "is in the future; record the reset once it has happened")
@@ -87,7 +94,11 @@ def resolved(db: Connection, row: Record, given: CounterReset, sequence: int) ->
 
 
 def _first_to_fall(db: Connection, row: Record, given: CounterReset) -> int | None:
-    """The lowest since the counter last moved on, if it is nearer the new start than the end."""
+    """The sequence of the first event on the new counter, if one has already arrived.
+
+    That is the lowest cycle to arrive since the log reached its highest, provided that it is nearer
+    to the counter's new start than to the running total at the reset.
+    """
     late = log.arrived_from(db, row.id, log.first_at(db, row.id, row.cycle) + 1)
     lowest = min(late, key=lambda each: (each.cycle, each.sequence), default=None)
     start = max(parse(row.resets), default=Reset(0, 0, 0, 0, 0, "")).shift + given.counter
@@ -97,7 +108,10 @@ def _first_to_fall(db: Connection, row: Record, given: CounterReset) -> int | No
 def recount(
     db: Connection, id: str, resets: Sequence[Reset], first: int, start: int
 ) -> dict[int, int]:
-    """Give the events from the sequence `first` their running totals. Gives those that moved."""
+    """Store the running total of each event from the sequence `first` on.
+
+    Returns the new cycle of each event that changed, by its sequence.
+    """
     newest = start
     moved: list[dict[str, Any]] = []
     for row in log.arrived_from(db, id, first, documents=True):

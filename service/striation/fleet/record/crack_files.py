@@ -1,10 +1,10 @@
-"""A whole crack log for one component. What would refuse a part of it refuses all of it."""
+"""Importing a whole crack log for one component. If any row would be refused, all are."""
 
 from collections.abc import Sequence
 
 from striation.documents import FieldError
 from striation.fleet.errors import Conflict
-from striation.fleet.fleet import Fleet, standing_estimate
+from striation.fleet.fleet import Fleet, stored_estimate
 from striation.fleet.keys import Key, forbidden
 from striation.fleet.record import intake
 from striation.fleet.record.arrivals import Arrival
@@ -15,19 +15,21 @@ from striation.tracking.model import Component
 
 
 class LogResult(ComponentEstimate):
-    """The estimate after a file, with the last warning of each kind that its rows gave."""
+    """The estimate after a file is imported, with the last warning of each code that its rows
+    gave."""
 
     stored: int
+    """The number of rows that were stored."""
     duplicates: int
-    """Rows that were there already."""
+    """The number of rows that were already stored."""
     notes: tuple[str, ...]
-    """How the file was understood, and what was left out."""
+    """How the file was interpreted, and what was left out."""
 
 
 def checked(
     fleet: Fleet, id: str, readings: Sequence[CrackLength], key: Key | None
 ) -> list[Arrival]:
-    """Ready to be recorded."""
+    """The readings as arrivals, once they have passed the checks that could refuse any one."""
     row = fleet.find(id)
     component = Component.model_validate_json(row.settings)
     if refusal := forbidden(key, row.asset):
@@ -44,12 +46,14 @@ def checked(
         for start in range(0, len(arrivals), intake.PART):
             part = {each.identity: each.digest for each in arrivals[start : start + intake.PART]}
             if any(row.digest != part[row.identity] for row in log.known(db, set(part))):
-                raise Conflict("sd_mm", "rows of this file are stored with another; give the same")
+                raise Conflict(
+                    "sd_mm", "some rows are already stored with another value; give the same one"
+                )
     return arrivals
 
 
 def result(fleet: Fleet, arrivals: Sequence[Arrival], notes: Sequence[str]) -> LogResult:
-    estimate = standing_estimate(fleet.find(arrivals[0].component))
+    estimate = stored_estimate(fleet.find(arrivals[0].component))
     warnings = [warning for each in arrivals for warning in each.result().warnings]
     latest = {warning.code: warning for warning in (*warnings, *estimate.warnings)}
     duplicates = sum(each.duplicate for each in arrivals)

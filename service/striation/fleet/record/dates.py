@@ -1,4 +1,13 @@
-"""When each event happened, and the dates that a state keeps."""
+"""When each event happened, and the dates that a state keeps.
+
+An event's date is its `measured_at`, or its time of arrival if that is earlier or there is no
+`measured_at`. The state keeps the date of the latest cycle (`as_of`), of the latest good
+measurement (`read_at`), and of each source's latest usable reading (`heard`).
+
+All of these are *stored* dates: they follow from the log alone, so a replay gives the same ones. If
+the service's clock was wrong, they are wrong too. They are corrected only when the part is assessed
+(see `fleet/clock.py`).
+"""
 
 from collections.abc import Mapping
 
@@ -8,8 +17,9 @@ from striation.tracking.events import UNNAMED, Event, Recalibration, SourceRemov
 from striation.tracking.state import Dates, State
 
 # A reading whose sd is over this many times its source's usual one does not end a silence.
-VAGUER = 3
-# Far more than a crack has. It bounds the state if a gateway makes up a name for each reading.
+MOST_SD_RATIO = 3
+# Far more sources than any crack has. It bounds the state if a gateway makes up a new name for each
+# reading.
 MOST_SOURCES = 100
 
 
@@ -20,12 +30,13 @@ def date_of(event: Event, now: float) -> float:
 def dated(
     before: State, progress: Progress, event: Event, received_at: float, moment: float
 ) -> Progress:
-    """With the dates of its state brought up to this event."""
+    """Bring the state's dates up to this event. `moment` is its sort key within its cycle."""
     assert before.dates
     date = date_of(event, received_at)
     as_of, read_at = date, before.dates.read_at
-    # Keep the first date reported for a cycle, since later ones may come from a stuck counter. If
-    # the clock has gone back since then, the first only seems to be the later.
+    # Keep the earliest date reported for a cycle, since later ones may come from a stuck counter.
+    # If the stored date is in the future, keep that too: the clock has gone back, so the new date
+    # only seems to be earlier.
     if event.cycle == before.cycle:
         first = before.dates.as_of
         as_of = first if is_ahead(first, received_at) else min(first, date)
@@ -36,18 +47,19 @@ def dated(
 
 
 def _heard(before: State, progress: Progress, event: Event, date: float) -> dict[str, float]:
+    """The date from which each source's silence is counted, after this event."""
     assert before.dates
     heard = before.dates.heard
     if isinstance(event, SourceRemoval):
         return _without(heard, event.source or UNNAMED)
     if isinstance(event, Recalibration):
         name = event.source or UNNAMED
-        restarts = name in heard or name in before.removed
+        ends_silence = name in heard or name in before.removed
     elif (gauge := gauge_of(event)) is not None and gauge not in before.removed:
-        name, restarts = gauge, gauge not in heard or _is_usable(progress)
+        name, ends_silence = gauge, gauge not in heard or _is_usable(progress)
     else:
         return heard
-    if not restarts:
+    if not ends_silence:
         return heard
     latest = [*_without(heard, name).items(), (name, date)]
     return dict(latest[-MOST_SOURCES:])
@@ -58,7 +70,8 @@ def _without(heard: Mapping[str, float], name: str) -> dict[str, float]:
 
 
 def _is_usable(progress: Progress) -> bool:
+    """Whether the event's reading is precise enough to show that its source is working."""
     sizing, track = progress.sizing, progress.state.track
     if not sizing or not track or (number := track.number_of(sizing.kind, sizing.name)) is None:
         return False
-    return progress.looked or sizing.sd <= VAGUER * track.sources[number].sd
+    return progress.looked or sizing.sd <= MOST_SD_RATIO * track.sources[number].sd

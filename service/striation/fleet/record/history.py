@@ -1,4 +1,4 @@
-"""A component's events in the order of arrival, each with what was said of it."""
+"""A component's events in the order of arrival, each with the reply that it got."""
 
 import json
 from datetime import datetime
@@ -22,20 +22,21 @@ PAGE_BYTES = 4_000_000
 
 class Entry(Document):
     sequence: int
-    """Its place in the order of arrival, from 1."""
+    """The event's position in the order of arrival, from 1."""
     received_at: datetime
     key_id: str | None
-    """Of the API key that sent it."""
+    """The id of the API key that sent the event."""
     event: Logged
-    """As it was sent."""
+    """The event as it was sent."""
     cycle: int | None
-    """Its running total, which differs after a counter reset. Null for an amendment."""
+    """The event's running total of cycles, which differs from the cycle sent after a counter reset;
+    null for a correction that is not at a cycle."""
     replaced: dict[str, Any] | None
-    """The component's settings that it changed, as they were."""
+    """For a `move` or a `start_change`, the earlier values of the settings that it changed."""
     retracted_by: int | None
-    """The sequence of its retraction."""
+    """The `sequence` of the retraction, if the event was retracted."""
     estimate: ComponentEstimate
-    """What the service answered at the time."""
+    """The estimate that the service replied with at the time."""
 
 
 class History(Document):
@@ -66,7 +67,7 @@ def history(
                 sequence=row.sequence,
                 received_at=row.received_at,
                 key_id=row.key_id,
-                # Nulls are not stored, and a move off an aircraft needs its own.
+                # Nulls are not stored, but a move to no aircraft must show its null `asset`.
                 event=({"asset": None} if row.kind == "move" else {}) | json.loads(row.document),
                 cycle=row.cycle,
                 replaced=row.replaced and json.loads(row.replaced),

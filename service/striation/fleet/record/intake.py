@@ -23,7 +23,7 @@ from striation.fleet.replies import ComponentEstimate
 from striation.store import log
 from striation.tracking.events import Event, Usage
 
-# A long batch commits in parts, so that other writers get their turns.
+# A long batch commits this many events at a time, so that other writers get their turns.
 PART = 500
 # At most this many connections wait for components that another replica holds.
 LOCK_WAITERS = 6
@@ -35,7 +35,8 @@ RETRACTED = Notice(
 
 
 def record(fleet: Fleet, id: str, event: Event, key: Key | None = None) -> ComponentEstimate:
-    record_all(fleet, [arrival := Arrival.of(id, event, key)])
+    arrival = Arrival.of(id, event, key)
+    record_all(fleet, [arrival])
     return ComponentEstimate.model_validate_json(arrival.result().json)
 
 
@@ -46,22 +47,27 @@ def record_all(fleet: Fleet, arrivals: Sequence[Arrival]) -> None:
 
 
 def record_briefly(fleet: Fleet, arrivals: Sequence[Arrival], wait: bool = True) -> None:
-    """Leave those that need a long replay without an outcome, or unless it is to `wait`, a lock."""
+    """Record the events that can be recorded quickly, and leave the rest without an outcome.
+
+    The rest are those that need a long replay and, if `wait` is false, those whose component
+    another writer has locked.
+    """
     note_their_order(arrivals)
     ordered, put_off = _unsettled(arrivals), set[str]()
     for first in range(0, len(ordered), PART):
-        if part := [
-            each for each in ordered[first : first + PART] if each.component not in put_off
-        ]:
+        part = [each for each in ordered[first : first + PART] if each.component not in put_off]
+        if part:
             with suppress(Unfinished):
                 _settle(fleet, part, None, wait)
             put_off |= {each.component for each in part if each.outcome is None}
 
 
 def record_the_rest(fleet: Fleet, arrivals: Sequence[Arrival]) -> None:
+    """Record what `record_briefly` left, waiting for locks and replays as needed."""
     for id, own in groupby(_unsettled(arrivals), lambda arrival: arrival.component):
         left = list(own)
-        if not fleet.database.is_sqlite:  # it may have been passed over for another's lock
+        # It may have been skipped only because another writer held its lock.
+        if not fleet.database.is_sqlite:
             patiently(fleet, hash(id) % LOCK_WAITERS, partial(_after_its_lock, fleet, left))
         while left := _unsettled(left):
             patiently(fleet, id, partial(_settle, fleet, left[:PART]))
@@ -96,7 +102,8 @@ def _unsettled(arrivals: Sequence[Arrival]) -> list[Arrival]:
 def _settle(
     fleet: Fleet, arrivals: Sequence[Arrival], begun: Replay | None, wait: bool = True
 ) -> None:
-    """One transaction. After it, raise `Unfinished` if a component's replay took too long."""
+    """Record events in one transaction, then raise `Unfinished` if a replay took too long for
+    it."""
     arrivals, unfinished = [each for each in arrivals if each.outcome is None], None
     with ledgers(fleet, {arrival.component for arrival in arrivals}, begun, wait) as (db, opened):
         known = _known(db, arrivals, opened)
@@ -120,14 +127,14 @@ def _settle(
     for arrival in repeats:
         first = firsts.get(arrival.identity)
         if first and not isinstance(first.outcome, Reply):
-            continue  # so its id is still free
+            continue  # the first was not stored, so this one is no repeat
         if arrival.digest == (first or known[arrival.identity]).digest:
             estimate = opened[arrival.component].estimate
             retracted = [RETRACTED] if not first and known[arrival.identity].retracted_by else []
             arrival.outcome = Reply.of(estimate.warned(*retracted, *estimate.warnings))
             arrival.duplicate = True
         else:
-            arrival.outcome = Conflict("id", "another event of this component has it; use a new id")
+            arrival.outcome = Conflict("id", "a different event already has this id; use a new id")
     if unfinished:
         raise unfinished
 
@@ -135,7 +142,11 @@ def _settle(
 def _known(
     db: Connection, arrivals: Sequence[Arrival], opened: Mapping[str, Ledger]
 ) -> dict[bytes, log.Record]:
-    """The stored events that have their identities. It gives them their running totals too."""
+    """The stored events that these arrivals may repeat, by identity.
+
+    It also converts each arrival's cycle to a running total, and gives a new identity to usage that
+    only looks like a retry (see `_may_be_new`).
+    """
     known = {row.identity: row for row in log.known(db, {each.identity for each in arrivals})}
     twins, retrying = [], set()
     for arrival in arrivals:
@@ -153,7 +164,10 @@ def _known(
 
 
 def _may_be_new(arrival: Arrival, twin: log.Record, newest: int) -> bool:
-    """On a counter that began again, usage can read just as it did before, and be no retry."""
+    """Whether this may be new usage that only looks like a retry of `twin`.
+
+    After a counter reset, usage can have exactly the same content as an earlier event.
+    """
     nearer = abs(arrival.event.cycle - newest) < abs(twin.cycle - newest)
     sent = arrival.sent
     return nearer and isinstance(sent, Usage) and sent.id in (None, sent.content_id())

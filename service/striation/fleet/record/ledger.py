@@ -1,7 +1,8 @@
 """One locked component within a transaction: its log, and the state that follows from it.
 
-The state is always that of the standing events in the order of their `Place`. An event that
-changes the past is handled by a replay. If that takes too long, the ledger changes nothing.
+The state always equals that of the unretracted events, applied in the order of their `Place`. An
+event that changes the past is handled by a replay. If that takes too long, the ledger changes
+nothing and raises `Unfinished`.
 """
 
 import time
@@ -16,7 +17,7 @@ from striation.documents import Code, FieldError, Notice
 from striation.fleet.assessment.curves import Curves
 from striation.fleet.assessment.part import dates_of
 from striation.fleet.assessment.policy import Policy
-from striation.fleet.fleet import WAITING, Fleet, standing_estimate
+from striation.fleet.fleet import WAITING, Fleet, stored_estimate
 from striation.fleet.keys import Key
 from striation.fleet.record import counters, ordering
 from striation.fleet.record.arrivals import Arrival, Reply
@@ -26,7 +27,7 @@ from striation.fleet.record.replay import BEGINNING, UNNUMBERED, Change, Replay,
 from striation.fleet.record.scrutiny import Scrutiny, Shown, date_warnings
 from striation.fleet.record.watch import Watch
 from striation.fleet.replies import ComponentEstimate
-from striation.fleet.slips import Slips
+from striation.fleet.slips import SuspectEvents
 from striation.store import checkpoints, log
 from striation.store.checkpoints import Checkpoint
 from striation.store.log import Place, Record
@@ -38,13 +39,13 @@ from striation.tracking.state import State
 BRIEF = 100
 FOUND_LATE = Notice(
     code=Code.CRACK_FOUND,
-    detail="The log shows a crack that was found where none was known. It is being tracked.",
+    detail="The log now shows a crack where none was known. It is being tracked.",
 )
 RETIRED = Notice(code=Code.RETIRED, detail="This component is retired, and is off the fleet list.")
 
 
 class Unfinished(Exception):
-    """Run this replay outside the lock, and give it to the next ledger."""
+    """A replay is too long for the write lock. Run it outside, and pass it to the next ledger."""
 
     def __init__(self, replay: Replay) -> None:
         self.replay = replay
@@ -60,24 +61,26 @@ class Ledger:
         overdue: Callable[[], bool],
         begun: Replay | None = None,
     ) -> None:
-        """`overdue` says when the lock has been held for long enough."""
+        """`overdue` says when the lock has been held too long. `begun` is a replay run outside
+        it."""
         self.fleet, self.db, self.row, self.overdue, self.begun = fleet, db, row, overdue, begun
         self.id, self.model, self.settings = row.id, row.model, row.settings
         self.retired, self.waiting = bool(row.retired), row.rebuild_at is not None
         self.state = fleet.states.take(row.state)
         if not self.state.dates:  # it is new, or from an earlier release
             self.state = self.state.changed(dates=dates_of(row))
-        self.resets, self.slips = counters.standing(row), Slips.parse(row.slips)
-        self.watch, self.replayed = Watch(row, policy, self.slips), False
+        self.resets, self.suspects = counters.of_component(row), SuspectEvents.parse(row.slips)
+        self.watch, self.replayed = Watch(row, policy, self.suspects), False
         self.entries: list[dict[str, Any]] = []
+        """The new rows of the `events` table, by column."""
         self.remarks: list[Notice] = []
-        """For the reply alone."""
-        self._scrutiny = Scrutiny(db, row, self.slips, self.entries)
+        """Warnings that go in the reply, but are not stored."""
+        self._scrutiny = Scrutiny(db, row, self.suspects, self.entries)
         self.checkpoints: list[Checkpoint] = []
 
     @cached_property
     def estimate(self) -> ComponentEstimate:
-        return standing_estimate(self.row)
+        return stored_estimate(self.row)
 
     @property
     def engine(self) -> Engine:
@@ -85,10 +88,10 @@ class Ledger:
 
     @property
     def curves(self) -> Curves:
-        return Curves(self.estimate, self.slips, lambda: (self.engine, self.state))
+        return Curves(self.estimate, self.suspects, lambda: (self.engine, self.state))
 
     @property
-    def said(self) -> str:
+    def estimate_json(self) -> str:
         """The estimate as JSON, which the latest entry usually has already."""
         appended = self.entries and not self.replayed
         return self.entries[-1]["estimate"] if appended else self.estimate.model_dump_json()
@@ -98,26 +101,29 @@ class Ledger:
         return self.row.events + len(self.entries)
 
     def counted(self, event: Event) -> Event:
-        """With its cycle as a running total."""
+        """The event with its cycle converted to a running total."""
         where = self.length + 1, date_of(event, time.time()), self.state.cycle
         return counters.shifted(event, counters.shift(self.resets, event, *where))
 
     def take(self, arrivals: Sequence[Arrival]) -> None:
-        """Settle the outcome of each, or leave it for another ledger. The late share a replay."""
+        """Give each arrival its outcome, or leave it for the next ledger. Late ones share a
+        replay."""
         ordered = ordering.placed(self.db, self.id, self._end, arrivals)
         late = ordering.late(self._end, ordered)
         if self.begun and set(self.begun.change.late) <= set(late):
-            late = list(self.begun.change.late)  # the rest must not undo the work done
+            # Keep to the events of the replay under way, since adding more would restart it.
+            late = list(self.begun.change.late)
         if late:
             places = (first_place(each.place(UNNUMBERED), each.event.load) for each in late)
             self.replay(self.change(min(places), late=tuple(late)))
             self._assess(by_hand=any(is_by_hand(each.event) for each in late))
-        if ordering.late(self._end, rest := [each for each in ordered if each.outcome is None]):
+        rest = [each for each in ordered if each.outcome is None]
+        if ordering.late(self._end, rest):
             return
         for arrival in rest:
             self._append(arrival)
-        if self.slips and any(each.followed for each in ordered):
-            self.slips.drop_borne_out(self.state.cycle, self.estimate)
+        if self.suspects and any(each.followed for each in ordered):
+            self.suspects.drop_consistent(self.state.cycle, self.estimate)
 
     def _append(self, arrival: Arrival) -> None:
         engine, event, place = self.engine, arrival.event, arrival.place(self.length + 1)
@@ -134,11 +140,12 @@ class Ledger:
         if is_an_inspection(event) or isinstance(event, NewLife):
             self.watch.forget_flown()
         self._assess(by_hand=is_by_hand(event))
-        if (position := self.state.position) % checkpoints.EVERY == 0 and not self.waiting:
+        position = self.state.position
+        if position % checkpoints.EVERY == 0 and not self.waiting:
             self.checkpoints.append(Checkpoint(*place, position, self.state.model_dump_json()))
 
     def note(self, amendment: Amendment, key: Key | None, replaced: str | None) -> None:
-        """Put on record what has just been done."""
+        """Add an amendment that has just been applied to the log."""
         self._log(amendment, self.estimate.model_dump_json(), key, replaced=replaced)
         self._assess(by_hand=True)
 
@@ -150,13 +157,14 @@ class Ledger:
     @property
     def _end(self) -> Place:
         assert self.state.dates
-        if self.waiting:  # its state may be from before events had moments
+        # A state from an earlier release may have no `moment`, so read that from the log.
+        if self.waiting:
             moment = log.last_moment(self.db, self.id, self.state.cycle)
             return Place(self.state.cycle, moment, self.length)
         return Place(self.state.cycle, self.state.dates.moment, self.length)
 
     def change(self, place: Place, **what: Any) -> Change:
-        """While it waits to be rebuilt, none of its past can be reused."""
+        """A change to replay from `place`, or from the beginning if the state awaits a rebuild."""
         return Change(self.model, self.settings, BEGINNING if self.waiting else place, **what)
 
     def replay(self, change: Change) -> None:
@@ -182,28 +190,29 @@ class Ledger:
             replay = Replay(self.row, engine, change, self.length)
         replay.catch_up(self.db, self.length)
         ahead = self.state.position - replay.newest.state.position
-        if (ahead > BRIEF and replay is not self.begun) or not replay.run(
-            lambda: nullcontext(self.db), self.overdue
-        ):
+        if ahead > BRIEF and replay is not self.begun:
+            raise Unfinished(replay)
+        if not replay.run(lambda: nullcontext(self.db), self.overdue):
             raise Unfinished(replay)
         return replay
 
     def _accept_late(self, replay: Replay, end: Place, found: list[Notice]) -> dict[Arrival, int]:
-        """Gives their sequences. `end` was that of the log before them."""
+        """Log the replay's late events, and return their sequences. `end` is where the log
+        ended."""
         newest, sequences = end.cycle, {}
         for arrival in replay.change.late:
             arrival.outcome, event = replay.refusals.get(arrival), arrival.event
             if arrival.outcome:
                 continue
             sequence = sequences[arrival] = self.length + 1
-            progress, known = replay.progress[arrival], [*self.slips]
+            progress, known = replay.progress[arrival], [*self.suspects]
             shown = Shown.of(self.engine, progress)
             if event.cycle < newest:
                 self._scrutiny.late(arrival, sequence, shown, self.estimate.crack_mm.p95)
             else:
                 self._scrutiny.newest(arrival, sequence, newest, progress.looked, shown)
                 newest = event.cycle
-            if self.slips != known:
+            if self.suspects != known:
                 self._move(replay.newest)
             lasting = [each for each in self.estimate.warnings if each not in replay.newest.notices]
             own = *replay.notices[arrival], *replay.unusable, *found
@@ -219,8 +228,8 @@ class Ledger:
 
     def _estimate_of(self, progress: Progress) -> ComponentEstimate:
         estimate = self.engine.estimate(progress, ComponentEstimate, component=self.id)
-        if self.slips:
-            estimate = self.slips.applied(self.engine, progress.state, estimate)
+        if self.suspects:
+            estimate = self.suspects.applied(self.engine, progress.state, estimate)
         if self.retired:
             estimate = estimate.warned(*estimate.warnings, RETIRED)
         return estimate.warned(*estimate.warnings, WAITING) if self.waiting else estimate
@@ -234,7 +243,8 @@ class Ledger:
         self.estimate = (
             self.estimate.warned(*others, RETIRED) if retired else self.estimate.warned(*others)
         )
-        if not retired and self.state.has_a_found_crack:  # a retired part raises no alarm
+        # A crack found while the part was retired raised no alarm, so raise it now.
+        if not retired and self.state.has_a_found_crack:
             self._announce_crack()
 
     def _accept(self, arrival: Arrival, estimate: ComponentEstimate) -> None:
@@ -246,7 +256,7 @@ class Ledger:
     def _log(
         self,
         event: Event | Amendment,
-        said: str,
+        estimate_json: str,
         key: Key | None,
         arrival: Arrival | None = None,
         replaced: str | None = None,
@@ -267,14 +277,14 @@ class Ledger:
                 "received_at": now,
                 "measured_at": date_of(arrival.event, now) if arrival else now,
                 "document": event.model_dump_json(exclude_none=True),
-                "estimate": said,
+                "estimate": estimate_json,
                 "replaced": replaced,
             }
         )
 
 
 def _found_late(before: State, after: State, estimate: ComponentEstimate) -> list[Notice]:
-    """The warning for a crack that a replay has brought to light, if the estimate has none."""
+    """The warning for a crack that a replay has revealed, unless the estimate has it already."""
     is_the_same = before.has_a_found_crack and before.life_start_cycle == after.life_start_cycle
     warned = any(each.code == Code.CRACK_FOUND for each in estimate.warnings)
     return [FOUND_LATE] if after.has_a_found_crack and not (is_the_same or warned) else []

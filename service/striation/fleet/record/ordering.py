@@ -1,7 +1,8 @@
 """Where new events go in a log.
 
-It is read in the order of cycles. Within one cycle, dated events go by their dates, and one with no
-date goes after all that came before it.
+A log is read in the order of cycles. Within one cycle, events are sorted by their `moment`. That is
+the event's date if it has a `measured_at`. Otherwise it is the latest moment of that cycle so far,
+which puts the event after all that arrived before it.
 """
 
 import time
@@ -17,12 +18,13 @@ from striation.store.log import Place
 
 
 def placed(db: Connection, id: str, end: Place, arrivals: Sequence[Arrival]) -> list[Arrival]:
-    """From their order of arrival to that of the log, which has reached `end`."""
+    """Give each arrival its moment, and sort them in the log's order. The log ends at `end`."""
     latest, now = {end.cycle: end.moment}, time.time()
     for each in arrivals:
         if (cycle := each.event.cycle) not in latest:
             latest[cycle] = log.last_moment(db, id, cycle) if cycle < end.cycle else 0
-        if each.moment is None:  # or else a replay has begun with it, and it must keep its place
+        # One that has a moment is part of a replay under way, and must keep its place.
+        if each.moment is None:
             dated = each.event.measured_at is not None
             each.moment = max(date_of(each.event, now), 0) if dated else latest[cycle]
         latest[cycle] = max(latest[cycle], each.moment)
@@ -30,7 +32,10 @@ def placed(db: Connection, id: str, end: Place, arrivals: Sequence[Arrival]) -> 
 
 
 def late(end: Place, ordered: list[Arrival]) -> list[Arrival]:
-    """Up to the last event that, or whose load, reaches back before the one ahead of it."""
+    """The events that need a replay: all up to the last that affects the log before its end.
+
+    An event does so by its own place, or by a load that reaches back over earlier events.
+    """
     count = 0
     for number, arrival in enumerate(ordered, 1):
         place = arrival.place(UNNUMBERED)

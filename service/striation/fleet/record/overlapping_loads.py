@@ -10,17 +10,18 @@ from striation.tracking.events.load import Overlap
 
 class Loads:
     def __init__(self, loads: Iterable[tuple[int, Load]]) -> None:
-        """From (cycle of its event, load)."""
+        """Each load comes with the cycle of its event."""
         self.loads = sorted(loads, key=lambda each: each[0])
         self.cycles = [cycle for cycle, _ in self.loads]
         firsts = [load.first_cycle(cycle) for cycle, load in reversed(self.loads)]
         self.earliest = list(accumulate(firsts, min))[::-1]
 
     def applied(self, event: Event, previous_cycle: int) -> list[Event]:
-        """The event with the load that it really had, after usage for any earlier part of its gap.
+        """The event with the load that applied just before it.
 
-        Where loads overlap, the harshest grows the crack, so the order of their arrival does not
-        matter. The peaks of the others count too.
+        If the load changed within the gap since `previous_cycle`, usage events for the earlier
+        stretches come first. Where loads overlap, the harshest grows the crack, so the order of
+        their arrival does not matter. The peaks of the others count too.
         """
         covering = []
         for index in range(bisect_left(self.cycles, event.cycle), len(self.loads)):

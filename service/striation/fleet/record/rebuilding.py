@@ -16,15 +16,17 @@ from striation.store import board as statements
 from striation.store.database import Database, Unavailable
 from striation.store.tables import board, tallies
 
-# A worker claims some components for a while, so that replicas share the work and survive a kill.
-CLAIM, CLAIM_S = 20, 20
+# A worker leases this many components for this long. Replicas thus share the work, and take over
+# that of one which is killed. `rebuild_at` holds the end of the lease.
+LEASED_AT_ONCE, LEASE_S = 20, 20
 _WAITING = board.c.rebuild_at.is_not(None)
 
 
 class Rebuild(Document):
     waiting: int
-    """The components whose estimates are still those of an earlier release."""
+    """The number of components whose estimates have yet to be rebuilt."""
     components: int
+    """The number of components in all, including retired ones."""
 
 
 def progress(database: Database) -> Rebuild:
@@ -37,7 +39,7 @@ def progress(database: Database) -> Rebuild:
 
 def rebuild_some(fleet: Fleet) -> bool:
     """False if there was nothing to do."""
-    ids = _claim(fleet.database)
+    ids = _lease(fleet.database)
     for id in ids:
         try:
             rebuild(fleet, id)
@@ -52,18 +54,18 @@ def rebuild(fleet: Fleet, id: str) -> ComponentEstimate:
     return patiently(fleet, (id, "rebuild"), partial(_attempt, fleet, id))
 
 
-def _claim(database: Database) -> list[str]:
-    free = select(board.c.component).where(_WAITING, is_over(board.c.rebuild_at, CLAIM_S))
+def _lease(database: Database) -> list[str]:
+    free = select(board.c.component).where(_WAITING, is_over(board.c.rebuild_at, LEASE_S))
     with database.reading() as db:
-        ids = db.scalars(free.order_by(board.c.urgency).limit(CLAIM)).all()
+        ids = db.scalars(free.order_by(board.c.urgency).limit(LEASED_AT_ONCE)).all()
     if not ids:
         return []
     with database.writing() as db:
         statements.lock(db, ids)
         won = set(db.scalars(free.where(board.c.component.in_(ids))))
-        claim = {"rebuild_at": time.time() + CLAIM_S}
-        db.execute(update(board).where(board.c.component.in_(won)), claim)
-    return [id for id in ids if id in won] or _claim(database)
+        lease = {"rebuild_at": time.time() + LEASE_S}
+        db.execute(update(board).where(board.c.component.in_(won)), lease)
+    return [id for id in ids if id in won] or _lease(database)
 
 
 def _attempt(fleet: Fleet, id: str, begun: Replay | None) -> ComponentEstimate:

@@ -27,8 +27,9 @@ from striation.tracking.events import Event, Load, Usage
 from striation.tracking.state import Dates, State
 
 BEGINNING = Place(-1)
-# Late events get their sequences at the commit. Until then they are numbered on from this.
+# Late events get their sequences at the commit. Until then they are numbered upward from this.
 UNNUMBERED = 2**62
+# The stored events read at a time, which bounds a replay's memory.
 PAGE = 100
 
 LOAD_SHORTENED = Notice(
@@ -41,12 +42,12 @@ Connect = Callable[[], AbstractContextManager[Connection]]
 
 
 class Change(NamedTuple):
-    """What a replay takes as done, though it is not yet in the log."""
+    """What a replay treats as done, though it is not yet in the log."""
 
     model: str
     settings: str
     place: Place
-    """The earliest that it affects."""
+    """The earliest place in the log that it affects."""
     late: tuple[Arrival, ...] = ()
     retracted: frozenset[int] = frozenset()
 
@@ -57,7 +58,7 @@ class Mark(NamedTuple):
     place: Place
     progress: Progress
     splitter: Arrival | None = None
-    """The late event here, if it may have cut the next one's load short."""
+    """The event here, if it is a late one that may have shortened the next event's load."""
 
 
 class Entry(NamedTuple):
@@ -65,7 +66,7 @@ class Entry(NamedTuple):
     event: Event
     received_at: float
     arrival: Arrival | None = None
-    """If it is not in the log yet."""
+    """Set for a late event that is not in the log yet."""
 
 
 def first_place(place: Place, load: Load | None) -> Place:
@@ -81,13 +82,13 @@ def first_place_of(row: Record) -> Place:
 
 class Replay:
     def __init__(self, row: Record, engine: Engine, change: Change, length: int) -> None:
-        """`length` is that of the log."""
+        """`length` is the number of entries in the log."""
         self.id, self.engine, self.change, self.length = row.id, engine, change, length
         self._first_dates = Dates(row.created_at, row.created_at, {})
         self.marks: list[Mark] = []
         self.notices: dict[Arrival, list[Notice]] = {}
         self.progress: dict[Arrival, Progress] = {}
-        """Just after each late event."""
+        """The result of each late event, at its own place in the log."""
         self.refusals: dict[Arrival, FieldError] = {}
         self.unusable: list[Notice] = []
         self._changed = change.place
@@ -115,7 +116,7 @@ class Replay:
             self.marks = [Mark(place, Progress(state))]
 
     def run(self, connect: Connect, stop: Callable[[], bool]) -> bool:
-        """True once it has reached the end of the log."""
+        """Replay until the end of the log, or until `stop`. Returns true if it reached the end."""
         while not stop():
             with connect() as db:
                 self.catch_up(db, self.length)
@@ -167,7 +168,6 @@ class Replay:
 
     def _ahead(self, connect: Connect) -> Iterator[Entry]:
         def stored(place: Place) -> Iterator[Entry]:
-            """A page at a time, so that memory is bounded."""
             while True:
                 with connect() as db:
                     rows = log.standing_after(db, self.id, self.length, place, "document", PAGE)
@@ -195,7 +195,8 @@ class Replay:
                 progress = self.engine.advance(state, event)
             except FieldError as error:
                 self.refusals[arrival] = error
-                if given.load:  # it may have been applied to earlier events
+                # Its load may already have been applied to earlier events, so start again.
+                if given.load:
                     self.marks = []
                 return
             self.notices[arrival] = list(progress.notices)
@@ -218,9 +219,10 @@ class Replay:
         ]
 
     def _again(self, state: State, event: Event) -> Progress:
+        """Apply an event that is already in the log, and so can no longer be refused."""
         try:
             return self.engine.advance(state, event)
-        except Mismatch as error:  # under a baseline that came or went since it was stored
+        except Mismatch as error:  # the baseline has changed since the waveform was stored
             detail = f"A stored waveform cannot be used with the baseline before it ({error})."
             self.unusable = [Notice(code=Code.WAVEFORM_MISMATCH, detail=detail)]
             state, notices, *_ = self.engine.advance(

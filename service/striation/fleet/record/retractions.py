@@ -16,9 +16,9 @@ from striation.tracking.events import UNNAMED, Event, gauge_of, is_an_inspection
 
 
 def targets(db: Connection, id: str, retraction: Retraction) -> list[int]:
-    """The sequences of the events that it names, whether or not they still stand.
+    """The sequences of the events that a retraction names, even if they are already retracted.
 
-    A range may be long to read, so this runs outside the write lock.
+    A range may take long to read, so this runs outside the write lock.
     """
     if retraction.from_cycle is None or retraction.to_cycle is None:
         identity = fingerprint(id, retraction.event_id or "", "")
@@ -40,20 +40,21 @@ def _is_by(event: Event, retraction: Retraction) -> bool:
 
 
 def take_out(ledger: Ledger, events: Sequence[Record]) -> None:
-    """These have cycles, and still stand."""
+    """Replay the log without these events. Each must have a cycle, and not be retracted already."""
     sequences = frozenset(each.sequence for each in events)
-    ledger.slips.drop(lambda slip: slip.sequence in sequences)
+    ledger.suspects.drop(lambda suspect: suspect.sequence in sequences)
     ledger.replay(ledger.change(min(map(first_place_of, events)), retracted=sequences))
 
 
 def remark(events: Sequence[Record], cycle_before: int, cycle_after: int) -> Notice:
-    """A reading also tells of cycles flown and of their load, and those go with it."""
+    """Tell the sender what went with the readings: their loads, and the cycles that they
+    reported."""
     detail = f"{len(events):,} reading(s) were retracted."
     if loads := sum(1 for each in events if each.load):
         detail += f" Of them, {loads:,} carried a load; send those again as usage."
     if cycle_after < cycle_before:
         detail += (
             f" The log now ends at cycle {cycle_after:,}, not {cycle_before:,}. Its status "
-            "counts the cycles between as flown, until an inspection gives the running total."
+            "counts the missing cycles as flown, until an inspection gives the running total."
         )
     return Notice(code=Code.READINGS_RETRACTED, detail=detail)

@@ -1,4 +1,8 @@
-"""Holding each event's cycle against its date and the usage rate, and its crack against today's."""
+"""Spotting data-entry errors as events arrive (see `fleet/slips.py` for the kinds).
+
+Each event's cycle is checked against its date and the usage rate, and a late reading against the
+current estimate.
+"""
 
 import time
 from collections.abc import Iterator, Sequence
@@ -11,19 +15,24 @@ from striation.fleet.assessment.policy import DAY_S, policy_of
 from striation.fleet.clock import is_ahead
 from striation.fleet.record.arrivals import Arrival
 from striation.fleet.record.dates import date_of
-from striation.fleet.slips import Slip, Slips
+from striation.fleet.slips import SuspectEvent, SuspectEvents, SuspectKind
 from striation.store import log
 from striation.store.log import Record
 from striation.tracking.engine import Engine, Progress
 from striation.tracking.events import Event, NewLife
 
-# A sender's clock differs from ours by this much, and dates are often given only to the day.
-SENDER_SKEW_S, SLACK_S = 600, DAY_S
-# The shares of a life by which a cycle must be behind, or ahead, to matter.
+# A sender's clock may be this far ahead of the service's without a warning.
+SENDER_SKEW_S = 600
+# Dates are often given only to the day, so closer ones do not show which event came first.
+SLACK_S = DAY_S
+# A cycle is suspect only if it is behind, or ahead, by these fractions of the life.
 BEHIND, AHEAD = 0.02, 0.1
-# How many times faster or slower than usual an aircraft cannot have flown.
+# An aircraft is assumed never to fly this many times faster or slower than usual.
 PACE = 4
+# The part's own pace is measured over this many of its latest events.
 RECENT = 20
+# A cycle that is over this many times the one before probably has an extra digit.
+EXTRA_DIGIT = 5
 
 FUTURE = Notice(
     code=Code.FUTURE_DATE,
@@ -36,9 +45,10 @@ class Shown(NamedTuple):
     """What a late reading says of the crack, by itself."""
 
     least_mm: float
+    """The shortest crack that could have given the reading."""
     crack_mm: float
     life_cycles: float
-    """What the model's mean law leaves to such a crack."""
+    """The remaining life of such a crack, by the model's mean law."""
 
     @classmethod
     def of(cls, engine: Engine, progress: Progress) -> "Shown | None":
@@ -62,15 +72,19 @@ def source_of(event: Event) -> str:
 
 class Scrutiny:
     def __init__(
-        self, db: Connection, row: Record, slips: Slips, entries: Sequence[dict[str, Any]]
+        self,
+        db: Connection,
+        row: Record,
+        suspects: SuspectEvents,
+        entries: Sequence[dict[str, Any]],
     ) -> None:
         """`row` is from before the transaction, and `entries` are what it has added so far."""
-        self.db, self.row, self.slips, self.entries = db, row, slips, entries
+        self.db, self.row, self.suspects, self.entries = db, row, suspects, entries
         self.life = row.cycle - row.life_start_cycle + row.rul_p50_cycles
-        self._latest: Slip | None = None
+        self._latest: SuspectEvent | None = None
 
     def late(self, arrival: Arrival, sequence: int, shown: Shown | None, longest_mm: float) -> None:
-        """For an event before the newest cycle. The crack is now at most `longest_mm`."""
+        """Check an event from before the latest cycle. The crack is now at most `longest_mm`."""
         row, event, date = self.row, arrival.event, date_of(arrival.event, time.time())
         where = sequence, event.cycle, row.cycle, date
         if (
@@ -78,52 +92,65 @@ class Scrutiny:
             and shown.least_mm > longest_mm
             and not self._predates_a_repair(event, date, shown)
         ):
-            self.slips.add(Slip("longer", *where, source_of(event), *shown[:2]))
+            self.suspects.add(SuspectEvent("longer", *where, source_of(event), *shown[:2]))
         dated_later = event.measured_at and date > row.as_of + SLACK_S
         if dated_later and row.cycle - event.cycle > BEHIND * self.life:
-            self.slips.add(Slip("behind", *where))
+            self.suspects.add(SuspectEvent("behind", *where))
 
     def newest(
-        self, arrival: Arrival, sequence: int, before: int, looked: bool, shown: Shown | None = None
+        self,
+        arrival: Arrival,
+        sequence: int,
+        before: int,
+        measured: bool,
+        shown: Shown | None = None,
     ) -> None:
-        """For an event at or after the cycle `before` it."""
+        """Check an event at or after `before`, the latest cycle until now.
+
+        `measured` is whether it was a good measurement of the crack.
+        """
         event, date = arrival.event, date_of(arrival.event, time.time())
-        if self.slips and not arrival.followed:
-            self.slips.drop(lambda slip: _settles(event, date, looked, before, slip))
-        if shown and arrival.overtaken_by:  # it shows only for as long as it is the longer
+        if self.suspects and not arrival.followed:
+            self.suspects.drop(lambda suspect: _clears(event, date, measured, before, suspect))
+        # It was listed after a higher cycle. It warns only while it is longer than the estimate.
+        if shown and arrival.overtaken_by:
             newest = arrival.overtaken_by + event.cycle - arrival.sent.cycle
             where = sequence, event.cycle, newest, date
-            self.slips.add(Slip("longer", *where, source_of(event), *shown[:2]))
-        for kind in self._out_of_step(event, before, looked):
-            self.slips.add(Slip(kind, sequence, event.cycle, before, date))
+            self.suspects.add(SuspectEvent("longer", *where, source_of(event), *shown[:2]))
+        for kind in self._out_of_step(event, before, measured):
+            self.suspects.add(SuspectEvent(kind, sequence, event.cycle, before, date))
         if event.measured_at:
-            self._follow_dates(Slip("behind", sequence, event.cycle, event.cycle, date))
+            self._follow_dates(SuspectEvent("behind", sequence, event.cycle, event.cycle, date))
 
-    def _follow_dates(self, this: Slip) -> None:
-        """Within a batch, which comes in the order of its cycles."""
+    def _follow_dates(self, this: SuspectEvent) -> None:
+        """Check that dates rise with cycles within a batch, which is applied in order of cycle."""
         latest = self._latest
         if latest is None or this.date >= latest.date:
             self._latest = this
         elif latest.date > this.date + SLACK_S and this.cycle - latest.cycle > BEHIND * self.life:
-            self.slips.drop(lambda slip: slip[:2] == latest[:2])
-            self.slips.add(latest._replace(newest=this.cycle))
+            self.suspects.drop(lambda suspect: suspect[:2] == latest[:2])
+            self.suspects.add(latest._replace(newest=this.cycle))
 
     def _predates_a_repair(self, event: Event, date: float, shown: Shown) -> bool:
+        """Whether a late reading of a long crack is explained by a repair made after it."""
         for repair in log.renewals(self.db, self.row.id, event.cycle):
-            if is_ahead(repair.measured_at, time.time()):  # then any reading would seem earlier
+            # A repair dated in the future would seem to come after every reading.
+            if is_ahead(repair.measured_at, time.time()):
                 continue
             gap, dated = repair.cycle - event.cycle, repair.measured_at < repair.received_at
             same_day = event.measured_at and gap < BEHIND * self.life
-            # With no date of its own, it must at least be a repair that this crack could live to.
+            # An undated repair explains it only if such a crack could have lasted until then.
             reachable = dated or gap < PACE * shown.life_cycles + AHEAD * self.life
-            if reachable and date <= repair.measured_at + SLACK_S * bool(same_day):
+            slack_s = SLACK_S if same_day else 0
+            if reachable and date <= repair.measured_at + slack_s:
                 return True
         return False
 
-    def _out_of_step(self, event: Event, before: int, looked: bool) -> Iterator[Any]:
+    def _out_of_step(self, event: Event, before: int, measured: bool) -> Iterator[SuspectKind]:
+        """Check the cycles flown since `before` against the time that has passed."""
         step, date = event.cycle - before, date_of(event, time.time())
-        unread = event.measured_at and not looked and date > self.row.as_of + SLACK_S
-        if not step or not (unread or step > AHEAD * self.life):
+        dated_usage = event.measured_at and not measured and date > self.row.as_of + SLACK_S
+        if not step or not (dated_usage or step > AHEAD * self.life):
             return
         trail = log.trail(self.db, self.row.id, RECENT)
         trail += [(e["cycle"], e["measured_at"], e["received_at"]) for e in self.entries]
@@ -132,23 +159,23 @@ class Scrutiny:
         (first, began, received), (_, ended, _) = trail[0], trail[-1]
         policy, date = policy_of(self.db, self.row.asset), max(date, ended)
         presumed = policy.flown(ended, date)
-        if unread and presumed > max(PACE * step, step + AHEAD * self.life):
+        if dated_usage and presumed > max(PACE * step, step + AHEAD * self.life):
             yield "short"
-        # An undated log may be coming in all at once, and then has no pace to go by.
-        own = (before - first) / max(ended - began, 1e-3)
+        # An undated log may be arriving all at once, and then there is no pace to compare with.
+        own_pace = (before - first) / max(ended - began, 1e-3)
         usual = policy.flown(began - SLACK_S, date)
-        extra_digit = own and len(trail) > 2 and event.cycle > 5 * before
-        known = extra_digit or (usual and (own or began < received))
-        most = PACE * max(usual, own * (date - began + SLACK_S))
-        if known and step > AHEAD * self.life and event.cycle - first > most:
+        extra_digit = own_pace and len(trail) > 2 and event.cycle > EXTRA_DIGIT * before
+        has_a_pace = extra_digit or (usual and (own_pace or began < received))
+        most_cycles = PACE * max(usual, own_pace * (date - began + SLACK_S))
+        if has_a_pace and step > AHEAD * self.life and event.cycle - first > most_cycles:
             yield "ahead"
 
 
-def _settles(event: Event, date: float, looked: bool, before: int, slip: Slip) -> bool:
-    """Whether an event that is the newest shows that the log's end is the present after all."""
-    if slip.kind == "longer":
-        same = source_of(event) in ("inspection", slip.source) and event.cycle >= slip.newest
-        return isinstance(event, NewLife) or (looked and same)
-    if slip.kind == "short":
-        return looked
-    return event.cycle > before and (date >= slip.date or is_ahead(slip.date, time.time()))
+def _clears(event: Event, date: float, measured: bool, before: int, suspect: SuspectEvent) -> bool:
+    """Whether a new event at the end of the log clears the suspicion of an earlier one."""
+    if suspect.kind == "longer":
+        same = source_of(event) in ("inspection", suspect.source) and event.cycle >= suspect.newest
+        return isinstance(event, NewLife) or (measured and same)
+    if suspect.kind == "short":
+        return measured
+    return event.cycle > before and (date >= suspect.date or is_ahead(suspect.date, time.time()))

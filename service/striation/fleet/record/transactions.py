@@ -25,21 +25,23 @@ HOLD_S = 0.2
 
 
 class Turn:
+    """The lock that the requests of one queue take in turn, and when one of them last failed."""
+
     def __init__(self) -> None:
         self.lock, self.failed_at = Lock(), -1.0
 
 
 _replaying: WeakValueDictionary[tuple[Fleet, Hashable], Turn] = WeakValueDictionary()
-_looking = Lock()
+_replaying_lock = Lock()
 
 
 @contextmanager
 def ledgers(
     fleet: Fleet, ids: Collection[str], begun: Replay | None = None, wait: bool = True
 ) -> Iterator[tuple[Connection, dict[str, Ledger]]]:
-    """Those that exist, locked. What they change is on disk when the block ends.
+    """Lock the components that exist, and open their ledgers. Changes commit when the block ends.
 
-    Unless it is to `wait`, those that others have locked are left out.
+    If `wait` is false, components that another writer has locked are left out.
     """
     with fleet.database.writing() as db:
         found = (log.lock if wait else log.lock_free)(db, ids)
@@ -56,15 +58,17 @@ def ledgers(
 
 
 def patiently(fleet: Fleet, queue: Hashable, attempt: Callable[[Replay | None], Result]) -> Result:
-    """Attempt a transaction until it has no replay left to run outside the lock.
+    """Attempt a transaction, running any long replay outside the lock, until it completes.
 
-    Those of one `queue` take turns, so that a sender's retries wait, and then find it done.
+    Requests with the same `queue` take turns, so a sender's retry waits and then finds the work
+    done.
     """
-    with _looking:
+    with _replaying_lock:
         turn = _replaying.setdefault((fleet, queue), Turn())
     replay, came_at = None, time.monotonic()
     with turn.lock:
-        if turn.failed_at > came_at:  # they fail together, and not each after a wait of its own
+        # Fail with the request ahead, so that each does not wait out a timeout of its own.
+        if turn.failed_at > came_at:
             raise Unavailable("the request ahead of it found the database unavailable")
         while True:
             try:
@@ -86,9 +90,9 @@ def _save(fleet: Fleet, db: Connection, changed: list[Ledger]) -> None:
             "retired": each.retired,
             "events": each.length,
             "state": fleet.states.dump(each.state),
-            "estimate": each.said,
+            "estimate": each.estimate_json,
             "resets": json.dumps(each.resets) if each.resets else None,
-            "slips": each.slips.stored(),
+            "slips": each.suspects.stored(),
         }
         for each in changed
     ]
@@ -99,7 +103,8 @@ def _save(fleet: Fleet, db: Connection, changed: list[Ledger]) -> None:
         each.watch.listing.other_columns = {
             "model": each.model,
             "rebuild_at": (each.row.rebuild_at or 0) if each.waiting else None,
-            # A crack whose growth may be hidden must not speak for a slow fleet.
+            # `pull` is this crack's evidence that its model is too slow (positive) or too fast. A
+            # suspect gauge may be hiding growth, so it must not count as evidence of slow growth.
             "pull": max(pull, 0) if each.estimate.needs_attention else pull,
             "information": information,
             "assured_cycles": each.curves.assured_cycles,

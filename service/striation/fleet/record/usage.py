@@ -15,7 +15,7 @@ from striation.store.tables import IN_SERVICE, board, components, events
 from striation.tracking.events import Usage
 
 # A load with no `since_cycle` covers the gap since the event before it, and usage would shorten
-# that gap. A part that had such a load within so many events is taken to get more of them.
+# that gap. A part that had such a load in this many recent events is expected to get more.
 RECENT = 20
 CUTS_A_LOAD = "this would cut short the part's next load; have its gateway give loads a since_cycle"
 _WITH_OPEN_LOADS = (
@@ -34,9 +34,11 @@ _WITH_OPEN_LOADS = (
 
 class AssetUsage(Document):
     cycle: Count
-    """The running total, which the aircraft's parts must share."""
+    """The aircraft's running total of cycles. Its parts must all count by the same total."""
     id: Text | None = None
+    """An id for the event, so that a retry is stored once."""
     measured_at: Moment | None = None
+    """When the aircraft reached that total. By default, the time of arrival."""
 
 
 class PartResult(BatchResult):
@@ -45,7 +47,7 @@ class PartResult(BatchResult):
 
 class UsageResults(Document):
     items: list[PartResult]
-    """One for each part in service, by name."""
+    """One result for each part in service, in order of id."""
 
 
 def arrivals(fleet: Fleet, asset: str, usage: AssetUsage, key: Key | None) -> list[Arrival]:
@@ -61,14 +63,18 @@ def arrivals(fleet: Fleet, asset: str, usage: AssetUsage, key: Key | None) -> li
     found = []
     for id, newest, resets in rows:
         cycle = _on_its_counter(usage.cycle, newest, counters.parse(resets))
-        found.append(arrival := Arrival.of(id, Usage(**dict(usage) | {"cycle": cycle}), key))
+        arrival = Arrival.of(id, Usage(**dict(usage) | {"cycle": cycle}), key)
+        found.append(arrival)
         if id in loaded and usage.cycle > newest:
             arrival.outcome = FieldError("cycle", CUTS_A_LOAD)
     return found
 
 
 def _on_its_counter(cycle: int, newest: int, resets: Sequence[counters.Reset]) -> int:
-    """The cycle to send: the ledger will add a reset's shift, so take it off a running total."""
+    """The cycle as the part's own counter would give it.
+
+    The ledger adds a reset's shift to each event, so it must first be taken off a running total.
+    """
     reset = max(resets, default=None)
     if not reset or cycle < reset.cycle:
         return cycle
@@ -87,8 +93,8 @@ def _result(arrival: Arrival) -> PartResult:
     estimate = ComponentEstimate.model_validate_json(arrival.result().json)
     if estimate.cycle > arrival.event.cycle:
         detail = (
-            f"This part is at cycle {estimate.cycle:,} already, so it has not aged. If it keeps "
-            "its own count, post its usage separately."
+            f"This part is at cycle {estimate.cycle:,} already, so no cycles were added. If it "
+            "keeps its own count, post its usage separately."
         )
         estimate = estimate.warned(
             Notice(code=Code.USAGE_BEHIND, detail=detail), *estimate.warnings
