@@ -49,7 +49,7 @@ def first_path(page: Page, url: str, at: Callable[[str], object]) -> None:
     at("builder")
     page.get_by_role("button", name="Save the model").click()
 
-    fill({"Component name": "F-ABCD:frame-12", "Aircraft (optional)": "F-ABCD", "a day": "8"})
+    fill({"Component name": "F-ABCD:frame-12", "Aircraft (optional)": "F-ABCD", "per day": "8"})
     at("add")
     page.get_by_role("button", name="Add the component").click()
     page.get_by_text("None known").wait_for()

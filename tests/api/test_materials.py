@@ -1,6 +1,7 @@
 """Forman's law, and materials by name."""
 
 import csv
+import re
 
 import numpy as np
 import pytest
@@ -60,6 +61,16 @@ def test_a_material_has_a_handbook_s_warnings_and_its_allowance_under_a_spectrum
     assert found == {"short_crack", "stress_ratio_assumed"}
     flight = {"kind": "sequence", "stress_mpa": [0, 100, 40, 80]}
     assert model(law=ALLOY, loading=flight).shared_sd == 0.67
+
+
+def test_a_limit_far_beyond_the_law_s_instability_is_warned_of():
+    def warnings(**failure):
+        ready = model(law=ALLOY | {"name": "7178-T651 plate"}, failure=failure)
+        return {each.code: each.detail for each in run(tracker(ready), [])[1].warnings}
+
+    # Kmax reaches 30.7 MPa√m at 24.3 mm.
+    assert re.search(r"at about 2[45] mm", warnings(crack_mm=200)["unstable_growth"])
+    assert warnings(toughness_mpa_sqrt_m=30.7) == warnings(crack_mm=26) == {}
 
 
 @pytest.mark.parametrize("change", ["corrected", "removed"])

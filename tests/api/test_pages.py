@@ -159,13 +159,14 @@ def test_a_calibration_asks_of_copies_and_of_notches_as_the_command_does(empty):
     assert {"option": "offset_mm", "value": 0} in question(notched, "one.csv")["answers"]
 
 
-def test_a_read_key_previews_and_reads_files_but_calibrates_nothing(database, api):
+def test_any_key_reads_files_and_a_read_key_previews_but_calibrates_nothing(database, api):
     reader, gateway = (
         {"X-API-Key": keys.create(database, role, role)} for role in ("read", "ingest")
     )
     api.app.middleware_stack = None  # so that it reads the keys again
     assert read(api, "specimens", LOG).status_code == 401
-    assert read(api, "specimens", LOG, gateway).status_code == 403
+    assert read(api, "specimens", LOG, gateway).status_code == 200
+    assert api.get("/v1/dashboard/models/plate", headers=gateway).status_code == 403
     assert read(api, "specimens", LOG, reader).status_code == 200
     assert api.post("/v1/previews", json={"model": MODEL}, headers=reader).status_code == 200
     assert api.post("/v1/dashboard/calibrations", json={}, headers=reader).status_code == 403

@@ -11,9 +11,14 @@ from benchmarks.browser import first_path
 from benchmarks.server import Server
 from benchmarks.tables import ROOT, example
 from tests.dashboard.test_dashboard import fits
-from tests.support import COMPONENT, MODEL, PZT
+from tests.support import COMPONENT, MODEL, PZT, command
 
 EXAMPLES = ROOT / "examples"
+DRAGGED = """([names, text]) => {
+    const data = new DataTransfer();
+    for (const name of names) data.items.add(new File([text], name));
+    return data;
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -84,7 +89,7 @@ def test_errors_stand_beside_their_fields_and_the_life_follows_the_typing(page, 
     )
     page.get_by_label("Model name").fill("unsound")
     page.get_by_role("button", name="Save the model").tap()
-    expect(page.get_by_text("Not recorded. Mend the fields")).to_be_visible()
+    expect(page.get_by_text("Not recorded. Correct the fields")).to_be_visible()
     assert server.http.get("/v1/models/unsound").status_code == 404
 
     fill(page, edge_distance="")
@@ -123,23 +128,37 @@ def test_a_copy_of_any_model_is_the_same_model(page, server):
         assert save(page, server, f"{name}-copy") == stored | {"description": None}
 
 
-def test_a_stored_model_is_viewed_and_another_law_drops_its_fit(page, server):
+def test_a_stored_model_is_viewed_and_a_copy_is_changed_only_without_its_fit(page, server):
     fit = {"shape": {"crack_mm": [1, 20], "log_rate": [-1, -1]}, "model_error_sd": 0}
     fit["law"] = {"kind": "material", "name": "2024-T3 sheet", "log_rate_sd": 0.05}
+    fit["loading"] = {"kind": "constant", "stress_range_mpa": 100}
     server.http.put("/v1/models/fitted", json=example("surface-crack") | fit).raise_for_status()
     page.goto(f"{server.url}/#/models")
     page.get_by_role("link", name="fitted").tap()
     expect(page.get_by_label("Width (mm)")).to_have_value("140")
     expect(page.get_by_label("Width (mm)")).to_be_disabled()
-    expect(page.get_by_text("Life from 2 mm")).to_be_visible()
+    expect(page.get_by_text("Stress ratio assumed")).to_be_visible()
     page.get_by_role("link", name="Copy to start another").tap()
-    expect(page.get_by_text("Choosing another law drops the fit")).to_be_visible()
+    (drop_it := page.get_by_role("button", name="Drop the fit")).wait_for()
+    for label in ("Width (mm)", "Name", "Stress range (MPa)"):
+        expect(page.get_by_label(label, exact=True)).to_be_disabled()
+    drop_it.tap()
     fill(page, width=100)
-    expect(page.get_by_text("You have changed the geometry")).to_be_visible()
     page.get_by_label("Name", exact=True).select_option("7075-T6 sheet")
     copy = save(page, server, "unfitted")
     assert (copy["shape"], copy["model_error_sd"], copy["law"]["log_rate_sd"]) == (None, None, 0.35)
     assert (copy["geometry"]["width_mm"], copy["law"]["constants"]["m"]) == (100, 3.02)
+    expect(page.get_by_role("row", name="unfitted")).to_contain_text("no stress_ratio")
+
+
+def test_a_growth_curve_does_not_follow_its_copy_to_another_loading(page, server):
+    server.http.put("/v1/models/curve", json=example("fastener-hole")).raise_for_status()
+    page.goto(f"{server.url}/#/build?copy=curve")
+    page.get_by_role("button", name="Discard the curve").tap()
+    expect(page.get_by_text("Still to fill in: Material.")).to_be_visible()
+    # Two pasted columns are not taken for one list.
+    fill(page, cycles="0\t1\n900\t2")
+    expect(page.get_by_text("No. 1: must be a valid number")).to_be_visible()
 
 
 def test_a_list_of_components_and_then_a_log_are_asked_about_and_stored(page, server):
@@ -171,7 +190,7 @@ def test_a_list_of_components_and_then_a_log_are_asked_about_and_stored(page, se
 def test_a_register_says_which_rows_were_not_stored(page, server):
     server.http.put("/v1/models/plate", json=MODEL).raise_for_status()
     server.http.put("/v1/components/spar", json=COMPONENT | {"start_cycle": 100})
-    rows = "A,spar,50,5\nA,spar,900,5.2\nA,spar,950,big\nA,other,900,NIL\n"
+    rows = "A,spar,50,5\nA,spar,2000,15\nA,spar,950,big\nA,other,900,NIL\n"
     drop(page, server, "register", f"Tail,Part,Flights,Finding (mm)\n{rows}")
     fill(page, name="visual", standard_deviation=0.5, a50=1, a90=3)
     page.get_by_role("button", name="Name them by the part alone").tap()
@@ -180,6 +199,7 @@ def test_a_register_says_which_rows_were_not_stored(page, server):
     page.get_by_role("button", name="Store 2 rows").tap()
     expect(page.get_by_text("1 stored, 0 already there, 1 refused. The rows that")).to_be_visible()
     expect(page.get_by_text("spar at cycle 50:")).to_be_visible()
+    expect(page.get_by_role("region", name="Cracks")).to_contain_text("Jump.")
 
 
 def test_specimens_become_a_model(page, server):
@@ -190,6 +210,14 @@ def test_specimens_become_a_model(page, server):
     page.get_by_role("button", name="Fit 8 specimens").tap()
     expect(page.get_by_label("Width (mm)")).to_have_accessible_description(re.compile("required"))
     fill(page, width=150)
+    held = []
+    page.route("**/calibrations*", lambda route: held.append(route), times=1)
+    with page.expect_request("**/calibrations*"):
+        page.get_by_role("button", name="Fit 8 specimens").tap()
+    fill(page, crack_length=36)
+    held[0].continue_()
+    expect(page.get_by_text("The test was changed meanwhile")).to_be_visible(timeout=60_000)
+    expect(page.get_by_text("The fitted law")).to_be_hidden()
     page.get_by_role("button", name="Fit 8 specimens").tap()
     page.get_by_role("link", name="Preview it").tap(timeout=60_000)
     stored = save(page, server, "panels")
@@ -203,12 +231,10 @@ def test_a_dropped_stress_history_joins_the_model_that_was_being_built(page, ser
     page.get_by_label("Name", exact=True).select_option("2024-T3 sheet")
     fill(page, crack_length=20)
     page.get_by_role("link", name="import a stress history").tap()
-    dropped = page.evaluate_handle(
-        """() => { const data = new DataTransfer();
-                   data.items.add(new File(["Stress\\n0\\n50\\n100\\n40\\n80\\n"], "flight.csv"));
-                   return data; }"""
-    )
-    page.locator(".drop").dispatch_event("drop", {"dataTransfer": dropped})
+    for names in (["one.csv", "two.csv"], ["flight.csv"]):
+        dropped = page.evaluate_handle(DRAGGED, [names, "Stress\n0\n50\n100\n40\n80\n"])
+        page.locator(".drop").dispatch_event("drop", {"dataTransfer": dropped})
+        expect(page.get_by_text("one file at a time")).to_be_visible(visible=len(names) > 1)
     expect(page.get_by_text("has no stress unit")).to_be_visible()
     fill(page, MPa_per_unit=1)
     page.get_by_role("link", name="Use it as the model's loading").tap()
@@ -216,3 +242,19 @@ def test_a_dropped_stress_history_joins_the_model_that_was_being_built(page, ser
     stored = save(page, server, "flown")
     assert stored["loading"]["stress_mpa"] == [0, 100, 40, 80]
     assert stored["failure"]["crack_mm"] == 20
+
+
+def test_an_ingest_key_alone_imports_a_log(page, server):
+    """It comes last, since the server needs a key from here on."""
+    server.http.put("/v1/models/plate", json=MODEL).raise_for_status()
+    server.http.put("/v1/components/a", json=COMPONENT).raise_for_status()
+    key = command(
+        "keys", "create", "x", "--role=ingest", "--database", server.folder / "striation.db"
+    )
+    page.goto(f"{server.url}/#/files?kind=log")
+    page.get_by_label("API key").fill(key.stdout.strip())
+    page.keyboard.press("Enter")
+    drop(page, server, "log", "N,a (mm)\n1000,5.2\n")
+    fill(page, component="a", standard_deviation=0.1)
+    page.get_by_role("button", name="Store 1 row").tap()
+    expect(page.get_by_text("1 stored")).to_be_visible()

@@ -257,6 +257,10 @@ class Code(StrEnum):
         "outside_law_range",
         "Part of the life is at a ΔK or a stress ratio beyond the law's data",
     )
+    UNSTABLE_GROWTH = (
+        "unstable_growth",
+        "The law makes growth unstable well short of the critical length, so the life ends there",
+    )
     RETARDATION_ASSUMED = (
         "retardation_assumed",
         "The life assumes retardation after overloads, which lengthens it",

@@ -17,6 +17,8 @@ from striation.store.database import Database, Unavailable
 SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
 # These paths take a POST but store nothing, so the read role is enough.
 READ_ONLY_POSTS = ("/v1/previews", "/v1/dashboard/files/")
+# The page that imports files needs only these, so an ingest key can use it, as it can the command.
+OPEN_TO_ANY_KEY = ("/v1/dashboard/schemas", "/v1/dashboard/files/")
 
 
 @lru_cache(maxsize=256)
@@ -73,7 +75,7 @@ class Access:
             cure = "Send a valid API key, as `Authorization: Bearer KEY`."
             return refusal(401, cure, {"WWW-Authenticate": "Bearer"})
         scope["key"] = key
-        if key.role not in (role, "admin"):
+        if key.role not in (role, "admin") and not scope["path"].startswith(OPEN_TO_ANY_KEY):
             return refusal(403, f"This needs a key with the role {role}, and yours has {key.role}.")
         return None
 

@@ -8,7 +8,7 @@ from pydantic.json_schema import models_json_schema
 
 from striation.api.pages import reading
 from striation.api.pages.reading import READERS, Calibrated, Kind
-from striation.api.routes.parameters import database_url_of
+from striation.api.routes.parameters import ModelName, database_url_of, fleet_of
 from striation.api.workshop import parsed
 from striation.documents import Document, Text
 from striation.files.grid import File
@@ -24,6 +24,12 @@ def read_the_schemas() -> Any:
     documents: list[type[Document]] = [Model, Setup, *(each.hints for each in READERS.values())]
     _, schemas = models_json_schema([(each, "validation") for each in documents])
     return schemas | {"hints": {kind: each.hints.__name__ for kind, each in READERS.items()}}
+
+
+@router.get("/models/{name}")
+def read_a_model_as_it_was_given(name: ModelName, request: Request) -> Response:
+    """Without the defaults that it is warned of, so that a preview or a copy warns of them too."""
+    return Response(fleet_of(request).model(name).as_given(), media_type="application/json")
 
 
 @router.post("/files/{kind}")

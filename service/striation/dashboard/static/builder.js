@@ -4,26 +4,34 @@ import { afterTyping, call } from "./api.js";
 import { fill, h } from "./dom.js";
 import { form, text } from "./forms.js";
 import { previewPanel } from "./preview.js";
-import { MEND, blame, faultsOf, loadSchemas } from "./schema.js";
+import { CORRECT_THEM, blame, faultsOf, loadSchemas } from "./schema.js";
 import { NAME } from "./setup.js";
 import { steps } from "./steps.js";
 import { about } from "./words.js";
 
 // A calibration or a refit writes these, and nobody edits them.
 const WRITTEN = ["shape", "refit"];
-// All that such a fit sets beside the law. It would make another law look better known than it is.
-const FITTED = [...WRITTEN, "scatter", "model_error_sd"];
 
-/** The unsaved model. It lasts while the user goes to fetch a file, and a file's page may fill it in. */
-export const draft = { model: {}, fittedTo: undefined };
+/** The unsaved model. It lasts while the user goes to fetch a file, and a file's page may fill it in.
+ * A fit or a growth curve holds only for its own geometry, law and loading, so those are locked until it is dropped. */
+export const draft = { model: {}, isLocked: false };
 
 export function startFrom(model) {
-  Object.assign(draft, { model, fittedTo: model.shape ? setupOf(model) : undefined });
+  Object.assign(draft, { model, isLocked: Boolean(model.shape || model.refit || model.law?.kind === "growth_curve") });
 }
 
-const setupOf = ({ geometry, loading }) => JSON.stringify([geometry, loading]);
-const lawOf = ({ law }) => `${law?.kind} ${law?.name}`;
-const only = (model, keep) => Object.fromEntries(Object.entries(model).filter(([name]) => keep(name)));
+/** Drops all that would make the life look better known than it is under another geometry or loading. */
+export function unlock() {
+  if (!draft.isLocked) return;
+  const model = without(draft.model, ...WRITTEN, "scatter", "model_error_sd");
+  const law = without(model.law, "log_rate_sd", "slope_sd", "cycles", "crack_mm");
+  Object.assign(draft, { model: { ...model, law }, isLocked: false });
+}
+
+const without = (object, ...names) => Object.fromEntries(Object.entries(object).filter(([name]) => !names.includes(name)));
+
+// Unlike the API's own route, this leaves out the defaults that a model is warned of.
+const storedModel = (name) => call(`dashboard/models/${name}`);
 
 /** A page that is made once, since a refresh would undo the typing. */
 export function madeOnce(make) {
@@ -38,7 +46,7 @@ export function madeOnce(make) {
 
 export const builderPage = (query) => madeOnce(async (page) => {
   if (query.has("copy")) {
-    startFrom(await call(`models/${query.get("copy")}`));
+    startFrom(await storedModel(query.get("copy")));
     history.replaceState(null, "", "#/build");
   }
   const { items: materials } = await call("materials");
@@ -50,21 +58,20 @@ export const builderPage = (query) => madeOnce(async (page) => {
   let editor, insist = false;
 
   function rebuild() {
-    editor = steps("Model", draft.model, { extras, without: [...WRITTEN, "description"] });
-    fill(left, editor.element);
-    // The editor writes the same setup in its own way, so later changes are judged against that.
-    if (draft.fittedTo === setupOf(draft.model)) draft.fittedTo = setupOf(editor.value());
+    const locked = draft.isLocked ? ["geometry", "law", "loading"] : [];
+    editor = steps("Model", draft.model, { extras, locked, without: [...WRITTEN, "description"] });
+    fill(left, draft.isLocked && lockNote(draft.model, () => {
+      unlock();
+      rebuild();
+    }), editor.element);
     changed();
   }
 
   function changed() {
-    const edited = editor.value();
-    if (draft.fittedTo && lawOf(edited) !== lawOf(draft.model)) {
-      startFrom({ ...only(edited, (name) => !FITTED.includes(name)), law: { kind: edited.law.kind, name: edited.law.name } });
-      return rebuild();
-    }
-    draft.model = { ...only(draft.model, (name) => WRITTEN.includes(name)), ...edited };
-    fill(aboutTheLaw, sourceOf(draft.model.law, materials), fitNote(draft.model));
+    const { shape, refit } = draft.model;
+    draft.model = { shape, refit, ...editor.value() };
+    fill(aboutTheLaw, sourceOf(draft.model.law, materials),
+      draft.model.law.kind === "growth_curve" && h("p", { class: "warning" }, "The life comes from this curve alone. Give the geometry and the loading that it was computed for."));
     preview.waiting(true);
     update();
   }
@@ -73,7 +80,7 @@ export const builderPage = (query) => madeOnce(async (page) => {
     const own = path ? faultsOf(path, faults) : faults;
     const cure = blame(editor, own, insist);
     blame(preview.start, faultsOf("initial_crack_mm", faults));
-    preview.say(own.length ? cure : faults.length ? MEND : message);
+    preview.say(own.length ? cure : faults.length ? CORRECT_THEM : message);
   }
 
   const update = afterTyping(async (isLatest) => {
@@ -93,14 +100,20 @@ export const builderPage = (query) => madeOnce(async (page) => {
       insist = true;
       showFaults(error);
       left.querySelector(".fault")?.scrollIntoView({ block: "center" });
-      throw new Error(MEND);
+      throw new Error(CORRECT_THEM);
     });
     startFrom({});
     location.hash = `#/add?model=${encodeURIComponent(name)}`;
     return "";
   }, h("small", {}, "A saved model never changes, but it can be copied."));
 
-  const afresh = h("button", { type: "button", class: "slight", onclick: () => (startFrom({}), (insist = false), rebuild()) }, "Start afresh");
+  function startAfresh() {
+    startFrom({});
+    insist = false;
+    rebuild();
+  }
+
+  const afresh = h("button", { type: "button", class: "slight", onclick: startAfresh }, "Start afresh");
   left.addEventListener("input", changed);
   preview.element.addEventListener("input", changed);
   rebuild();
@@ -110,12 +123,14 @@ export const builderPage = (query) => madeOnce(async (page) => {
 });
 
 export const storedModelPage = (name) => madeOnce(async (page) => {
-  const [model, { items: materials }] = await Promise.all([call(`models/${name}`), call("materials")]);
-  const extras = { law: h("div", {}, sourceOf(model.law, materials), model.shape && h("p", { class: "quiet" }, FITTED_NOTE)) };
+  const [model, { items: materials }] = await Promise.all([storedModel(name), call("materials")]);
+  const extras = { law: h("div", {}, sourceOf(model.law, materials), model.shape && h("p", { class: "quiet" }, "This law was fitted to measured cracks.")) };
   const [editor, preview] = [steps("Model", model, { extras, without: [...WRITTEN, "description"] }), previewPanel()];
   const update = afterTyping(async (isLatest) => {
     const found = await preview.ask(model).catch((error) => error);
-    if (isLatest()) found instanceof Error ? preview.say(found.message) : preview.show(found, model);
+    if (!isLatest()) return;
+    if (found instanceof Error) preview.say(found.message);
+    else preview.show(found, model);
   });
   preview.element.addEventListener("input", update);
   update();
@@ -125,7 +140,7 @@ export const storedModelPage = (name) => madeOnce(async (page) => {
     h("div", { class: "heading" }, h("h1", {}, name), h("div", { class: "buttons" },
       link(`#/build?copy=${encodeURIComponent(name)}`, "Copy to start another"), link(`#/add?model=${encodeURIComponent(name)}`, "Add a component", "primary"))),
     model.description && h("p", { class: "quiet" }, model.description),
-    h("div", { class: "builder" }, h("fieldset", { class: "stored", disabled: true }, editor.element), h("div", { class: "beside" }, preview.element)));
+    h("div", { class: "builder" }, h("fieldset", { class: "locked", disabled: true }, editor.element), h("div", { class: "beside" }, preview.element)));
 });
 
 function sourceOf(law, materials) {
@@ -136,10 +151,11 @@ function sourceOf(law, materials) {
     listed && `From ${listed.source} ${listed.limits.replace("k_crit", "Kcrit")}`);
 }
 
-const FITTED_NOTE = "This law was fitted to measured cracks, with a correction along the crack's length.";
-
-function fitNote(model) {
-  if (!draft.fittedTo) return null;
-  if (draft.fittedTo === setupOf(model)) return h("p", { class: "quiet" }, `${FITTED_NOTE} Choosing another law drops the fit.`);
-  return h("p", { class: "warning" }, `${FITTED_NOTE} You have changed the geometry or the loading that it was fitted under, so its narrow spread may no longer hold.`);
+function lockNote({ law }, onclick) {
+  const isCurve = law.kind === "growth_curve";
+  return h("div", { class: "warning" },
+    isCurve
+      ? "This growth curve holds only for its own geometry and loading. To change those, you need a new curve."
+      : "This law was fitted to cracks of this geometry under this loading. If you change either, or the law, it counts as a handbook law again, with a wider life.",
+    h("div", { class: "answers" }, h("button", { type: "button", class: "slight", onclick }, isCurve ? "Discard the curve" : "Drop the fit")));
 }

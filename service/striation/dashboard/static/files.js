@@ -107,15 +107,25 @@ export const filesPage = (query) => madeOnce(async (page) => {
 const shown = (option, value) => (typeof value === "boolean" || option === "dates" ? label(String(value)) : value);
 
 function picker({ several }, take) {
-  const input = h("input", { type: "file", multiple: several, onchange: () => take([...input.files]) });
-  // Choosing the same file again, once it has been mended, must read it again.
-  input.addEventListener("click", () => ((input.value = ""), take([])));
+  const refusal = h("span", { class: "refused", role: "alert" });
+  const input = h("input", { type: "file", multiple: several, onchange: () => take([...input.files]), onclick: clear });
+
+  /** A file that has been corrected must be read again, though it has the same name. */
+  function clear() {
+    input.value = refusal.textContent = "";
+    take([]);
+  }
+
   function ondrop(event) {
     event.preventDefault();
-    const kept = new DataTransfer();
-    [...event.dataTransfer.files].slice(0, several ? undefined : 1).forEach((file) => kept.items.add(file));
-    input.files = kept.files;
+    clear();
+    if (event.dataTransfer.files.length > 1 && !several) {
+      refusal.textContent = "Drop one file at a time.";
+      return;
+    }
+    input.files = event.dataTransfer.files;
     take([...input.files]);
   }
-  return h("label", { class: "drop", ondragover: (event) => event.preventDefault(), ondrop }, "A spreadsheet, a text file or a MATLAB file, of up to 16 MiB", input);
+
+  return h("label", { class: "drop", ondragover: (event) => event.preventDefault(), ondrop }, "A spreadsheet, a text file or a MATLAB file, of up to 16 MiB", input, refusal);
 }

@@ -1,12 +1,12 @@
 // Each kind of file: what to show of it once it is understood, and what confirming it does.
 
-import { draft, startFrom } from "./builder.js";
+import { draft, startFrom, unlock } from "./builder.js";
 import { card, fill, h, table } from "./dom.js";
 import { form } from "./forms.js";
 import { withLabels, withoutFlags } from "./labels.js";
-import { MEND, blame, faultsOf } from "./schema.js";
+import { CORRECT_THEM, blame, faultsOf } from "./schema.js";
 import { steps } from "./steps.js";
-import { about, componentLink, day, mm, plural, range, whole } from "./words.js";
+import { about, componentLink, day, mm, plural, range, title, whole } from "./words.js";
 
 // Requests are of the sizes that the commands send.
 const [COMPONENTS_A_REQUEST, MEASUREMENTS_A_REQUEST, ROWS_SHOWN] = [10_000, 500, 15];
@@ -33,7 +33,7 @@ export const IMPORTS = {
   stresses: {
     title: "A stress history", about: "A flight or a spectrum, for a model",
     example: "A column of stresses, or rows of cycles with their counts.",
-    // Were passes taken for load cycles, a life would be overstated many times. The other slip is the safe one.
+    // Were passes taken for load cycles, a life would be overstated many times. The opposite mistake only shortens it.
     usual: { sequence: true }, asked: ["sequence"], show: showStresses,
   },
 };
@@ -75,7 +75,7 @@ function showComponents([{ content: items }]) {
     });
     const replies = await inParts(items, COMPONENTS_A_REQUEST, post, progress);
     const total = (name) => whole(replies.reduce((sum, reply) => sum + reply[name], 0));
-    fill(next, h("p", {}, h("a", { href: "#/?group=1" }, "Set each aircraft's cycles a day"), " to get due dates, or ", h("a", { href: "#/files?kind=register" }, "import their inspections"), "."));
+    fill(next, h("p", {}, h("a", { href: "#/?group=1" }, "Set each aircraft's cycles per day"), " to get due dates, or ", h("a", { href: "#/files?kind=register" }, "import their inspections"), "."));
     return `${total("created")} added, ${total("existing")} already there.`;
   }), next];
 }
@@ -113,9 +113,16 @@ function cracked(outcomes) {
   const found = new Set(outcomes.filter(({ measurement }) => measurement.kind === "crack_length").map(({ component }) => component));
   const estimates = outcomes.map(({ estimate }) => estimate).filter((each) => found.has(each?.component)).sort((a, b) => a.measurements - b.measurements);
   const latest = [...new Map(estimates.map((each) => [each.component, each])).values()].sort((a, b) => a.rul_cycles.p05 - b.rul_cycles.p05);
-  return card("Cracks", latest.length ? sample("Cracks", ["Component", "Crack length", "Remaining cycles, 90 %"], latest,
-    (each) => [componentLink(each), `${mm(each.crack_mm.p50)} mm`, [range(each.rul_cycles), each.needs_attention && h("b", { class: "refused" }, " Needs attention")]]) : h("p", {}, "No crack was stored."),
-  h("p", {}, h("a", { href: "#/" }, "See the fleet's due dates and alarms")));
+  // A warning about one row, such as an outlier, is only in that row's own reply.
+  const byComponent = Map.groupBy(estimates, (each) => each.component);
+  const warnings = ({ component }) => [...new Map(byComponent.get(component).flatMap((each) => each.warnings).map((each) => [each.code, each])).values()];
+  const cells = (each) => [
+    componentLink(each), each.crack_known ? `${mm(each.crack_mm.p50)} mm` : "Not confirmed", range(each.rul_cycles),
+    [each.needs_attention && h("b", { class: "refused" }, "Needs attention"), ...warnings(each).map(({ code, detail }) => h("small", {}, h("b", {}, `${title(code)}. `), detail))],
+  ];
+  return card("Cracks",
+    latest.length ? sample("Cracks", ["Component", "Crack length", "Remaining cycles, 90 %", "Warnings"], latest, cells) : h("p", {}, "No crack was stored."),
+    h("p", {}, h("a", { href: "#/" }, "See the fleet's due dates and alarms")));
 }
 
 // The test's description outlasts a change of the file's settings.
@@ -123,7 +130,10 @@ let describedTest;
 
 function showSpecimens(readings, { hints, message }) {
   const specimens = readings.flatMap(({ content }) => content), test = steps("Setup", describedTest), report = h("div");
-  test.element.addEventListener("input", () => ((describedTest = test.value()), fill(report)));
+  test.element.addEventListener("input", () => {
+    describedTest = test.value();
+    fill(report);
+  });
   const shown = sample("Specimens", ["Specimen", "Readings", "Last cycle", "Lengths (mm)"], specimens,
     ({ name, cycles, crack_mm: lengths }) => [name, whole(cycles.length), whole(cycles.at(-1)), `${about(lengths[0])} to ${about(lengths.at(-1))}`]);
 
@@ -133,8 +143,9 @@ function showSpecimens(readings, { hints, message }) {
     const { question, notes, calibration } = await send("dashboard/calibrations", body).catch((error) => {
       if (!faultsOf("test", error.faults).length) throw Object.assign(error, { outcome: "Not fitted." });
       blame(test, faultsOf("test", error.faults), true);
-      throw Object.assign(new Error(MEND), { outcome: "Not fitted." });
+      throw Object.assign(new Error(CORRECT_THEM), { outcome: "Not fitted." });
     });
+    if (JSON.stringify(test.value()) !== JSON.stringify(body.test)) return "The test was changed meanwhile, so fit it again.";
     fill(report, question ? message(question, "warning") : calibrated(calibration, notes));
     return "";
   });
@@ -157,6 +168,11 @@ function showStresses([{ content: loading }]) {
       h("b", {}, "Lives will be counted in passes through this file."))
     : [sample("Blocks", ["Stress range (MPa)", "Stress ratio", "Count"], blocks, (each) => [about(each.stress_range_mpa), each.stress_ratio.toFixed(2), whole(each.count)]),
       h("p", { class: "warning" }, "Lives will be counted in single load cycles. If your records count flights, set “Sequence” to yes.")];
+  function use() {
+    unlock();
+    draft.model = { ...draft.model, loading };
+  }
   return card("4. Confirm", shown,
-    h("p", {}, h("a", { href: "#/build", class: "button primary", onclick: () => (draft.model = { ...draft.model, loading }) }, "Use it as the model's loading")));
+    draft.isLocked && h("p", { class: "warning" }, "The model that you are building has a fit or a growth curve for another loading. That will be dropped."),
+    h("p", {}, h("a", { href: "#/build", class: "button primary", onclick: use }, "Use it as the model's loading")));
 }

@@ -74,8 +74,8 @@ export function planningPanel(id) {
       if (asked) planner.querySelector("[role=status]").textContent = await plan(asked, (path, body) => call(path, {}, { body }));
       else draw(risk.inspection.per_flight && risk.inspection.risk, risk.per_flight);
       if (model !== now.model) {
+        showStrength(await call(`models/${now.model}/strength`));
         model = now.model;
-        showStrength(await call(`models/${model}/strength`));
       }
     },
     close() {

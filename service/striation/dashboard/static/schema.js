@@ -103,7 +103,9 @@ function labelled({ title, schema, required }, control, value, more = "") {
 // A comma is never taken to part two numbers unless a space follows it, since 1,5 may be one number.
 const SEPARATOR = /,?\s+|;\s*/;
 const asNumber = (text) => (/^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(text) ? Number(text) : text);
-const lines = (control) => control.value.split("\n").map((line) => line.trim()).filter(Boolean);
+const lines = (control) => control.value.split("\n").filter((line) => line.trim());
+// A spreadsheet puts one tab between cells, so two tabs mean an empty cell.
+const cellsOf = (line) => (line.includes("\t") ? line.trimEnd().split("\t") : line.trim().split(SEPARATOR)).map((cell) => cell.trim());
 const unlessEmpty = (list) => (list.length ? list : undefined);
 
 function scalar(about, given) {
@@ -128,15 +130,21 @@ function choicesOf(schema, given) {
 
 function listOfValues(about, items, given = []) {
   const isText = items.type === "string", control = h("textarea", { rows: 2, spellcheck: "false" }, given.join(isText ? "\n" : " "));
-  const value = () => unlessEmpty(isText ? lines(control) : lines(control).flatMap((line) => line.split(SEPARATOR)).map(asNumber));
-  const how = isText ? `One on each line${items.enum ? `, of ${items.enum.join(", ")}` : ""}.` : "Numbers with spaces between them, or a pasted column.";
+
+  // Numbers are one row or one column. Two pasted columns, such as times and stresses, must not run together.
+  function value() {
+    const all = lines(control), texts = isText || all.length !== 1 ? all.map((line) => line.trim()) : cellsOf(all[0]);
+    return unlessEmpty(isText ? texts : texts.map(asNumber));
+  }
+
+  const how = isText ? `One on each line${items.enum ? `, of ${items.enum.join(", ")}` : ""}.` : "One row of numbers with spaces between them, or one column.";
   return labelled(about, control, value, how);
 }
 
 /** A table of numbers, as text, so that it can be pasted from a spreadsheet. */
 function rows(about, columns, given = []) {
   const control = h("textarea", { rows: 5, spellcheck: "false" }, given.map((row) => columns.map((name) => row[name]).join("\t")).join("\n"));
-  const row = (line) => Object.fromEntries(line.split(SEPARATOR).map((cell, n) => [columns[n] ?? `column ${n + 1}`, asNumber(cell)]));
+  const row = (line) => Object.fromEntries(cellsOf(line).map((cell, n) => [columns[n] ?? `column ${n + 1}`, asNumber(cell)]));
   return labelled(about, control, () => unlessEmpty(lines(control).map(row)), `One row on each line: ${columns.map(label).join(", ")}. You can paste them from a spreadsheet.`);
 }
 
@@ -146,15 +154,24 @@ function listOfObjects(schema, given = []) {
 
   function add(values) {
     const item = fields(schema, values);
-    const remove = () => (items.splice(items.indexOf(item), 1), row.remove(), changed());
+    function remove() {
+      items.splice(items.indexOf(item), 1);
+      row.remove();
+      changed();
+    }
     const row = h("div", { class: "item" }, item.element, h("button", { type: "button", class: "slight", onclick: remove }, "Remove"));
     items.push(item);
     list.append(row);
   }
 
+  function addEmpty() {
+    add();
+    changed();
+  }
+
   given.forEach((each) => add(each));
   return {
-    element: h("div", {}, list, h("button", { type: "button", class: "slight", onclick: () => (add(), changed()) }, "Add one")),
+    element: h("div", {}, list, h("button", { type: "button", class: "slight", onclick: addEmpty }, "Add one")),
     value: () => unlessEmpty(items.map((item) => item.value())),
     part: (step) => items[step] ?? items.find((item) => item.value().name === step),
     add,
@@ -171,7 +188,7 @@ function dictionary(declared, given = {}) {
 
 // The service's messages follow the name of their field, which here stands above them.
 const VERB_FIRST = /^(is|must|may|has|needs|leaves|puts|makes)\b/;
-export const MEND = "Mend the fields that are marked in red.";
+export const CORRECT_THEM = "Correct the fields that are marked in red.";
 
 /** The faults of one field of a request, with their paths from that field on. */
 export const faultsOf = (name, faults) =>
@@ -196,5 +213,5 @@ export function blame(root, faults, insist = false) {
     place.element.append(h("small", { class: "fault", role: "alert", id: control && `${control.id}-fault` }, sentence(withLabels(within ? `${within}: ${detail}` : detail.replace(VERB_FIRST, "this $&")))));
     for (let fold = place.element; (fold = fold.parentElement?.closest("details"));) fold.open = true;
   }
-  return missing.length === faults.length && !insist ? `Still to fill in: ${[...new Set(missing)].join(", ")}.` : MEND;
+  return missing.length === faults.length && !insist ? `Still to fill in: ${[...new Set(missing)].join(", ")}.` : CORRECT_THEM;
 }

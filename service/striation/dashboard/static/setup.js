@@ -35,13 +35,13 @@ export function setupPage(query, refresh) {
     h("p", { class: "quiet" }, "One place where a crack is watched for. For many, ", h("a", { href: "#/files?kind=components" }, "import a list"), "."),
     h("fieldset", {}, text("Component name", "id", { ...NAME, placeholder: "F-ABCD:frame-12" }), models),
     h("p", { class: "quiet" }, "An inspection register finds it by the name aircraft:part."),
-    h("fieldset", {}, text("Aircraft (optional)", "asset"), number("Its cycles a day, for dates", "rate", { required: false, placeholder: "as it is" })),
+    h("fieldset", {}, text("Aircraft (optional)", "asset"), number("Its cycles per day, for dates", "rate", { required: false, placeholder: "as it is" })),
     h("fieldset", {}, number("Initial crack (mm)", "mean", { required: false, placeholder: "none known" }),
       number("Standard deviation (mm)", "sd", { required: false }), number("At cycle", "start", { step: 1, value: 0 })),
     h("p", { class: "quiet" }, "With no crack known, give the cycle at which the part was new, which is usually 0."),
   ], "Add the component", async ({ id, model, asset, rate, mean, sd, start }, send) => {
     if (Number(mean) && !sd) throw new Error("Give the standard deviation of the initial crack's length.");
-    if (rate && !asset) throw new Error("Name the aircraft that flies these cycles a day.");
+    if (rate && !asset) throw new Error("Name the aircraft that flies these cycles per day.");
     const crack = mean || sd ? { mean: Number(mean), sd: Number(sd) } : { kind: "no_crack_known" };
     await send(`components/${id}`, { model, asset: asset || null, initial_crack_mm: crack, start_cycle: Number(start) }, "PUT");
     if (rate) {

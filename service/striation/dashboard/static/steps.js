@@ -7,8 +7,9 @@ import { sketch } from "./sketches.js";
 
 const TITLES = { geometry: "Geometry", law: "Material", loading: "Loading", failure: "Failure limit" };
 
-/** An editor of the schema called `name`. `extras` go at the end of their steps, and `without` names fields to leave out. */
-export function steps(name, given = {}, { extras = {}, without = [] } = {}) {
+/** An editor of the schema called `name`. `extras` go at the end of their steps.
+ * `locked` names steps that cannot be changed, and `without` fields to leave out. */
+export function steps(name, given = {}, { extras = {}, locked = [], without = [] } = {}) {
   const schema = named(name), { geometry, law, loading } = schema.properties;
   const parts = {
     geometry: union(geometry, given.geometry, { chooser: gallery(Object.keys(kindsOf(geometry))), carries: true }),
@@ -30,7 +31,8 @@ export function steps(name, given = {}, { extras = {}, without = [] } = {}) {
   const intros = { loading: whichStress, failure: h("small", {}, "Give a crack length, a toughness, a yield stress, or several. The first to be reached ends the life.") };
   const cards = Object.entries(parts).map(([step, part], place) => {
     part.title = TITLES[step];
-    return card(`${place + 1}. ${part.title}`, intros[step], part.element, extras[step]);
+    const body = locked.includes(step) ? h("fieldset", { class: "locked", disabled: true }, part.element) : part.element;
+    return card(`${place + 1}. ${part.title}`, intros[step], body, extras[step]);
   });
   return {
     element: h("div", { class: "steps", oninput: showWhichStress }, cards, law && card("Scatter, gauges and filter", rest.element)),

@@ -15,7 +15,11 @@ function line({ name, stopped, last_error: error, failed_at: failedAt, undeliver
 }
 
 export async function showFailingTargets(banner) {
-  const lines = (await call("targets")).items.filter(({ failing }) => failing).map(line);
+  const { items } = await call("targets").catch((error) => {
+    if (error.status === 403) return { items: [] }; // an ingest key may import files, but not read this
+    throw error;
+  });
+  const lines = items.filter(({ failing }) => failing).map(line);
   // A screen reader announces each change, so leave the banner alone while it says the same.
   const text = lines.map((each) => each.textContent).join();
   if (text !== shown) fill(banner, lines);

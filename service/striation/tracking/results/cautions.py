@@ -20,6 +20,8 @@ SHORT_CRACK = Notice(
     "five times sooner than those data say, so this life may be far too long. Calibrate on short "
     "cracks, or give a growth curve that allows for them.",
 )
+# A law's Kcrit is often the toughness too. Then the two lengths differ only by the table's step.
+WELL_SHORT = 0.8
 
 
 def cautions(
@@ -66,6 +68,13 @@ def cautions(
             code=Code.OUTSIDE_LAW_RANGE,
             detail="Part of this life is at a ΔK or a stress ratio beyond the growth law's data, "
             "where the rate is extrapolated.",
+        )
+    if (unstable_mm := physics.limits.unstable_mm) < WELL_SHORT * physics.critical_mm:
+        yield Notice(
+            code=Code.UNSTABLE_GROWTH,
+            detail=f"The law makes growth unstable at about {unstable_mm:.2g} mm, well short of "
+            f"the critical length of {physics.critical_mm:.3g} mm. The life ends there. Check the "
+            "failure limit, and give the part's own fracture toughness.",
         )
     ranges = [
         (Code.OUTSIDE_GEOMETRY_RANGE, "geometry factor holds", physics.model.geometry.valid_mm)
