@@ -104,7 +104,7 @@ def test_a_rate_can_be_dated_back(api):
 
 
 def test_one_setting_changes_without_the_others(api):
-    for change in {"watch_cycles": 9000}, {"silent_days": 5}:
+    for change in {"watch_cycles": 9000}, {"silent_days": 5}, {"critical_cycles": None}:
         fleet = api.put("/v1/thresholds", json=change).json()
     assert fleet == {"critical_cycles": 1000, "watch_cycles": 9000, "silent_days": 5}
     for change in (

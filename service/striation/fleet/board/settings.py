@@ -30,9 +30,11 @@ class ThresholdChanges(Document):
     limit, a cumulative probability of 1 %."""
 
     def applied(self, before: Thresholds) -> Thresholds:
+        if not self.model_fields_set:
+            return Thresholds()
         given = self.model_dump(exclude_none=True)
         given |= self.model_dump(include={"risk_per_flight"}, exclude_unset=True)
-        return validated(Thresholds, (dict(before) | given) if given else {})
+        return validated(Thresholds, dict(before) | given)
 
 
 class AssetChanges(AssetSettings):
