@@ -6,7 +6,7 @@ INSTALL := PIP_CONSTRAINT=constraints.txt PIP_BUILD_CONSTRAINT=constraints.txt $
 # The tests start dozens of servers, and each would compile every module again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test benchmarks pins test-lowest
+.PHONY: run test docs benchmarks pins test-lowest
 
 run: .venv/run-ready
 	$(BIN)/striation serve --demo --database sqlite:///demo.db
@@ -20,6 +20,9 @@ test: .venv/test-ready
 		$(BIN)/mypy && wait $$!
 	$(BIN)/lint-imports
 	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder
+
+docs: .venv/test-ready
+	$(BIN)/python -m benchmarks reference priors > /dev/null
 
 benchmarks: .venv/test-ready .venv/generator/ready
 	$(BIN)/pytest -n 2 -m study

@@ -73,7 +73,7 @@ def checks() -> str:
         early.append(sum(age < 0.8 for age in due))
         alarmed.append(any(each.needs_attention for each in estimates))
     rows = [
-        ("Fading gauges doubted before the part fails", f"{caught(1000):,} of 1,000"),
+        ("Fading gauges suspected before the part fails", f"{caught(1000):,} of 1,000"),
         ("Checks that a sound gauge costs, up to 80 % of the life", f"{np.mean(early):.1f}"),
         ("The same, right up to failure", f"{np.mean(counts):.1f}"),
         ("Sound gauges that ever need attention", percent(np.mean(alarmed))),

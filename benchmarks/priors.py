@@ -1,4 +1,4 @@
-"""The table of priors in docs/method.md, written from the code. A test keeps the two alike."""
+"""The table in docs/reference/priors.md, written from the code. A test keeps the two alike."""
 
 from collections.abc import Iterator
 from dataclasses import fields

@@ -114,7 +114,7 @@ def report() -> str:
             )
         )
     return table(
-        ("Taught by", "Error", "Coverage", "Late", "Width", "Coverage of the teachers"), rows
+        ("Refitted to", "Error", "Coverage", "Late", "Width", "Coverage of those panels"), rows
     )
 
 
@@ -155,7 +155,7 @@ def surprises() -> str:
         ("The median share of their lives by then", percent(np.median(fast))),
         ("Sound: ever alarmed", f"{sum(map(bool, false))} of 100"),
     ]
-    return table(("Fleets of 30 parts", ""), rows)
+    return table(("`fleet_surprise`, in fleets of 30 parts", ""), rows)
 
 
 def at_scale() -> str:

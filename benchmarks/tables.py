@@ -1,6 +1,7 @@
 """What the benchmarks share."""
 
 import json
+import re
 import subprocess
 import venv
 from collections.abc import Iterable, Iterator, Sequence
@@ -12,6 +13,13 @@ from matplotlib.figure import Figure
 FILTERS = ("ekf", "ukf", "particle")
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+# A table in the docs, and the function that writes it.
+MARKED = re.compile(
+    r"(?P<opening><!-- benchmark (?P<module>\w+)\.(?P<function>\w+) -->\n)"
+    r"(?P<text>.*?)<!-- end -->",
+    re.DOTALL,
+)
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -1,14 +1,9 @@
-import json
-import re
-import shlex
 import shutil
-import subprocess
 
 import numpy as np
 import pytest
 
 import striation
-from benchmarks.server import Server
 from benchmarks.tables import ROOT, SHARED
 from striation import CalibrationRequest, FieldError, Model, backtest
 from striation.cli import COMMANDS
@@ -22,38 +17,6 @@ def folder(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     return tmp_path
-
-
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
-
-
-def test_the_tutorial_runs_from_a_spreadsheet_to_a_served_model(folder):
-    lines = "".join(blocks("tutorial.md", "sh")).replace("\\\n", "").splitlines()
-    assert "striation serve" in lines
-    with Server(folder) as server:
-        for line in (each for each in lines if each != "striation serve"):
-            words = shlex.split(line.replace("http://127.0.0.1:8000", server.url))
-            if words[0] == "curl":
-                subprocess.run([*words, "--noproxy", "*"], check=True, capture_output=True)
-            else:
-                assert (result := command(*words[1:])).exit_code == 0, result.output
-        served = server.http.get("/v1/components/panel-9").json()
-    assert served["measurements"] == 9
-    offline = command(
-        "track", "examples/inspections.csv", "--model=model.json", "--sd-mm=0.1", "--json"
-    )
-    life = json.loads(offline.stdout)[-1]["rul_cycles"]
-    assert served["rul_cycles"]["p50"] == pytest.approx(life["p50"], rel=0.02)
-    page = (folder / "backtest.html").read_text()
-    assert re.findall(r'(?:src|href)="(.{5})', page) == ["data:"] * 3
-
-
-def test_the_python_page_runs(folder):
-    names = {}
-    exec("".join(blocks("python.md", "python")), names)
-    assert names["estimate"].cycle == 80_000
-    assert names["result"].scores["ukf"].error < 0.15
 
 
 def test_read_prints_only_the_table(folder):

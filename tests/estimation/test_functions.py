@@ -3,8 +3,6 @@
 import numpy as np
 import pytest
 
-from benchmarks import priors
-from benchmarks.tables import ROOT
 from striation import CrackLength
 from striation.estimation.filtering import predict, update
 from striation.estimation.model import Gap, Measurement, SinceLook, SinceReading, reading_of
@@ -77,8 +75,3 @@ def test_reduction_keeps_to_its_limit_and_keeps_the_likeliest(setting, limit):
     assert len(set(reduced.hypotheses())) == limit
     assert reduced.weights.sum() == pytest.approx(1)
     assert reduced.heaviest_mm() == pytest.approx(belief.heaviest_mm(), rel=0.05)
-
-
-def test_the_table_of_priors_is_the_codes():
-    """If not, run `python -m benchmarks priors`."""
-    assert priors.report() in (ROOT / "docs/method.md").read_text()

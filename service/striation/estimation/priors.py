@@ -1,4 +1,4 @@
-"""Every prior of the model. The table in docs/method.md is written from `PRIORS`.
+"""Every prior of the model. docs/reference/priors.md is written from `PRIORS`.
 
 A "life" is the cycles flown so far plus those that the mean law still leaves. A stored belief names
 a regime, a fault or a noise level by its place in these tables, so add new rows at the end. Noise

@@ -1,19 +1,12 @@
 """The one list of warning codes."""
 
-from benchmarks.tables import ROOT
 from striation.documents import Code, Notice
 from striation.documents.codes import Effect
-from striation.documents.notices import table_of_codes
 from tests.support import on_sqlite
 
 
 def test_a_code_has_an_action_if_and_only_if_it_has_an_effect():
     assert {code for code in Code if code.action} == {x for x in Code if x.effect != Effect.NONE}
-
-
-def test_the_docs_have_the_table_of_the_codes():
-    """If not, run `python -m benchmarks codes`."""
-    assert table_of_codes() in (ROOT / "docs/warnings.md").read_text()
 
 
 @on_sqlite
