@@ -10,7 +10,7 @@ from scipy.optimize import linprog
 from benchmarks import fasteners
 from benchmarks.elasticity import misfit
 from benchmarks.tables import SHARED, example
-from striation import FieldError, Model
+from striation import FieldError, Load, Model
 from striation.documents import validated
 from striation.mechanics.geometry import Geometry
 from striation.mechanics.geometry.part_through import DEEP, SURFACE
@@ -225,3 +225,13 @@ def test_an_impossible_part_is_refused(geometry, field):
     with pytest.raises(FieldError) as refused:
         validated(Model, MODEL | {"geometry": geometry, "failure": {"crack_mm": 7}})
     assert refused.value.field == field
+
+
+def test_a_reported_load_scales_the_fastener_s_load_and_the_bending_too():
+    geometry = CORNER | {"load_transfer": 0.3, "edge_distance_mm": 14, "bending_ratio": 0.5}
+    given = {"geometry": geometry, "failure": {"toughness_mpa_sqrt_m": 60}}
+    usual = tracker(exact_model(**given), mean=1.27, sd=0)
+    harsher = exact_model(**given, loading=MODEL["loading"] | {"stress_range_mpa": 130})
+    known = run(tracker(harsher, mean=1.27, sd=0), [])[1].rul_cycles.p50
+    found = usual.life(usual.start(), Load(stress_range_mpa=130)).p50
+    assert found == pytest.approx(known, rel=0.01)
