@@ -63,6 +63,7 @@ class Fault:
     name: str
     reason: str
     hides_growth: bool = False
+    """Whether it makes the source show less growth than there is."""
     onset: float = 0.0
     """How often it begins in a life, as a multiple of the source's `fault_probability`."""
     share: Normal = ALL

@@ -2,6 +2,7 @@
 
 import pytest
 
+from striation.api.routes import examples
 from tests.fleet.calls import add, correct, days_ago, ids, post, rows, status, view, wait
 from tests.support import COMPONENT, MODEL, codes, on_sqlite, paris, reading
 
@@ -117,3 +118,16 @@ def test_one_setting_changes_without_the_others(api):
     assert own == {"cycles_per_day": 6, "cycles_per_flight": 2, "thresholds": thresholds}
     assert api.put("/v1/assets/X", json={"thresholds": None}).json() == own | {"thresholds": None}
     assert api.put("/v1/thresholds", json={}).json()["watch_cycles"] == 5000
+
+
+@on_sqlite
+@pytest.mark.parametrize("name", examples.CORRECTION)
+def test_every_kind_of_correction_is_stored_once(api, name):
+    path = "/v1/components/a"
+    for cycle in (4000, 4500):
+        sensed = {"kind": "damage_index", "cycle": cycle, "sensor": "pzt", "value": 0.55}
+        api.post(f"{path}/measurements", json=sensed).raise_for_status()
+    api.put("/v1/models/example-plate", json=MODEL).raise_for_status()
+    for _ in range(2):
+        api.post(f"{path}/corrections", json=examples.CORRECTION[name]["value"]).raise_for_status()
+        assert len(api.get(f"{path}/history").json()["items"]) == 3
