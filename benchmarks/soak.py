@@ -273,7 +273,7 @@ def run(postgresql: PostgreSQL | None, faults: int = FAULTS) -> dict[str, object
             "Of them, those that came more than once": sum(n > 1 for n in heard.values()),
             **_logs_and_states(fleet, users),
             **wrong,
-            "Times that the counts had to be mended": logged.count("are mended"),
+            "Times that the counts had to be corrected": logged.count("are mended"),
             "Replies that were neither a success nor 503": len(users.unexpected),
             "Longest from a fault's end to a measurement": f"{max(s for _, s in within):.1f} s",
             "From the last fault until all was right": f"{settled_s:.0f} s",

@@ -189,6 +189,11 @@ def test_a_gzip_body_is_unpacked_up_to_the_limit(api):
     assert sent(gzip.compress(b" " * (MAX_BYTES + 1), 1)) == 413
 
 
+def test_the_clients_url_is_not_taken_for_the_servers_database(monkeypatch):
+    monkeypatch.setenv("STRIATION_URL", "http://127.0.0.1:8731")
+    assert serve.make_context("serve", []).params["url"] == "sqlite:///striation.db"
+
+
 def test_a_kubernetes_service_of_our_name_sets_no_port(monkeypatch):
     monkeypatch.setenv("STRIATION_PORT", "tcp://127.0.0.1:80")
     assert serve.make_context("serve", []).params["port"] == 8000

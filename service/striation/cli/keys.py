@@ -23,7 +23,9 @@ def keys() -> None:
 @database_option
 def create(name: str, role: Role, assets: tuple[str, ...], url: str) -> None:
     """Make a key for NAME, and print it this once."""
-    click.echo(store.create(with_keys(Database(url)), name, role, assets))
+    database = with_keys(Database(url))
+    click.echo(store.create(database, name, role, assets))
+    click.echo(f"It is a key to {database.url}, which must be the one that is served.", err=True)
     time.sleep(FRESH_S)
 
 

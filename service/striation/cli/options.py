@@ -15,6 +15,7 @@ database_option = click.option(
     default="sqlite:///striation.db",
     envvar="STRIATION_DATABASE",
     show_envvar=True,
+    allow_from_autoenv=False,  # or `serve` would take the clients' STRIATION_URL for its database
     help="A SQLite file or a postgresql:// URL.",
 )
 

@@ -84,6 +84,7 @@ def serve(
     database.close()
     # Once for all workers, and apart from them, since compiling leaves 50 MB behind.
     if not is_warm():
+        click.echo("Compiling the numerical code. This takes a minute or two, once.", err=True)
         (compiler := Process(target=warm_up)).start()
         compiler.join()
     if demo:

@@ -15,8 +15,9 @@ from striation.store.database import Database
 @database_option
 def backup(file: Path, url: str) -> None:
     """Write a snapshot of a SQLite database to FILE, while it is being served."""
-    transfer.back_up(existing(url), file)
-    click.echo(f"Wrote {file}. To restore it: striation copy {file} NEW.db")
+    database = existing(url)
+    transfer.back_up(database, file)
+    click.echo(f"Wrote {file}, from {database.url}. To restore it: striation copy {file} NEW.db")
 
 
 @click.command()

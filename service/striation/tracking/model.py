@@ -265,7 +265,7 @@ class Component(Document):
     asset: Text | None = None
     """The aircraft that carries it."""
     initial_crack_mm: Start
-    """A known length, or a distribution of flaws if no crack is known."""
+    """A known length, or a distribution of flaws such as `{"kind": "no_crack_known"}`."""
     start_cycle: Count = 0
     """The running total of cycles at that length."""
     filter: Filter | None = None

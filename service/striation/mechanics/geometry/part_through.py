@@ -48,7 +48,8 @@ class PartThrough(Part):
     """The depth of the initial flaw, from which the crack's shape grows. It must be 0.2 to 2 times
     that flaw's length."""
     flaw_length_mm: Length
-    """The initial flaw's length on the surface, measured as the crack's is."""
+    """The initial flaw's length on the surface, measured as the crack's is. With no crack known,
+    give the flaw that you would assume, such as 1.27 mm."""
     flaw_aspect_sd: Annotated[Real, Field(ge=0, le=1), Rare] = 0.3
     """The sd of ln(depth / length) of that flaw. Readings do not narrow it."""
     shape_exponent: Annotated[Annotated[Real, Field(ge=1, le=8)] | None, Rare] = None

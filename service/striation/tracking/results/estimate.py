@@ -42,6 +42,7 @@ class SourceHealth(Document):
     """The probability that it under-reads growth, reads high, or is over three times as noisy as
     stated. For a method of inspection, that its latest finding was false."""
     probability_hides_growth: float
+    """The probability that it under-reads growth."""
     noise_factor: float
     """Its estimated sd over the stated one."""
     last_cycle: int
