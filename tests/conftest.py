@@ -34,7 +34,14 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 # These hold the longest files. They go first, so that no core idles while the last one finishes.
-LONGEST = ("tests/service", "tests/dashboard", "tests/fleet", "tests/tracking", "tests/reference")
+LONGEST = (
+    "tests/service",
+    "tests/dashboard",
+    "tests/test_docs",
+    "tests/fleet",
+    "tests/tracking",
+    "tests/reference",
+)
 
 
 def pytest_collection_modifyitems(items):
