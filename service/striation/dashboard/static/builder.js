@@ -68,8 +68,9 @@ export const builderPage = (query) => madeOnce(async (page) => {
   }
 
   function changed() {
-    const { shape, refit } = draft.model;
-    draft.model = { shape, refit, ...editor.value() };
+    // What is locked goes on as it was stored, with a material's constants of that time.
+    const { shape, refit, geometry, law, loading } = draft.model;
+    draft.model = { ...editor.value(), ...(draft.isLocked && { shape, refit, geometry, law, loading }) };
     fill(aboutTheLaw, sourceOf(draft.model.law, materials),
       draft.model.law.kind === "growth_curve" && h("p", { class: "warning" }, "The life comes from this curve alone. Give the geometry and the loading that it was computed for."));
     preview.waiting(true);
@@ -80,7 +81,8 @@ export const builderPage = (query) => madeOnce(async (page) => {
     const own = path ? faultsOf(path, faults) : faults;
     const cure = blame(editor, own, insist);
     blame(preview.start, faultsOf("initial_crack_mm", faults));
-    preview.say(own.length ? cure : faults.length ? CORRECT_THEM : message);
+    if (own.length) preview.say(cure);
+    else preview.say(faults.length ? CORRECT_THEM : message);
   }
 
   const update = afterTyping(async (isLatest) => {
@@ -156,6 +158,6 @@ function lockNote({ law }, onclick) {
   return h("div", { class: "warning" },
     isCurve
       ? "This growth curve holds only for its own geometry and loading. To change those, you need a new curve."
-      : "This law was fitted to cracks of this geometry under this loading. If you change either, or the law, it counts as a handbook law again, with a wider life.",
+      : "This law was fitted to cracks of this geometry under this loading. If you change either, or the law, it counts as a handbook law again, and its life is less certain.",
     h("div", { class: "answers" }, h("button", { type: "button", class: "slight", onclick }, isCurve ? "Discard the curve" : "Drop the fit")));
 }
