@@ -63,6 +63,11 @@ def cautions(
         ):
             yield SHORT_CRACK
     yield from physics.caveats
+    yield from _beyond_its_ranges(physics, median_mm)
+
+
+def _beyond_its_ranges(physics: Physics, median_mm: float) -> Iterator[Notice]:
+    """Where the life runs outside what the law, the geometry or the calibration covers."""
     if median_mm <= physics.limits.extrapolated_mm:
         yield Notice(
             code=Code.OUTSIDE_LAW_RANGE,
@@ -79,7 +84,7 @@ def cautions(
     ranges = [
         (Code.OUTSIDE_GEOMETRY_RANGE, "geometry factor holds", physics.model.geometry.valid_mm)
     ]
-    if shape:
+    if shape := physics.model.shape:
         reach = shape.crack_mm[0], shape.crack_mm[-1]
         ranges.append((Code.OUTSIDE_CALIBRATION, "model was calibrated", reach))
     for code, claim, (shortest, longest) in ranges:
