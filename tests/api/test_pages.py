@@ -3,9 +3,12 @@
 import json
 import shlex
 
+import anyio
 import pytest
 
+from striation import Component
 from striation.api.pages.reading import READERS, understood
+from striation.api.problems import Refusal
 from striation.documents import validated
 from striation.files.grid import MAX_BYTES, File
 from striation.fleet import keys
@@ -170,3 +173,9 @@ def test_any_key_reads_files_and_a_read_key_previews_but_calibrates_nothing(data
     assert read(api, "specimens", LOG, reader).status_code == 200
     assert api.post("/v1/previews", json={"model": MODEL}, headers=reader).status_code == 200
     assert api.post("/v1/dashboard/calibrations", json={}, headers=reader).status_code == 403
+
+
+def test_a_job_whose_result_is_invalid_is_refused_and_does_not_crash(url, workshop):
+    with pytest.raises(Refusal) as refused:
+        anyio.run(workshop.run, Component.model_validate, {})
+    assert (refused.value.problem.status, refused.value.problem.errors[0].field) == (422, "model")

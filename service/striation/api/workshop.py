@@ -52,6 +52,8 @@ def _at_low_priority(job: Callable[..., Result], *given: object) -> Result | Pro
         return job(*given)
     except Refusal as refusal:
         return refusal.problem
+    except ValidationError as error:  # the input was valid, but gave a result that is not
+        return Problem.invalid(error.errors(include_input=False), None)
     except FieldError as error:
         return Problem.refused(error)
 
