@@ -11,7 +11,7 @@ from striation.cli import inputs, remote
 from striation.client import BULK, Refused
 from striation.documents import validated
 from striation.files.grid import File
-from striation.files.parts import PartsHints, read_parts
+from striation.files.parts import PartsHints, as_items, read_parts
 
 
 @click.command()
@@ -48,8 +48,8 @@ def add(
     parts, notes = read_parts(File.at(file), validated(PartsHints, hints))
     inputs.tell(file, notes)
     if dry_run:
-        for id, part in parts.items():
-            click.echo(json.dumps({"id": id, **part.model_dump(exclude_defaults=True)}))
+        for item in as_items(parts):
+            click.echo(json.dumps(item))
         return
     with remote.connected(url, key, retry_for, timeout=600) as client:
         try:

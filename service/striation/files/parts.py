@@ -102,6 +102,11 @@ def read_parts(file: grid.File, hints: PartsHints) -> tuple[dict[str, Component]
     return found, [summary, *notes, *accounts.rows_left_out(table)]
 
 
+def as_items(parts: Mapping[str, Component]) -> list[dict[str, Any]]:
+    """As `POST /v1/components` takes them."""
+    return [{"id": id, **part.model_dump(exclude_defaults=True)} for id, part in parts.items()]
+
+
 def _columns(table: Table, hints: PartsHints) -> dict[str, Column]:
     found = {
         field: table.one(field, getattr(hints, f"{flag}_column"), f"--{flag}-column")

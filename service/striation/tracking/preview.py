@@ -1,4 +1,4 @@
-"""What a model says of a crack that has not been measured, so that it can be judged unsaved."""
+"""A model's life and growth curve for an unmeasured crack, to check it before it is stored."""
 
 from striation.documents import Document, Length, Notice
 from striation.mechanics.criteria import Criterion
@@ -14,6 +14,8 @@ from striation.tracking.results.outlook import ForecastPoint
 
 # The 0.05 inch flaw that damage-tolerance analyses customarily start from.
 CUSTOMARY_FLAW_MM = 1.27
+# The default start is at most this share of the ligament, so that it fits in a tiny part.
+LONGEST_START = 0.9
 POINTS = 60
 
 
@@ -59,5 +61,5 @@ def _usual_start_mm(physics: Physics) -> float:
         shortest.append(model.shape.crack_mm[0])
     if isinstance(model.law, GrowthCurve):
         shortest.append(model.law.crack_mm[0])
-    # A part that such a flaw would break must show it, unless the flaw does not fit in the part.
-    return min(max(shortest), physics.part.severed_mm * 0.9)
+    # The start may exceed the critical length, so that the preview shows such a part as failed.
+    return min(max(shortest), LONGEST_START * physics.part.severed_mm)

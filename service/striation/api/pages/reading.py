@@ -18,7 +18,7 @@ from striation.files.advice import Message, with_answers
 from striation.files.grid import File
 from striation.files.hints import Hints, TableHints
 from striation.files.logs import CrackLog, parse_log
-from striation.files.parts import PartsHints, read_parts
+from striation.files.parts import PartsHints, as_items, read_parts
 from striation.files.registers import Register, read_register
 from striation.files.registers.findings import RegisterHints
 from striation.files.stresses import read_loading
@@ -33,14 +33,14 @@ IDS_A_QUERY = 500
 
 class LogHints(Hints):
     component: Name
-    """The one that the log is of."""
+    """The component that these readings belong to."""
     sd_mm: Annotated[float, Field(ge=1e-9, le=1e5)]
     """The standard deviation of one reading's error."""
 
 
 class Found(NamedTuple):
     content: Any
-    """In JSON, as the route that takes it wants it."""
+    """What the file holds, as the JSON that the page will send once it is confirmed."""
     notes: list[str]
     faults: tuple[str, ...] = ()
     components: tuple[str, ...] = ()
@@ -59,8 +59,7 @@ class Understood(Document):
 
 def _components(file: File, hints: PartsHints) -> Found:
     parts, notes = read_parts(file, hints)
-    items = [{"id": id, **part.model_dump(exclude_defaults=True)} for id, part in parts.items()]
-    return Found(items, notes)
+    return Found(as_items(parts), notes)
 
 
 def _measurements(register: Register) -> Found:
@@ -106,7 +105,7 @@ READERS: dict[Kind, Reader] = {
 
 
 def understood(kind: Kind, file: File, hints: TableHints, database_url: str) -> str:
-    """As JSON, so that the serving process has nothing to do with a large file but pass it on."""
+    """Read the file. The result is already JSON, so the serving process only passes it on."""
     try:
         found = READERS[kind].read(file, hints)
     except FieldError as error:

@@ -25,7 +25,7 @@ export const filesPage = (query) => madeOnce(async (page) => {
     files = dropped;
     understanding.hidden = !files.length;
     unfolded = new Set(kind?.asked);
-    // What was said of one file must not be assumed of the next.
+    // Reset the settings, since answers about one file may be wrong for the next.
     if (kind) setHints(kind.usual ?? {});
   }
 
@@ -35,7 +35,7 @@ export const filesPage = (query) => madeOnce(async (page) => {
     changed();
   }
 
-  /** The button that confirms goes at once, so that it can never store what an earlier answer gave. */
+  /** Removes the confirm button at once, so that it cannot store rows that were read with older settings. */
   function changed() {
     fill(outcome);
     said.classList.add("waiting");
